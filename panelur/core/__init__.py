@@ -1,0 +1,1 @@
+"""What every test shares: the base class, results, summaries, diagnostics and plots."""

@@ -1,0 +1,1 @@
+"""PanelData: reading, calendars and formulas."""

@@ -1,0 +1,1 @@
+"""First-generation tests, which assume independent units."""

@@ -1,0 +1,1 @@
+"""Private: limit laws, tables, simulation, the bootstrap and the chunk runner."""

@@ -1,0 +1,1 @@
+"""Private: batched arithmetic, arrays in and arrays out."""

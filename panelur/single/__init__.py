@@ -1,0 +1,1 @@
+"""Tests of one unit, alone or with the others as covariates."""

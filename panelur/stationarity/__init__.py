@@ -1,0 +1,1 @@
+"""Panel tests whose null hypothesis is stationarity."""

@@ -1,0 +1,1 @@
+"""Tests that leave the dependence between units unrestricted."""

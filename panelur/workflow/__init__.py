@@ -1,0 +1,1 @@
+"""From tests to answers: reports, classification and comparison tables."""
