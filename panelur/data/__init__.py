@@ -1,1 +1,5 @@
 """PanelData: reading, calendars and formulas."""
+
+from panelur.data._panel import PanelData
+
+__all__ = ["PanelData"]

@@ -1,1 +1,5 @@
 """The bundled panel."""
+
+from panelur.datasets._pwt import load_pwt
+
+__all__ = ["load_pwt"]

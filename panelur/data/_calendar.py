@@ -1,0 +1,110 @@
+"""The evenly spaced calendar that the time labels lie on."""
+
+from collections.abc import Callable, Hashable
+from dataclasses import dataclass
+
+import numpy as np
+import pandas as pd
+
+from panelur.data._keys import plain_index
+from panelur.data._labels import read_labels
+from panelur.data._ticks import Dates, Ticks
+from panelur.data._values import quote
+from panelur.exceptions import PanelError
+from panelur.numerics._types import Ints
+
+MAX_CELLS = 200_000_000
+
+
+@dataclass(frozen=True, eq=False)
+class Calendar:
+    """Periods 0 to ``n_periods - 1``. The user's ``labels[i]`` is the period ``positions[i]``.
+
+    A period may have several labels, or none: ``name_absent`` then makes one up.
+    """
+
+    labels: pd.Index
+    positions: Ints
+    n_periods: int
+    name_absent: Callable[[int], Hashable]
+
+    def periods(self, start: int, stop: int) -> pd.Index:
+        """Label the periods ``start <= t < stop``, with the user's own labels where they exist."""
+        source = np.full(self.n_periods, -1)
+        source[self.positions] = np.arange(len(self.positions))
+        source = source[start:stop]
+        if (source >= 0).all():
+            return self.labels.take(source)
+        names = [
+            self.labels[i] if i >= 0 else self.name_absent(t) for t, i in enumerate(source, start)
+        ]
+        return pd.Index(names, name=self.labels.name, tupleize_cols=False)
+
+    def quote(self, position: int) -> str:
+        """Show one period in a message."""
+        return quote(self.periods(position, position + 1)[0])
+
+
+def build_calendar(
+    labels: pd.Index, n_units: int, can_merge: Callable[[Ints], bool] | None = None
+) -> Calendar:
+    """Lay distinct time labels on a calendar, or refuse them before anything large is allocated.
+
+    ``can_merge`` tells whether no unit has two rows in one group, given a group for each label.
+    """
+    ticks = read_labels(labels)
+    labels = plain_index(labels)
+    if ticks.dates is not None and can_merge is not None:
+        ticks = _merge_dates(ticks.dates, can_merge) or ticks
+    first = int(ticks.values.min())
+    offsets = ticks.values - first
+    step = max(int(np.gcd.reduce(offsets)), 1)
+    positions = offsets // step
+    n_periods = int(positions.max()) + 1
+    calendar = Calendar(labels, positions, n_periods, lambda t: ticks.name(first + t * step))
+    if n_periods > len(labels):
+        _check_spacing(calendar)
+    if n_units * n_periods > MAX_CELLS:
+        raise PanelError(
+            f"{n_units:,} units by {n_periods:,} periods ({calendar.quote(0)} to "
+            f"{calendar.quote(n_periods - 1)}) are more than {MAX_CELLS:,} unit-periods. Check "
+            "that entity= and time= name the right columns, or test a part of the data."
+        )
+    return calendar
+
+
+def _merge_dates(dates: Dates, can_merge: Callable[[Ints], bool]) -> Ticks | None:
+    """Match units that date the same year, quarter or month differently: 1 and 31 January."""
+    months = dates.astype("M8[M]").astype(np.intp)
+    for length, freq in ((12, "Y"), (3, "Q"), (1, "M")):
+        groups = months // length
+        n_groups = len(np.unique(groups))
+        if n_groups == len(dates):
+            break
+        if n_groups > 1 and can_merge(groups - groups.min()):
+            return Ticks(groups, lambda t, f=freq: pd.Period(ordinal=t, freq=f))  # type: ignore[misc]
+    return None
+
+
+def _check_spacing(calendar: Calendar) -> None:
+    """Refuse a calendar that is mostly holes: a label is mistyped, or there is no common step."""
+    present = np.unique(calendar.positions)
+    gaps = np.diff(present)
+
+    def pair(i: int) -> str:
+        own = [calendar.labels[(calendar.positions == t).argmax()] for t in present[i : i + 2]]
+        return f"{quote(own[0])} is followed by {quote(own[1])}"
+
+    if (gaps == 1).mean() < 0.5:
+        raise PanelError(
+            f"The periods are not evenly spaced: {pair(int(gaps.argmin()))}, but "
+            f"{pair(int(gaps.argmax()))}. Correct any mistyped label and keep one frequency. "
+            "Convert day counts to dates, or number the periods 1, 2, 3, ... if they are to count "
+            "as neighbours."
+        )
+    if calendar.n_periods > 20 * len(present) + 100:
+        raise PanelError(
+            f"The period {pair(int(gaps.argmax()))}, which stretches the calendar to "
+            f"{calendar.n_periods:,} periods, of which {len(present):,} occur. "
+            "Correct the mistyped label, or drop its rows."
+        )

@@ -1,0 +1,119 @@
+"""Unit and period keys: finding their columns, coding them, and spotting near twins."""
+
+import unicodedata
+from collections.abc import Hashable
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from panelur._options import suggest
+from panelur.data._values import quote
+from panelur.exceptions import PanelError, _listing, _warn
+from panelur.numerics._types import Ints
+
+
+def column_names(frame: pd.DataFrame) -> list[Hashable]:
+    """List the columns and the named index levels."""
+    levels = [name for name in frame.index.names if name is not None]
+    return [*frame.columns, *(name for name in levels if name not in frame.columns)]
+
+
+def find_column(frame: pd.DataFrame, name: Any, role: str) -> pd.Series:
+    """Return the column or index level ``name``, which the user gave as the argument ``role``."""
+    try:
+        found = name in frame.columns
+    except TypeError:
+        raise PanelError(
+            f"{role}= takes the name of one column, not a {type(name).__name__}. "
+            "Put the values in a single column of the frame, and give its name."
+        ) from None
+    if found:
+        column = frame[name]
+        if column.ndim > 1:
+            raise PanelError(f"Several columns are named {quote(name)}. Rename or drop the others.")
+        return column
+    if name is not None and name in frame.index.names:
+        return level_column(frame, frame.index.names.index(name))
+    raise PanelError(
+        f"{role}={quote(name)} is not a column of the data. {suggest(name, column_names(frame))}"
+    )
+
+
+def level_column(frame: pd.DataFrame, level: int) -> pd.Series:
+    """Return an index level as if it were a column."""
+    return pd.Series(frame.index.get_level_values(level), index=frame.index)
+
+
+def is_unlabelled(index: pd.Index) -> bool:
+    """Tell whether the index is pandas' default, which only counts the rows."""
+    return (
+        index.name is None and index.dtype.kind == "i" and index.equals(pd.RangeIndex(len(index)))
+    )
+
+
+def encode(keys: pd.Series | pd.Index, what: str) -> tuple[Ints, pd.Index]:
+    """Return a code for each key, -1 if it is missing or blank, and the distinct labels."""
+    try:
+        codes, labels = keys.factorize()
+    except (TypeError, NotImplementedError):
+        raise PanelError(f"The {what} labels must be single values, not lists or sets.") from None
+    plain = plain_index(labels)
+    if plain.dtype.kind in "OU":
+        blank = np.array([isinstance(label, str) and not label.strip() for label in plain.tolist()])
+        if blank.any():
+            codes = np.append(np.where(blank, -1, np.cumsum(~blank) - 1), -1)[codes]
+            labels = labels[~blank]
+    return codes, labels.set_names([keys.name]) if labels.nlevels == 1 else labels.to_flat_index()
+
+
+def plain_index(labels: pd.Index) -> pd.Index:
+    """Return the labels in a NumPy or pandas type, without categorical or Arrow wrapping."""
+    if isinstance(labels, pd.MultiIndex):
+        return labels.to_flat_index()
+    if isinstance(labels, pd.CategoricalIndex):
+        labels = pd.Index(labels.tolist(), name=labels.name, tupleize_cols=False)
+    wrapped = not isinstance(labels.dtype, np.dtype) and labels.dtype.kind in "fiub"
+    if wrapped or isinstance(labels.dtype, pd.ArrowDtype):
+        labels = pd.Index(labels.tolist(), name=labels.name, tupleize_cols=False)
+    if labels.dtype.kind == "f":
+        # One blank row is enough for pandas to read whole-number keys as floats.
+        values = labels.to_numpy(dtype=np.float64)
+        if (np.abs(values) < 2.0**53).all() and (values == np.round(values)).all():
+            return labels.astype(np.int64)
+    return labels
+
+
+def drop_unused(codes: Ints, labels: pd.Index) -> tuple[Ints, pd.Index]:
+    """Remove the labels that no code refers to. No code may be negative."""
+    used = np.bincount(codes, minlength=len(labels)) > 0
+    return (np.cumsum(used) - 1)[codes], labels[used]
+
+
+def sort_units(labels: pd.Index) -> tuple[Ints, pd.Index]:
+    """Return the rank of each label, and the labels in order."""
+    labels = plain_index(labels)
+    try:
+        order = labels.argsort()
+    except TypeError:
+        order = np.argsort([f"{type(label).__name__} {label}" for label in labels])
+    rank = np.empty(len(order), dtype=np.intp)
+    rank[order] = np.arange(len(order))
+    return rank, labels[order]
+
+
+def warn_of_twins(units: pd.Index) -> None:
+    """Warn of unit names that differ only in case, spacing or Unicode form."""
+    if units.dtype.kind not in "OU":
+        return
+    groups: dict[str, list[Hashable]] = {}
+    for label in units.tolist():
+        text = unicodedata.normalize("NFKC", str(label)).replace("\u200b", "").replace("\ufeff", "")
+        groups.setdefault(" ".join(text.casefold().split()), []).append(label)
+    twins = [_listing(group) for group in groups.values() if len(group) > 1]
+    if twins:
+        more = f"; and {len(twins) - 5:,} more such groups" if len(twins) > 5 else ""
+        _warn(
+            f"Some unit names differ only in case or spacing: {'; '.join(twins[:5])}{more}. "
+            "They are treated as separate units. If they are the same unit, give them one spelling."
+        )

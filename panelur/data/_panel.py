@@ -1,0 +1,331 @@
+"""PanelData: one series for many units, on one calendar."""
+
+from collections.abc import Hashable
+from dataclasses import replace
+from typing import Any, Literal, Self
+
+import numpy as np
+import pandas as pd
+
+from panelur._options import check_choice, check_flag, known_keywords
+from panelur.data._extras import read_extras
+from panelur.data._formula import parse_formula
+from panelur.data._grid import Extra, Grid, build_grid
+from panelur.data._layouts import Variable, as_pandas, read, read_long
+from panelur.data._tables import Long, Wide
+from panelur.data._values import quote
+from panelur.exceptions import PanelError
+from panelur.numerics._means import cross_section_mean
+from panelur.numerics._spans import Spans
+from panelur.numerics._types import TRENDS, Bools, Floats, Trend
+
+Gaps = Literal["longest", "raise"]
+_GAPS = ("longest", "raise")
+
+
+class PanelData:
+    """One series for many units, each with an unbroken span on a common calendar.
+
+    A panel is immutable, and holds its own copy of the data.
+
+    Parameters
+    ----------
+    data : DataFrame, Series or array_like
+        One of these layouts, from pandas, polars or Arrow:
+
+        - long, with one row for each unit and period: give `entity` and `time`;
+        - a Series or DataFrame with an (entity, time) MultiIndex;
+        - wide, or a 2-D array, with one row for each period and one column for each unit: give
+          `time` if the periods are a column and not the index;
+        - one row for each unit and one column for each period: give `entity` alone;
+        - one time series.
+    y : str, optional
+        The column to test, where the columns are variables and there are several.
+    x : str, Series, DataFrame, array_like, or a list or mapping of those, optional
+        Extra variables, for the tests that use them: names of columns, series over the periods
+        that are common to all units, or wide tables. They may have holes and cover other units
+        than `y`. A missing `x` never drops a value of `y`.
+    entity, time : str, optional
+        The columns or index levels that hold the unit and the period. Periods may be numbers,
+        dates, pandas periods, text such as ``"1990Q1"``, or an ordered categorical.
+    trend : {"c", "ct", "n"}
+        Each unit's deterministic terms: an intercept, an intercept and a linear trend, or none.
+    demean : bool
+        Whether to remove the cross-section mean of each period.
+    gaps : {"longest", "raise"}
+        What to do with a unit that has a hole: keep its longest run (the latest on a tie) with a
+        warning, or refuse the data.
+
+    Raises
+    ------
+    PanelError
+        If the data are ambiguous or wrong: duplicate keys, text among the values, infinite
+        values, time labels without an order, and so on.
+
+    Warns
+    -----
+    PanelWarning
+        If observations are dropped, or unit names differ only in case or spacing.
+
+    See Also
+    --------
+    PanelData.from_formula : Transform the series and set the terms in one string.
+
+    Examples
+    --------
+    >>> import panelur as pu
+    >>> pwt = pu.datasets.load_pwt()
+    >>> panel = pu.PanelData(pwt, "pl_con", entity="isocode", time="year")
+    >>> panel
+    <PanelData 'pl_con': 182 units, 68 periods (1950 to 2017), 9,985 observations, unbalanced,
+     trend='c'>
+    >>> panel.balance().to_wide().shape
+    (48, 156)
+    """
+
+    __slots__ = ("_demean", "_grid", "_trend")
+    _grid: Grid
+    _trend: Trend
+    _demean: bool
+
+    @known_keywords
+    def __init__(
+        self,
+        data: Any,
+        y: Hashable | None = None,
+        x: Any = (),
+        *,
+        entity: Hashable | None = None,
+        time: Hashable | None = None,
+        trend: Trend = "c",
+        demean: bool = False,
+        gaps: Gaps = "longest",
+    ) -> None:
+        self._trend = check_choice("trend", trend, TRENDS)
+        self._demean = check_flag("demean", demean)
+        check_choice("gaps", gaps, _GAPS)
+        _refuse_panel(data)
+        table, series = read(data, y, entity, time)
+        self._grid = _build(table, series, read_extras(x, table, data), gaps)
+
+    @classmethod
+    @known_keywords
+    def from_formula(
+        cls,
+        formula: str,
+        data: Any,
+        *,
+        entity: Hashable | None = None,
+        time: Hashable | None = None,
+        gaps: Gaps = "longest",
+    ) -> Self:
+        """Build a panel from a formula such as ``"log(gdp) ~ 1 + trend"``.
+
+        Parameters
+        ----------
+        formula : str
+            The left side is the series: any arithmetic on the columns, with ``log``, ``exp``,
+            ``sqrt``, ``np``, and ``diff(z, periods=1)``, ``lag(z, periods=1)`` and ``detrend(z)``,
+            which work within units along the calendar. On the right, ``0``, ``1`` and ``trend``
+            set the deterministic terms, ``TimeEffects`` sets `demean`, and any other term is an
+            extra variable. ``Q("name")`` reaches any column. Names that are not columns are
+            looked up among the caller's variables. A formula is run as Python code, so never
+            take one from a source that you do not trust.
+        data : DataFrame
+            A long or MultiIndex frame, or the time series of one unit.
+        entity, time, gaps
+            As for :class:`PanelData`.
+
+        Returns
+        -------
+        PanelData
+
+        Examples
+        --------
+        >>> import panelur as pu
+        >>> panel = pu.PanelData.from_formula(
+        ...     "log(rgdpna / pop) ~ 1 + trend + csh_i",
+        ...     pu.datasets.load_pwt(),
+        ...     entity="isocode",
+        ...     time="year",
+        ... )
+        >>> panel.name, panel.trend, panel.x_names
+        ('log(rgdpna / pop)', 'ct', ('csh_i',))
+        """
+        check_choice("gaps", gaps, _GAPS)
+        parsed = parse_formula(formula)
+        _refuse_panel(data)
+        frame = as_pandas(data)
+        if isinstance(frame, pd.Series):
+            frame = frame.to_frame("y" if frame.name is None else str(frame.name))
+        table = read_long(frame, entity, time)
+        return cls._of(_build(table, *parsed.evaluate(table), gaps), parsed.trend, parsed.demean)
+
+    @property
+    def name(self) -> str:
+        """The name of the series."""
+        return self._grid.name
+
+    @property
+    def x_names(self) -> tuple[str, ...]:
+        """The names of the extra variables."""
+        return tuple(extra.name for extra in self._extras)
+
+    @property
+    def trend(self) -> Trend:
+        """The deterministic terms: ``"n"``, ``"c"`` or ``"ct"``."""
+        return self._trend
+
+    @property
+    def demean(self) -> bool:
+        """Whether the cross-section mean of each period is removed."""
+        return self._demean
+
+    @property
+    def units(self) -> pd.Index:
+        """The units that have observations: sorted, or in the order of a wide table's columns."""
+        return self._grid.units.view()
+
+    @property
+    def periods(self) -> pd.Index:
+        """The calendar, from the first period with an observation to the last."""
+        return self._grid.periods.view()
+
+    @property
+    def n_units(self) -> int:
+        """The number of units."""
+        return self._spans.n_units
+
+    @property
+    def n_periods(self) -> int:
+        """The length of the calendar."""
+        return self._spans.n_periods
+
+    @property
+    def nobs(self) -> int:
+        """The number of observations of all units together."""
+        return int(self._spans.lengths.sum())
+
+    @property
+    def is_balanced(self) -> bool:
+        """Whether every unit is observed in every period."""
+        return self._spans.is_balanced
+
+    def to_wide(self) -> pd.DataFrame:
+        """Return a copy of the series, periods by units, demeaned if `demean` is set."""
+        values = self._values
+        if self.demean:
+            values = values - cross_section_mean(values, self._spans.mask(), self.trend)
+        return pd.DataFrame(values.T, index=self.periods, columns=self.units, copy=True)
+
+    def describe(self) -> pd.DataFrame:
+        """Summarise each unit of :meth:`to_wide`.
+
+        Returns
+        -------
+        DataFrame
+            By unit: ``nobs``, the ``first`` and ``last`` period, ``mean``, ``std``, ``min`` and
+            ``max``.
+        """
+        wide, spans = self.to_wide(), self._spans
+        columns = {
+            "nobs": spans.lengths,
+            "first": self.periods[spans.start],
+            "last": self.periods[spans.stop - 1],
+        }
+        for name in ("mean", "std", "min", "max"):
+            columns[name] = getattr(wide, name)().to_numpy()
+        return pd.DataFrame(columns, index=self.units)
+
+    def diff(self) -> Self:
+        """Return the first differences within units, of the extra variables too.
+
+        Differencing turns a linear trend into an intercept, so ``"ct"`` becomes ``"c"``.
+        """
+        return self._of(self._grid.diff(), "c" if self.trend == "ct" else self.trend, self.demean)
+
+    def balance(self) -> Self:
+        """Return the complete block of units and periods with the most observations.
+
+        On a tie the block with more periods wins, and then the later one.
+        """
+        return self._of(self._grid.balance(), self.trend, self.demean)
+
+    def __repr__(self) -> str:
+        span = f"{quote(self.periods[0])} to {quote(self.periods[-1])}"
+        parts = [
+            _count(self.n_units, "unit"),
+            f"{_count(self.n_periods, 'period')} ({span})",
+            _count(self.nobs, "observation"),
+            "balanced" if self.is_balanced else "unbalanced",
+            f"trend={self.trend!r}",
+        ]
+        parts += ["demeaned"] * self.demean + [f"x={self.x_names}"] * bool(self._extras)
+        return f"<PanelData {self.name!r}: {', '.join(parts)}>"
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return self._of, (self._grid, self.trend, self.demean)
+
+    # What the layers above use.
+
+    @property
+    def _values(self) -> Floats:
+        """The series, (units, periods): read-only, not demeaned, NaN outside the spans."""
+        return self._grid.values
+
+    @property
+    def _spans(self) -> Spans:
+        return self._grid.spans
+
+    @property
+    def _extras(self) -> tuple[Extra, ...]:
+        return self._grid.extras
+
+    @property
+    def _empty(self) -> tuple[Hashable, ...]:
+        """The units that the data list without any value."""
+        return self._grid.empty
+
+    @property
+    def _x_only(self) -> tuple[Hashable, ...]:
+        """The units that have values of the extra variables only."""
+        return self._grid.x_only
+
+    @classmethod
+    def _of(cls, grid: Grid, trend: Trend, demean: bool) -> Self:
+        panel = object.__new__(cls)
+        panel._grid, panel._trend, panel._demean = grid, trend, demean
+        return panel
+
+    def _replace(self, *, trend: Trend | None = None, demean: bool | None = None) -> Self:
+        """Return the same data with other settings; None keeps a setting."""
+        return self._of(
+            self._grid,
+            self.trend if trend is None else check_choice("trend", trend, TRENDS),
+            self.demean if demean is None else check_flag("demean", demean),
+        )
+
+    def _select(self, keep: Bools) -> Self:
+        """Return the panel of the units marked in ``keep``, on a trimmed calendar."""
+        return self._of(self._grid.select(np.asarray(keep, dtype=bool)), self.trend, self.demean)
+
+
+def _refuse_panel(data: Any) -> None:
+    if isinstance(data, PanelData):
+        raise PanelError(
+            "The data are a PanelData already: pass it straight to a test, which also takes "
+            "trend= and demean=. To transform it, start from the original frame or to_wide()."
+        )
+
+
+def _build(table: Long | Wide, y: Variable, extras: list[Variable], gaps: Gaps) -> Grid:
+    if isinstance(table, Long) and len(table.keys) == 1:
+        # A lone time series has no unit label, so it goes by its own name.
+        units = pd.Index([y.name])
+        y = replace(y, units=units)
+        extras = [replace(x, units=units) if x.units is table.units else x for x in extras]
+    return build_grid(y, extras, table.calendar, gaps)
+
+
+def _count(number: int, noun: str) -> str:
+    return f"{number:,} {noun}{'' if number == 1 else 's'}"
