@@ -1,7 +1,6 @@
 """Where each unit lies on the common calendar."""
 
 from dataclasses import dataclass
-from functools import cached_property
 from typing import Self
 
 import numpy as np
@@ -28,24 +27,40 @@ class Spans:
 
     @property
     def n_units(self) -> int:
-        return len(self.start)
+        return len(self.stop)
 
     @property
     def lengths(self) -> Ints:
         return self.stop - self.start
 
-    @cached_property
+    @property
     def is_balanced(self) -> bool:
         return bool((self.lengths == self.n_periods).all())
 
     def mask(self, skip: int | Ints = 0) -> Bools:
         """Mark each unit's periods, (units, periods), without its first ``skip``."""
         t = np.arange(self.n_periods)
-        return (t >= (self.start + skip)[:, None]) & (t < self.stop[:, None])
+        return (t >= (self.start + skip)[..., None]) & (t < self.stop[..., None])
 
     def take(self, units: Ints | Bools | slice) -> Self:
         """Return the spans of some units."""
         return type(self)(self.start[units], self.stop[units], self.n_periods)
+
+    def differenced(self) -> Self:
+        """Return the spans of ``np.diff(y)``."""
+        return type(self)(self.start, self.stop - 1, self.n_periods - 1)
+
+    def without_first(self, count: int | Ints) -> Self:
+        """Return the spans less each unit's first ``count`` periods."""
+        return type(self)(self.start + count, self.stop, self.n_periods)
+
+    def tile(self, times: int) -> Self:
+        """Return the spans of ``times`` panels stacked into one."""
+        return type(self)(np.tile(self.start, times), np.tile(self.stop, times), self.n_periods)
+
+    def clear_outside(self, y: Floats) -> Floats:
+        """Set ``y`` (..., units, periods) to zero outside the spans."""
+        return y if self.is_balanced else y * self.mask()
 
     def hold_flat(self, y: Floats) -> Floats:
         """Replace what lies outside the spans of ``y`` (..., units, periods) by the end values."""

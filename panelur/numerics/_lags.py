@@ -1,0 +1,66 @@
+"""Lag orders: fixed, or chosen by one of five searches."""
+
+from dataclasses import dataclass
+from typing import Literal, get_args
+
+import numpy as np
+
+from panelur.numerics._types import Floats, Ints
+
+Criterion = Literal["aic", "bic", "hqic", "maic", "t-stat"]
+CRITERIA: tuple[Criterion, ...] = get_args(Criterion)
+
+# The general-to-specific search keeps a lag that is significant at 10%, two-sided.
+_T_CRITICAL = 1.6448536269514722
+
+
+@dataclass(frozen=True, eq=False)
+class LagRule:
+    """Each unit's lag order or, with a criterion, the largest order of its search."""
+
+    orders: Ints
+    criterion: Criterion | None = None
+
+    @classmethod
+    def common(cls, order: int, n_units: int, criterion: Criterion | None = None) -> "LagRule":
+        """Return the rule that treats all units alike."""
+        return cls(np.full(n_units, order, np.intp), criterion)
+
+    def take(self, units: Ints | slice) -> "LagRule":
+        """Return the rule for some units."""
+        return LagRule(self.orders[units], self.criterion)
+
+
+def schwert_order(lengths: Ints | int, scale: float = 4) -> Ints:
+    """Return the integer part of scale (T / 100)^(1/4)."""
+    return np.floor(scale * (np.asarray(lengths) / 100) ** 0.25).astype(np.intp)
+
+
+def penalty(criterion: Criterion, rows: Ints | int) -> Floats:
+    """Return what one more coefficient adds to rows * log(RSS)."""
+    if criterion == "bic":
+        return np.log(rows)
+    if criterion == "hqic":
+        return 2 * np.log(np.log(rows))
+    return np.full(np.shape(rows), 2.0)
+
+
+@dataclass(frozen=True, eq=False)
+class Candidates:
+    """Regressions with 0, 1, ... lags on one common sample; arrays are (order, ...)."""
+
+    rss: Floats
+    last_lag_t2: Floats  # squared t-ratio of the longest lag
+    level_fit: Floats  # squared level coefficient times the level's sum of squares
+    rows: Ints | int
+    per_lag: int = 1  # coefficients that one more lag brings
+
+    def choose(self, criterion: Criterion) -> Ints:
+        """Return the chosen orders. Ties go to the smaller one."""
+        order = np.arange(len(self.rss)).reshape(-1, *[1] * (self.rss.ndim - 1))
+        if criterion == "t-stat":
+            return (order * (self.last_lag_t2 >= _T_CRITICAL**2)).max(axis=0)
+        value = self.rows * np.log(self.rss) + penalty(criterion, self.rows) * self.per_lag * order
+        if criterion == "maic":
+            value += 2 * self.rows * self.level_fit / self.rss  # Ng and Perron's 2 tau
+        return value.argmin(axis=0)

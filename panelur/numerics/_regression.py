@@ -1,0 +1,51 @@
+"""Batched least squares on explicit regressors."""
+
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.lib.stride_tricks import sliding_window_view
+
+from panelur.numerics._cholesky import factor_columns, solve_lower, solve_upper
+from panelur.numerics._types import Floats
+
+
+def lag_windows(u: Floats, lags: int) -> Floats:
+    """Return a view (..., lags + 1, n - lags) of ``u`` (..., n) whose row j is u(t - j)."""
+    return sliding_window_view(u, u.shape[-1] - lags, axis=-1)[..., ::-1, :]
+
+
+def stack_columns(*blocks: Floats) -> Floats:
+    """Join blocks (..., columns, rows), broadcasting their batch axes."""
+    batch = np.broadcast_shapes(*(block.shape[:-2] for block in blocks))
+    return np.concatenate([np.broadcast_to(b, batch + b.shape[-2:]) for b in blocks], axis=-2)
+
+
+@dataclass(frozen=True, eq=False)
+class LeastSquares:
+    """Fitted regressions; everything is NaN where the regressors are collinear."""
+
+    coef: Floats  # (*batch, regressor)
+    resid: Floats  # (*batch, row)
+    lower: Floats  # the factor of X'X, (regressor, regressor, *batch)
+
+    @property
+    def rss(self) -> Floats:
+        return np.vecdot(self.resid, self.resid)
+
+    def inverse_gram(self) -> Floats:
+        """Return the inverse of X'X, (*batch, regressor, regressor)."""
+        width = len(self.lower)
+        identity = np.eye(width).reshape(width, width, *[1] * (self.lower.ndim - 2))
+        inverse = solve_lower(self.lower, identity)
+        return np.einsum("ki...,kj...->...ij", inverse, inverse)
+
+
+def least_squares(y: Floats, x: Floats) -> LeastSquares:
+    """Regress ``y`` (*batch, row) on ``x`` (*batch, regressor, row); the batches broadcast.
+
+    To leave a row out, set it to zero on both sides. Centre large levels first.
+    """
+    lower = factor_columns(x)
+    moments = np.moveaxis(np.vecdot(x, y[..., None, :]), -1, 0)
+    coef = np.moveaxis(solve_upper(lower, solve_lower(lower, moments)), 0, -1)
+    return LeastSquares(coef, y - np.einsum("...k,...kn->...n", coef, x), lower)
