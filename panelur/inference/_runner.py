@@ -1,0 +1,101 @@
+"""Runs random work in seeded chunks: serially, on threads or on a cluster, with one result."""
+
+import sys
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass, replace
+from numbers import Integral
+from typing import Any, TypeVar
+
+import numpy as np
+
+from panelur._options import check_flag
+from panelur.exceptions import PanelError
+
+T = TypeVar("T")
+Seed = int | np.random.Generator | np.random.SeedSequence | None
+
+# Observations in a chunk. It depends on nothing but the panel's shape, because chunk boundaries
+# decide which random numbers go where.
+_CHUNK = 250_000
+_PROGRESS_DELAY = 2.0
+
+
+@dataclass(frozen=True)
+class Runner:
+    """A random stream, with how many workers to use and whether to show progress."""
+
+    entropy: tuple[int, ...]
+    n_jobs: int | None = None
+    progress: bool | None = False
+
+    @classmethod
+    def from_options(cls, rng: Seed, n_jobs: int | None, progress: bool | None) -> "Runner":
+        """Check the user's options. A Generator is advanced."""
+        if n_jobs is not None and (not _is_integer(n_jobs) or n_jobs == 0):
+            raise PanelError(f"n_jobs must be a nonzero integer (-1: all cores), not {n_jobs!r}.")
+        if progress is not None:
+            check_flag("progress", progress)
+        if isinstance(rng, np.random.Generator):
+            words: Any = rng.integers(2**32, size=4)
+        elif isinstance(rng, np.random.SeedSequence):
+            words = rng.generate_state(4)
+        elif rng is None or (_is_integer(rng) and rng >= 0):
+            words = np.random.SeedSequence(rng).generate_state(4)
+        else:
+            raise PanelError(
+                f"rng must be a non-negative integer or a numpy.random.Generator, not {rng!r}."
+            )
+        return cls(tuple(map(int, words)), n_jobs, progress)
+
+    def branch(self, *key: int) -> "Runner":
+        """Return a runner with an independent stream."""
+        return replace(self, entropy=(*self.entropy, len(key), *key))
+
+    def generator(self, chunk: int = 0) -> np.random.Generator:
+        """Return the generator of one chunk."""
+        seed = np.random.SeedSequence(self.entropy, spawn_key=(chunk,))
+        return np.random.Generator(np.random.SFC64(seed))
+
+    def run(
+        self, task: Callable[[np.random.Generator, int], T], reps: int, size: int, label: str = ""
+    ) -> Iterator[T]:
+        """Yield ``task(rng, n)`` in order, for chunks of ``size`` that add up to ``reps``."""
+        from joblib import Parallel, delayed
+
+        firsts = range(0, reps, size)
+        calls = (
+            delayed(task)(self.generator(chunk), min(size, reps - first))
+            for chunk, first in enumerate(firsts)
+        )
+        parallel = Parallel(n_jobs=self.n_jobs, prefer="threads", return_as="generator")
+        with self.bar(reps, label) as bar:
+            for result, first in zip(parallel(calls), firsts, strict=True):
+                bar.update(min(size, reps - first))
+                yield result
+
+    def bar(self, total: int, label: str, unit: str = "draws") -> Any:
+        """Return a progress bar. By default it appears, after a delay, where someone watches."""
+        from tqdm import tqdm
+
+        watched = "ipykernel" in sys.modules or (sys.stderr is not None and sys.stderr.isatty())
+        return tqdm(
+            total=total,
+            desc=label,
+            unit=f" {unit}",
+            leave=False,
+            disable=not (watched if self.progress is None else self.progress),
+            delay=0 if self.progress else _PROGRESS_DELAY,
+        )
+
+
+# The stream behind figures that must not depend on the user's seed.
+FIXED_STREAM = Runner((0x70616E65, 0x6C7572))
+
+
+def chunk_size(observations: int) -> int:
+    """Return the replications in a chunk, for panels of this many observations."""
+    return max(_CHUNK // observations, 1)
+
+
+def _is_integer(value: object) -> bool:
+    return isinstance(value, Integral) and not isinstance(value, bool)
