@@ -1,0 +1,117 @@
+"""The ``lags`` and ``max_lags`` options: checking them and fitting them to each unit."""
+
+from collections.abc import Hashable, Mapping
+from dataclasses import dataclass
+from typing import Any, cast
+
+import numpy as np
+import pandas as pd
+
+from panelur._options import check_choice, check_integer, suggest
+from panelur.data import PanelData
+from panelur.exceptions import PanelError, _listing
+from panelur.numerics._lags import CRITERIA, Criterion, LagRule, schwert_order
+from panelur.numerics._types import N_TERMS, Ints, Trend
+
+Lags = int | Mapping[Any, int] | Criterion
+
+_DEFAULT_DOF = 5
+
+
+@dataclass(frozen=True)
+class LagCost:
+    """A regression with p lags on T periods keeps T - fixed - p * per_lag degrees of freedom."""
+
+    fixed: int
+    per_lag: int = 2
+
+    @classmethod
+    def of_adf(cls, trend: Trend) -> "LagCost":
+        return cls(2 + N_TERMS[trend])
+
+    def dof(self, lengths: Ints, lags: Ints) -> Ints:
+        return lengths - self.fixed - self.per_lag * lags
+
+    def affordable(self, lengths: Ints) -> Ints:
+        """Return the largest orders that leave five degrees of freedom, or else zero."""
+        return np.maximum((lengths - self.fixed - _DEFAULT_DOF) // self.per_lag, 0)
+
+
+def default_max_lags(lengths: Ints, trend: Trend) -> Ints:
+    """Return the default end of an ADF search; it is short because searching costs size."""
+    return np.clip((lengths - 10 - N_TERMS[trend]) // 2, 0, np.minimum(schwert_order(lengths), 8))
+
+
+class LagOption:
+    """What the user asked for. ``lags=None`` is the test's default fixed order.
+
+    ``per_unit`` and ``search`` say whether the test takes a mapping and a criterion.
+    """
+
+    def __init__(
+        self,
+        lags: Lags | None,
+        max_lags: int | None = None,
+        *,
+        per_unit: bool = True,
+        search: bool = True,
+        minimum: int = 0,
+    ) -> None:
+        self.criterion: Criterion | None = None
+        self._max = None if max_lags is None else check_integer("max_lags", max_lags, minimum)
+        self._minimum = minimum
+        self._given: int | dict[Hashable, int] | None = None
+        if isinstance(lags, str) and search:
+            self.criterion = cast(Criterion, check_choice("lags", lags, CRITERIA))
+            self._given = self._max
+        elif isinstance(lags, Mapping | pd.Series) and per_unit:
+            self._given = {u: check_integer(f"lags[{u!r}]", p, minimum) for u, p in lags.items()}
+        elif isinstance(lags, str | Mapping | pd.Series | list | tuple | np.ndarray):
+            forms = ["an integer"] + ["a mapping from unit to integer"] * per_unit
+            forms += [f"one of {_listing(CRITERIA)}"] * search
+            raise PanelError(f"For this test lags must be {', or '.join(forms)}; not {lags!r}.")
+        elif lags is not None:
+            self._given = check_integer("lags", lags, minimum)
+
+    def check_units(self, panel: PanelData) -> None:
+        """Refuse a mapping that names a unit which is not in the data."""
+        if isinstance(self._given, dict):
+            known = dict.fromkeys([*panel.units, *panel._empty, *panel._x_only])
+            for unit in self._given:
+                if unit not in known:
+                    raise PanelError(
+                        f"lags names an unknown unit, {unit!r}. {suggest(unit, known)}"
+                    )
+
+    def demanded(self, units: pd.Index) -> Ints:
+        """Return the orders that each unit must be long enough for."""
+        if not isinstance(self._given, dict):
+            # No sample is this long; the cap only keeps the arithmetic within 64 bits.
+            order = self._minimum if self._given is None else min(self._given, 10**9)
+            return np.full(len(units), order, np.intp)
+        missing = [unit for unit in units if unit not in self._given]
+        if missing:
+            raise PanelError(f"lags has no entry for {_listing(missing)}. Give one for every unit.")
+        return np.array([min(self._given[unit], 10**9) for unit in units], np.intp)
+
+    def resolve(self, units: pd.Index, default: Ints) -> LagRule:
+        """Return the rule, with ``default`` where the user gave no order or no maximum."""
+        if self._given is None:
+            return LagRule(np.clip(default, self._minimum, self._max), self.criterion)
+        orders = self.demanded(units)
+        if self._max is not None and orders.max() > self._max:
+            raise PanelError(
+                f"lags={orders.max()} exceeds max_lags={self._max}. Leave max_lags out, or ask for "
+                "a search such as lags='bic'."
+            )
+        return LagRule(orders, self.criterion)
+
+
+def describe_lags(rule: LagRule, chosen: np.ndarray | None = None) -> str:
+    """Say in a few words which lags were used."""
+    low, high = rule.orders.min(), rule.orders.max()
+    orders = f"{low}" if low == high else f"{low} to {high} by unit"
+    if rule.criterion is None:
+        return orders
+    name = rule.criterion if rule.criterion == "t-stat" else rule.criterion.upper()
+    return f"{name}, at most {orders}" + ("" if chosen is None else f" (mean {chosen.mean():.2f})")

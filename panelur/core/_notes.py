@@ -1,0 +1,87 @@
+"""Sentences on why a p-value may mislead on the data at hand. Each function gives none or one."""
+
+import numpy as np
+import pandas as pd
+from scipy import special
+
+from panelur.core._summary import format_pvalue
+from panelur.data import PanelData
+from panelur.inference._laws import Empirical
+
+
+def dependence_note(diagnostics: pd.Series, panel: PanelData, remedy: str) -> list[str]:
+    """Say that the units are correlated, for a p-value that assumes they are not."""
+    observed, chance = diagnostics["mean_abs_correlation"], diagnostics["chance_abs_correlation"]
+    size = f"their mean absolute correlation is {observed:.2f}, against {chance:.2f} by chance"
+    consequence = f"This p-value assumes independent units and can be far too small. {remedy}"
+    # Demeaning forces CD below zero, so it says nothing then.
+    if diagnostics["cd_pvalue"] < 0.05 and not panel.demean:
+        return [
+            f"Pesaran's CD test rejects cross-sectional independence of the residuals (CD = "
+            f"{diagnostics['cd']:.2f}, p-value {format_pvalue(diagnostics['cd_pvalue'])}): {size}. "
+            f"{consequence}"
+        ]
+    if strongly_correlated(diagnostics, panel):
+        return [
+            "The residuals are correlated across units with both signs, which Pesaran's CD test "
+            f"cannot judge: {size}. {consequence}"
+        ]
+    return []
+
+
+def strongly_correlated(diagnostics: pd.Series, panel: PanelData, removed: int = 0) -> bool:
+    """Tell whether residuals are more correlated than chance and ``removed`` factors explain."""
+    n, removed = panel.n_units, removed + panel.demean
+    if n <= max(removed, 1):
+        return False
+    induced = np.sqrt(removed) / (n - removed)
+    expected = np.hypot(diagnostics["chance_abs_correlation"], induced)
+    margin = 0.25 + 2.5 / np.sqrt(n * (n - 1) / 2)  # a quarter more, plus three standard errors
+    return bool(diagnostics["mean_abs_correlation"] > expected * (1 + margin))
+
+
+def serial_correlation_note(diagnostics: pd.Series, n_units: int, remedy: str) -> list[str]:
+    """Say that many more units than chance have serial correlation left, if that has a remedy."""
+    share = diagnostics["serial_correlation_share"]
+    if (
+        not remedy
+        or not share > 0.2
+        or special.bdtrc(round(share * n_units) - 1, n_units, 0.05) > 0.01
+    ):
+        return []
+    return [
+        f"The residuals of {share:.0%} of the units are serially correlated (Ljung-Box test at "
+        f"5%), which distorts the p-value. {remedy}"
+    ]
+
+
+def variance_note(diagnostics: pd.Series, has_bootstrap: bool) -> list[str]:
+    """Say that the variance moves over time, for a p-value that assumes it does not."""
+    ratio = diagnostics["variance_ratio"]
+    if not (ratio > 3 or ratio < 1 / 3):
+        return []
+    remedy = (
+        'Use fit("bootstrap").' if has_bootstrap else "Test the calm and the volatile years apart."
+    )
+    return [
+        f"The typical unit's residual variance in the first third of its sample is {ratio:.2g} "
+        f"times that in the last. This p-value assumes a constant variance. {remedy}"
+    ]
+
+
+def draws_notes(law: Empirical, pvalue: float, pvalue_se: float) -> list[str]:
+    """Say what the number of draws leaves open."""
+    notes, reps = [], len(law.draws)
+    if law.failed:
+        notes.append(
+            f"The statistic was undefined in {law.failed:,} of {reps + law.failed:,} draws, and "
+            "the p-value rests on the others. Use fewer lags or a longer sample."
+        )
+    if reps < 99:
+        notes.append(f"{reps} draws cannot locate the 1% critical value. Raise reps.")
+    elif abs(pvalue - 0.05) < 2 * pvalue_se:
+        notes.append(
+            f"The p-value is within two Monte Carlo standard errors ({pvalue_se:.4f} each) of "
+            "0.05, so another seed could change the verdict. Raise reps."
+        )
+    return notes

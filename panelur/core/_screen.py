@@ -1,0 +1,69 @@
+"""Finding the units that no test can use, and saying so."""
+
+import numpy as np
+import pandas as pd
+
+from panelur.data import PanelData
+from panelur.exceptions import PanelError, _listing, _warn
+from panelur.numerics._spans import Spans
+from panelur.numerics._types import Bools, Floats
+
+# Movements within a few roundings of a unit's level are no movements.
+_ROUNDING = 16 * np.finfo(float).eps
+
+
+def degenerate_units(y: Floats, spans: Spans, size: Floats | None = None) -> dict[str, Bools]:
+    """Mark the constant units and the straight lines in ``y`` (units, periods), held flat.
+
+    ``size`` is the magnitude of the numbers that ``y`` was computed from.
+    """
+    noise = _ROUNDING * (magnitude(y) if size is None else size)
+    dy = np.diff(y)
+    constant = magnitude(dy) <= noise
+    dy -= ((y[:, -1] - y[:, 0]) / np.maximum(spans.lengths - 1, 1))[:, None]
+    straight = magnitude(spans.differenced().clear_outside(dy)) <= noise
+    return {"constant": constant, "an exact straight line": straight & ~constant}
+
+
+def magnitude(y: Floats) -> Floats:
+    """Return each row's largest absolute value."""
+    return np.maximum(y.max(axis=-1, initial=0), -y.min(axis=-1, initial=0))
+
+
+def identical_pair(y: Floats, units: pd.Index) -> tuple[object, object] | None:
+    """Return two units of ``y`` (units, periods) that move alike up to scale, if there are any."""
+    dy = np.diff(y)
+    dy -= dy.mean(axis=-1, keepdims=True)
+    dy /= np.linalg.norm(dy, axis=-1, keepdims=True)
+    # Twins have the same projection on any direction, so they end up neighbours.
+    order = np.argsort(np.abs(dy @ np.cos(np.arange(dy.shape[-1]) ** 2)), kind="stable")
+    alike = np.flatnonzero(np.abs(np.vecdot(dy[order[1:]], dy[order[:-1]])) > 1 - 1e-12)
+    if not len(alike):
+        return None
+    first, second = units[np.sort(order[alike[0] : alike[0] + 2])]
+    return first, second
+
+
+def drop_or_raise(
+    panel: PanelData, problems: dict[str, Bools], drop: bool, remedy: str = ""
+) -> PanelData:
+    """Return the panel without the units that have a problem, or raise an error naming them."""
+    bad = np.zeros(panel.n_units, bool)
+    found = [f"all missing: {_listing(panel._empty, 10)}"] if panel._empty else []
+    for problem, mask in problems.items():
+        if (mask & ~bad).any():
+            found.append(f"{problem}: {_listing(panel.units[mask & ~bad], 10)}")
+        bad |= mask
+    if not found:
+        return panel
+    count, causes = bad.sum() + len(panel._empty), "; ".join(found)
+    what = f"{count:,} unit{'s' * (count > 1)}"
+    if bad.all():
+        raise PanelError(f"No unit can be tested ({causes}). {remedy or 'Check the series.'}")
+    if not drop:
+        raise PanelError(
+            f"{what} cannot be tested ({causes}). "
+            f'Pass unusable="drop" to go on without. {remedy}'.strip()
+        )
+    _warn(f"Dropped {what} that cannot be tested ({causes}).")
+    return panel._select(~bad)

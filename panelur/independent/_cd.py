@@ -1,0 +1,156 @@
+"""Pesaran's (2004) test of cross-sectional dependence."""
+
+from dataclasses import dataclass
+from typing import Any, Literal, get_args
+
+import numpy as np
+
+from panelur._options import check_choice
+from panelur.core._lag_option import LagCost, LagOption, Lags
+from panelur.core._model import Unusable
+from panelur.core._notes import strongly_correlated
+from panelur.core._panel_test import PanelTest
+from panelur.core._results import Results
+from panelur.exceptions import PanelError
+from panelur.inference._kernel import Columns, Output, Panels
+from panelur.inference._laws import Law, Normal
+from panelur.numerics._adf import adf_residuals, choose_lags
+from panelur.numerics._correlation import cd_statistic
+from panelur.numerics._detrend import ols_detrend
+from panelur.numerics._lags import LagRule
+from panelur.numerics._spans import Spans
+from panelur.numerics._types import Floats, Trend
+
+Target = Literal["residuals", "levels", "differences"]
+
+
+@dataclass(frozen=True, eq=False)
+class CDKernel:
+    """Sums the pairwise correlations, each weighted by the root of its shared periods."""
+
+    trend: Trend
+    rule: LagRule
+    on: Target
+
+    def __call__(self, panels: Panels) -> Output:
+        u, spans, units = self.series(panels)
+        cd, pairs = cd_statistic(u, spans)
+        usable = np.isfinite(u.sum(axis=-1))
+        return Output({"CD": cd}, units, {"pairs": pairs, "usable": usable})
+
+    def series(self, panels: Panels) -> tuple[Floats, Spans, Columns]:
+        """Return what is correlated, its spans, and the units' lags if there are any."""
+        y, spans = panels.y, panels.spans
+        if self.on == "differences":
+            return np.diff(y), spans.differenced(), {}
+        if self.on == "levels":
+            return ols_detrend(y, "ct" if self.trend == "ct" else "c", spans), spans, {}
+        lags = choose_lags(y, spans, self.trend, self.rule)
+        lost = 1 + (lags if self.rule.criterion and len(y) > 1 else lags[0])
+        return adf_residuals(y, spans, self.trend, lags), spans.without_first(lost), {"lags": lags}
+
+
+class PesaranCD(PanelTest):
+    """Pesaran's CD test of cross-sectional dependence.
+
+    The null hypothesis is that the units are uncorrelated, as first-generation unit root tests
+    assume. The test is two-sided. Each pair of units is correlated over the periods that it
+    shares, so the panel may be unbalanced.
+
+    Parameters
+    ----------
+    $panel
+    on : {"residuals", "levels", "differences"}
+        What to correlate: the residuals of each unit's ADF regression, the series itself (less
+        its own trend under ``"ct"``), or its first differences.
+    $lags
+
+    Notes
+    -----
+    Positive and negative correlations cancel in CD, so it can miss a factor whose loadings have
+    both signs: see ``mean_abs_correlation`` in the diagnostics.
+
+    References
+    ----------
+    Pesaran, M. H. (2004). General diagnostic tests for cross section dependence in panels.
+    Cambridge Working Papers in Economics 0435.
+
+    Examples
+    --------
+    >>> import numpy as np, panelur as pu
+    >>> rng = np.random.default_rng(0)
+    >>> shocks = rng.standard_normal((60, 10)) + rng.standard_normal((60, 1))
+    >>> pu.PesaranCD(shocks.cumsum(axis=0)).fit().reject()
+    True
+    """
+
+    _title = "Pesaran CD test of cross-sectional dependence"
+    _tails = {"CD": "both"}
+    _null_hypothesis = "The units are uncorrelated"
+    _alternative_hypothesis = "The units are correlated"
+    _refused_methods = {"bootstrap": "resampling keeps the very dependence that it tests for."}
+    _unbalanced = True
+    _kernel: CDKernel
+
+    def __init__(
+        self,
+        data: Any,
+        *,
+        trend: Trend | None = None,
+        demean: bool | None = None,
+        unusable: Unusable = "raise",
+        on: Target = "residuals",
+        lags: Lags = "bic",
+        max_lags: int | None = None,
+    ) -> None:
+        self._on = check_choice("on", on, get_args(Target))
+        option = LagOption(lags, max_lags)
+        if on != "residuals" and not (isinstance(lags, str | int) and lags in ("bic", 0)):
+            raise PanelError(f"on={on!r} uses no lags. Leave lags out, or pass on='residuals'.")
+        super().__init__(data, trend, demean, unusable, option if on == "residuals" else None)
+
+    def _lag_cost(self) -> LagCost:
+        return super()._lag_cost() if self._on == "residuals" else LagCost(2)
+
+    def _make_kernel(self) -> CDKernel:
+        spans = self._panels.spans
+        if np.count_nonzero(spans.mask(1).sum(axis=0) > 1) < 2:
+            raise PanelError("No two units share three periods, so there is nothing to correlate.")
+        return CDKernel(self._data.trend, self._rule, self._on)
+
+    def _limit_laws(self, output: Output) -> dict[str, Law]:
+        return {"CD": Normal()}
+
+    def _residuals(self) -> tuple[Floats, Spans]:
+        u, spans, _ = self._kernel.series(self._panels)
+        return u[0], spans
+
+    def _settings(self) -> dict[str, str]:
+        return {"Correlations of": self._on} | super()._settings()
+
+    def _own_diagnostics(self) -> dict[str, Any]:
+        return {"pairs": int(self._output.details["pairs"][0])}
+
+    def _notes(self, results: Results) -> list[str]:
+        notes, n = [], self._data.n_units
+        if self._on == "levels":
+            notes.append(
+                "The levels of independent random walks are spuriously correlated. If the series "
+                "may have unit roots, use on='residuals'."
+            )
+        if self._data.demean:
+            notes.append(
+                "Removing the cross-section mean pushes CD below zero even for independent units. "
+                "Use demean=False."
+            )
+        elif not results.reject() and strongly_correlated(results.diagnostics, self._data):
+            notes.append(
+                "The correlations are large but of both signs, so they cancel in CD. Treat the "
+                "units as dependent."
+            )
+        if left_out := n * (n - 1) // 2 - results.diagnostics["pairs"]:
+            notes.append(
+                f"{left_out:,} pairs of units have no correlation, as they share fewer than two "
+                "periods or one is constant in them. Use balance() for a test on all pairs."
+            )
+        return notes
