@@ -1,14 +1,18 @@
 """The evenly spaced calendar that the time labels lie on."""
 
+import contextlib
+import functools
+import math
 from collections.abc import Callable, Hashable
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 import pandas as pd
 
 from panelur.data._keys import plain_index
 from panelur.data._labels import read_labels
-from panelur.data._ticks import Dates, Ticks
+from panelur.data._ticks import EPOCH, Dates, Ticks, month_numbers
 from panelur.data._values import quote
 from panelur.exceptions import PanelError
 from panelur.numerics._types import Ints
@@ -30,8 +34,15 @@ class Calendar:
 
     def periods(self, start: int, stop: int) -> pd.Index:
         """Label the periods ``start <= t < stop``, with the user's own labels where they exist."""
+        if np.array_equal(self.positions, np.arange(self.n_periods)):
+            return self.labels[start:stop]
         source = np.full(self.n_periods, -1)
         source[self.positions] = np.arange(len(self.positions))
+        if np.count_nonzero(source >= 0) < len(self.positions):
+            # Of several labels for one period, show the same one whatever the order of the rows.
+            order = np.argsort([str(label) for label in self.labels])
+            present, first = np.unique(self.positions[order], return_index=True)
+            source[present] = order[first]
         source = source[start:stop]
         if (source >= 0).all():
             return self.labels.take(source)
@@ -39,6 +50,18 @@ class Calendar:
             self.labels[i] if i >= 0 else self.name_absent(t) for t, i in enumerate(source, start)
         ]
         return pd.Index(names, name=self.labels.name, tupleize_cols=False)
+
+    def locate(self, labels: pd.Index) -> Ints:
+        """Return the period of each of these other labels, or -1 if it is not on the calendar.
+
+        Years, quarters and months match in any form: ``1990Q1`` is also 31 March 1990.
+        """
+        labels = plain_index(labels)
+        ours, theirs = _identities(self.labels), _identities(labels)
+        if ours[0] != theirs[0]:
+            ours, theirs = ("", list(map(str, self.labels))), ("", list(map(str, labels)))
+        period_of = dict(zip(ours[1], self.positions.tolist(), strict=True))
+        return np.array([period_of.get(key, -1) for key in theirs[1]], dtype=np.intp)
 
     def quote(self, position: int) -> str:
         """Show one period in a message."""
@@ -73,17 +96,36 @@ def build_calendar(
     return calendar
 
 
+def _identities(labels: pd.Index) -> tuple[object, list[Any]]:
+    """Return a kind, and for each label a key that is comparable among labels of that kind."""
+    ticks = None
+    if not labels.hasnans:
+        with contextlib.suppress(PanelError):
+            ticks = read_labels(labels)
+    if ticks is not None and ticks.months:
+        months = ticks.values * ticks.months
+        length = math.gcd(12, int(np.gcd.reduce(months - months.min())))
+        return length, (months // length).tolist()
+    if ticks is not None and ticks.dates is not None:
+        return "dates", ticks.dates.astype("M8[us]").tolist()
+    return "text", list(map(str, labels))
+
+
 def _merge_dates(dates: Dates, can_merge: Callable[[Ints], bool]) -> Ticks | None:
     """Match units that date the same year, quarter or month differently: 1 and 31 January."""
-    months = dates.astype("M8[M]").astype(np.intp)
-    for length, freq in ((12, "Y"), (3, "Q"), (1, "M")):
+    months = month_numbers(dates)
+    for length in (12, 3, 1):
         groups = months // length
         n_groups = len(np.unique(groups))
         if n_groups == len(dates):
             break
         if n_groups > 1 and can_merge(groups - groups.min()):
-            return Ticks(groups, lambda t, f=freq: pd.Period(ordinal=t, freq=f))  # type: ignore[misc]
+            return Ticks(groups, functools.partial(_first_day, length))
     return None
+
+
+def _first_day(length: int, tick: int) -> pd.Timestamp:
+    return pd.Timestamp(np.datetime64(tick * length - EPOCH, "M"))
 
 
 def _check_spacing(calendar: Calendar) -> None:

@@ -28,6 +28,8 @@ _OPERATORS = {
 _ALONG_ROWS = {"diff", "shift", "pct_change", "cumsum", "cumprod", "rolling", "ewm", "roll"}
 _ALONG_ROWS |= {"ffill", "bfill", "interpolate"}
 _FROM_NUMPY = ("log", "log2", "log10", "log1p", "exp", "sqrt", "abs")
+_HIDING = {"div", "truediv", "divide", "rdiv", "pow"}
+_CALLED = "__call_"  # keeps the function exp apart from a column named exp
 _HINTS = {
     "trend": "'trend' can only stand alone on the right side: the tests allow a linear trend.",
     "TimeEffects": "'TimeEffects' can only stand alone on the right side.",
@@ -65,9 +67,12 @@ class Evaluator:
     def rows(self, code: str) -> Floats:
         """Return the value of an expression in each row."""
         tree = self._trees[code]
-        namespace = {name: self._resolve(name, called) for name, called in _free_names(tree)}
+        namespace = {
+            _CALLED * called + name: self._resolve(name, called)
+            for name, called in _free_names(tree)
+        }
         namespace |= {"__checked": self._checked, "__operators": list(_OPERATORS.values())}
-        guarded = ast.fix_missing_locations(_Guard().visit(_parse(code)))
+        guarded = ast.fix_missing_locations(_Guard(namespace).visit(_parse(code)))
         try:
             with np.errstate(all="ignore"):
                 result = eval(compile(guarded, "<formula>", "eval"), namespace)
@@ -139,6 +144,8 @@ class Evaluator:
                 words = column.dropna().astype(str).str.match(r"\s*[^\W\d]").all()
                 if not (words or name in self._table.keys):
                     raise
+            if column.dtype.kind == "f":
+                self._refuse_infinite(column.to_numpy(), quote(name))
             self._columns[name] = column.rename(name).copy()
         return self._columns[name]
 
@@ -148,7 +155,7 @@ class Evaluator:
     def _as_rows(self, value: pd.Series, name: str) -> pd.Series:
         """Align a Series with the rows: by their index, or else by period."""
         table = self._table
-        if (rows := match_rows(value, table)) is not None:
+        if (rows := match_rows(value, table, name)) is not None:
             return rows
         variable = align(value, name, table)
         if variable.units is None:
@@ -171,13 +178,16 @@ class Evaluator:
     def _checked(self, code: str, strict: bool, function: Any, /, *args: Any, **kwargs: Any) -> Any:
         """Call a function, and refuse results such as log(-1) that would pass for missing.
 
-        NumPy reports the invalid operation; pandas' operators hide it, so they are ``strict``.
+        NumPy reports the invalid operation; pandas hides it, so its arithmetic is ``strict``.
         """
         flags: list[str] = []
         with np.errstate(all="call", under="ignore", call=lambda kind, _: flags.append(kind)):
             result = function(*args, **kwargs)
+        owner = getattr(function, "__self__", None)
+        if isinstance(owner, pd.Series):
+            strict = function.__name__ in _HIDING or any(isinstance(a, np.ufunc) for a in args)
         if (flags or strict) and self._is_numeric_rows(result):
-            inputs = [arg for arg in args if self._is_numeric_rows(arg)]
+            inputs = [arg for arg in (owner, *args) if self._is_numeric_rows(arg)]
             bad = ~np.isfinite(self._floats(result, repr(code)))
             for arg in inputs:
                 bad &= ~np.isnan(self._floats(arg, repr(code)))
@@ -189,7 +199,7 @@ class Evaluator:
                     f"{given and ', where it is given '}{given} ({bad.sum():,} such values). "
                     "Correct or drop those rows, or choose another transformation."
                 )
-        elif flags and np.ndim(result) == 0 and not np.isfinite(result):
+        elif flags and isinstance(result, float) and not np.isfinite(result):
             raise PanelError(f"{code} in the formula is infinite or undefined. Correct it.")
         return result
 
@@ -197,12 +207,17 @@ class Evaluator:
         rows = isinstance(value, pd.Series | np.ndarray) and value.shape == self._present.shape
         return rows and is_real(value.dtype)
 
+    def _refuse_infinite(self, rows: Floats, what: str) -> None:
+        if (infinite := np.isinf(rows)).any():
+            raise PanelError(
+                f"{what} is infinite for {self._table.place(int(infinite.argmax()))}. Correct the "
+                "value, or set it to NaN if it is missing."
+            )
+
     def _within_units(self, z: Any, name: str, change: Callable[[Floats], Floats]) -> pd.Series:
         what = f"The argument of {name}()"
         rows = self._floats(z, what)
-        if np.isinf(rows).any():
-            place = self._table.place(int(np.isinf(rows).argmax()))
-            raise PanelError(f"{what} is infinite for {place}. Correct or drop that row.")
+        self._refuse_infinite(rows, what)
         changed = self._table.to_rows(change(self._table.to_grid(rows, what)))
         return self._series(np.where(self._present | ~np.isnan(rows), changed, np.nan))
 
@@ -221,9 +236,14 @@ class Evaluator:
 class _Guard(ast.NodeTransformer):
     """Route each call, division and power through ``Evaluator._checked``."""
 
+    def __init__(self, namespace: Mapping[str, Any]) -> None:
+        self._namespace = namespace
+
     def visit_Call(self, node: ast.Call) -> ast.AST:
         code = ast.unparse(node)
         self.generic_visit(node)
+        if isinstance(node.func, ast.Name) and _CALLED + node.func.id in self._namespace:
+            node.func.id = _CALLED + node.func.id
         return self._wrap(code, False, [node.func, *node.args], node.keywords)
 
     def visit_BinOp(self, node: ast.BinOp) -> ast.AST:

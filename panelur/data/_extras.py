@@ -1,6 +1,7 @@
 """Read the extra variables ``x`` and align them with the series' calendar."""
 
-from collections.abc import Hashable, Mapping
+from collections.abc import Hashable, Iterator, Mapping
+from dataclasses import replace
 from numbers import Number
 from typing import Any
 
@@ -11,41 +12,51 @@ from panelur.data._keys import is_unlabelled, plain_index
 from panelur.data._layouts import Variable, as_pandas, read, read_column
 from panelur.data._tables import Long, Wide
 from panelur.data._values import frame_to_floats, quote, to_floats
-from panelur.exceptions import PanelError, _listing
-from panelur.numerics._types import Floats
+from panelur.exceptions import PanelError, _listing, _warn
+from panelur.numerics._types import Floats, Ints
 
 
-def read_extras(x: Any, table: Long | Wide, data: Any) -> list[Variable]:
+def read_extras(x: Any, table: Long | Wide, data: Any, entity: Any, time: Any) -> list[Variable]:
     """Read ``x``: one variable, a list of them, or a mapping from names to them."""
-    if x is None:
-        return []
-    if isinstance(x, Mapping):
-        return [_read_extra(item, str(name), table, data, True) for name, item in x.items()]
-    several = isinstance(x, list | tuple | pd.Index) and not (
-        len(x) > 2 and all(isinstance(item, Number) for item in x) and not _are_columns(x, table)
-    )
-    items = list(x) if several else [x]
-    names = [f"x{i}" for i in range(1, len(items) + 1)] if len(items) > 1 else ["x"] * len(items)
-    return [_read_extra(*pair, table, data, False) for pair in zip(items, names, strict=True)]
+    variables = []
+    for name, item in _named_items(x, table):
+        if isinstance(item, str | Number):
+            variables.append(replace(_read_by_name(item, table, data), name=name))
+            continue
+        if isinstance(item, pd.DataFrame):
+            keys = [key if key in item.columns else None for key in (entity, time)]
+            item = item if keys == [None, None] else _labelled_by_keys(item, *keys)
+        variables += [align(part, label, table) for label, part in _split(item, name, table)]
+    return variables
 
 
-def _are_columns(names: Any, table: Long | Wide) -> bool:
-    return isinstance(table, Long) and all(name in table.frame.columns for name in names)
+def _named_items(x: Any, table: Long | Wide) -> list[tuple[str, Any]]:
+    """List the entries of ``x``, each under its own name or else as x, x1, x2, ..."""
+    if x is None or isinstance(x, Mapping):
+        return [(str(name), item) for name, item in (x or {}).items()]
+    items = list(x) if _is_several(x, table) else [x]
+    named = []
+    for i, item in enumerate(items, start=1):
+        own = str(item) if isinstance(item, str | Number) else getattr(item, "name", None)
+        default = f"x{i}" if len(items) > 1 else "x"
+        named.append((own if isinstance(own, str) and own else default, item))
+    return named
 
 
-def _read_extra(item: Any, name: str, table: Long | Wide, data: Any, named: bool) -> Variable:
-    """Read one variable. It keeps its own name, if it has one, unless the user ``named`` it."""
-    if isinstance(item, str | Number):
-        variable = _read_by_name(item, table, data)
-        return Variable(name if named else variable.name, variable.values, variable.units)
-    if not named and isinstance(getattr(item, "name", None), str) and item.name:
-        name = item.name
-    return align(item, name, table)
+def _is_several(x: Any, table: Long | Wide) -> bool:
+    """Tell a list of variables from a list of one variable's values."""
+    if isinstance(x, np.ndarray):
+        return x.ndim == 1 and all(isinstance(item, str) for item in x)
+    if not isinstance(x, list | tuple | pd.Index):
+        return False
+    if not all(isinstance(item, Number) for item in x):
+        return True
+    columns = table.frame.columns if isinstance(table, Long) else ()
+    return all(item in columns for item in x)
 
 
 def _read_by_name(name: Hashable, table: Long | Wide, data: Any) -> Variable:
     if isinstance(table, Long):
-        refuse_key(name, table)
         return read_column(table, name, "x")
     if isinstance(data, pd.DataFrame) and data.columns.nlevels == 2 and name in data.columns:
         return align(data[name], str(name), table)
@@ -55,53 +66,86 @@ def _read_by_name(name: Hashable, table: Long | Wide, data: Any) -> Variable:
     )
 
 
-def refuse_key(name: Hashable, table: Long) -> None:
-    """Refuse the unit or the period as an extra variable."""
-    if name in table.keys:
-        raise PanelError(
-            f"{quote(name)} is a key of the panel, not an extra variable. Each unit has its own "
-            "intercept already; for a time trend use trend='ct', or 'trend' in a formula."
-        )
+def _labelled_by_keys(item: Any, entity: Any, time: Any) -> pd.DataFrame:
+    """Turn a table that has keys of its own into a frame of periods by units."""
+    table, variable = read(item, None, entity, time)
+    periods = table.calendar.periods(0, table.calendar.n_periods).rename("time")
+    return pd.DataFrame(variable.values.T, index=periods, columns=table.units)
+
+
+def _split(item: Any, name: str, table: Long | Wide) -> Iterator[tuple[str, Any]]:
+    """Yield the columns of a table one by one if they are variables, and else the whole."""
+    frame = as_pandas(item, f"the variable {name!r}")
+    by_row = isinstance(table, Long) and len(frame) == len(table.frame)
+    if frame.ndim == 1 or not (by_row or len(table.units) == 1) or _names_units(frame, table):
+        yield name, item
+    elif isinstance(item, pd.DataFrame):
+        yield from ((str(label), column) for label, column in frame.items())
+    else:
+        for j, (_, column) in enumerate(frame.items(), start=1):
+            yield f"{name}_{j}", column.to_numpy()
+
+
+def _names_units(frame: pd.DataFrame, table: Long | Wide) -> bool:
+    columns = plain_index(frame.columns)
+    return not is_unlabelled(columns) and bool(columns.isin(table.units).any())
 
 
 def align(item: Any, name: str, table: Long | Wide) -> Variable:
     """Put values that come apart from the data on the table's calendar."""
     what = f"The variable {name!r}"
+    has_index = isinstance(item, pd.Series | pd.DataFrame)
     item = as_pandas(item, f"the variable {name!r}")
-    if isinstance(table, Long) and (rows := match_rows(item, table)) is not None:
-        return Variable(name, table.to_grid(to_floats(rows, what), what), table.units)
+    if isinstance(table, Long) and item.ndim == 1 and len(item) == len(table.frame):
+        rows = match_rows(item, table, what) if has_index else item
+        if rows is not None:
+            return Variable(name, table.to_grid(to_floats(rows, what), what), table.units)
     if item.index.nlevels > 1:
-        other, variable = read(item, None, None, None)
-        periods = other.calendar.periods(0, other.calendar.n_periods)
-        item = pd.DataFrame(variable.values.T, index=periods, columns=other.units)
-    if item.ndim == 1 or (item.shape[1] == 1 and item.columns[0] not in table.units[1:]):
-        series = item if item.ndim == 1 else item.iloc[:, 0]
-        values = to_floats(series, what)[:, None]
+        item = _labelled_by_keys(item, None, None)
+    if item.ndim == 1 or (item.shape[1] == 1 and not _names_units(item, table)):
+        values = to_floats(item if item.ndim == 1 else item.iloc[:, 0], what)[:, None]
         return Variable(name, _on_calendar(values, item.index, table, what), None)
-    units = plain_index(item.columns).copy(deep=True)
+    values = _on_calendar(frame_to_floats(item), item.index, table, what)
+    return Variable(name, values, _units_of(item.columns, table, what))
+
+
+def _units_of(columns: pd.Index, table: Long | Wide, what: str) -> pd.Index:
+    """Return the unit of each column: its label, or by position if the columns have none."""
+    units = plain_index(columns).copy(deep=True)
     if is_unlabelled(units) and not is_unlabelled(table.units):
         if len(units) != len(table.units):
             raise PanelError(
                 f"{what} has {len(units)} unnamed columns, but the data have {len(table.units)} "
                 "units. Pass a DataFrame whose columns name the units."
             )
-        units = table.units
+        return table.units
     if not units.is_unique:
         raise PanelError(f"{what} has several columns for {_listing(units[units.duplicated()])}.")
-    return Variable(name, _on_calendar(frame_to_floats(item), item.index, table, what), units)
+    if not units.isin(table.units).any():
+        _warn(
+            f"{what} covers none of the units of the series, so its columns {_listing(units)} are "
+            "taken as further units. If they are separate variables, pass x=dict(frame.items())."
+        )
+    return units
 
 
-def match_rows(item: pd.Series | pd.DataFrame, table: Long) -> pd.Series | None:
+def match_rows(item: pd.Series, table: Long, what: str) -> pd.Series | None:
     """Return ``item`` in the order of the table's rows, if it has one value for each of them."""
     index = table.frame.index
-    if item.ndim > 1 or len(item) != len(index):
+    if len(item) != len(index):
         return None
     if item.index.equals(index):
         return item
     comparable = item.index.nlevels == index.nlevels and item.index.is_unique and index.is_unique
-    if comparable and not is_unlabelled(item.index) and item.index.isin(index).all():
-        return item.reindex(index)
-    return item.set_axis(index) if is_unlabelled(item.index) else None
+    reordered = comparable and item.index.isin(index).all()
+    if not is_unlabelled(item.index):
+        return item.reindex(index) if reordered else None
+    if reordered:
+        raise PanelError(
+            f"{what} has the row labels of the data in another order, so it is not clear whether "
+            "to match by label or by position. Add it to the data as a column."
+        )
+    return item.set_axis(index)
 
 
 def _on_calendar(values: Floats, index: pd.Index, table: Long | Wide, what: str) -> Floats:
@@ -127,11 +171,10 @@ def _on_calendar(values: Floats, index: pd.Index, table: Long | Wide, what: str)
     return grid
 
 
-def _match_labels(index: pd.Index, table: Long | Wide, what: str) -> Any:
+def _match_labels(index: pd.Index, table: Long | Wide, what: str) -> Ints:
     """Return the period of each label, or -1 for one outside the calendar."""
     calendar = table.calendar
-    period_of = dict(zip(map(str, calendar.labels), calendar.positions.tolist(), strict=True))
-    positions = np.array([period_of.get(str(label), -1) for label in plain_index(index)])
+    positions = calendar.locate(index)
     if (positions < 0).all():
         raise PanelError(
             f"{what} shares no period with the data: its labels are {_listing(index, 2)}, and the "

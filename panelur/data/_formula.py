@@ -11,7 +11,7 @@ from typing import Any
 import numpy as np
 
 from panelur.data._expressions import Evaluator
-from panelur.data._extras import align, refuse_key
+from panelur.data._extras import align
 from panelur.data._layouts import Variable
 from panelur.data._tables import Long
 from panelur.exceptions import PanelError
@@ -42,13 +42,12 @@ class Formula:
 
         def extra(term: tuple[str, ...]) -> Variable:
             if len(term) == 1:
-                refuse_key(term[0], table)
+                table.refuse_key(term[0])
                 if (outside := evaluator.callers_table(term[0])) is not None:
                     return align(outside, term[0], table)
             return variable(term)
 
-        if self.series in table.keys:
-            raise PanelError(f"{self.series!r} is a key of the panel. Name the values to test.")
+        table.refuse_key(self.series)
         return variable((self.series,)), [extra(term) for term in self.terms]
 
 

@@ -152,6 +152,9 @@ def _unbroken_spans(
 ) -> tuple[Ints, Ints]:
     """Return each unit's longest run, (0, 0) if it has none, and blank the rest of ``values``."""
     observed = ~np.isnan(values)
+    if observed.all():
+        full = Spans.full(*values.shape)
+        return full.start, full.stop
     count = observed.sum(axis=1)
     start = observed.argmax(axis=1)
     stop = np.where(count > 0, values.shape[1] - observed[:, ::-1].argmax(axis=1), 0)

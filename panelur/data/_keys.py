@@ -47,13 +47,18 @@ def level_column(frame: pd.DataFrame, level: int) -> pd.Series:
 
 def is_unlabelled(index: pd.Index) -> bool:
     """Tell whether the index is pandas' default, which only counts the rows."""
-    return (
-        index.name is None and index.dtype.kind == "i" and index.equals(pd.RangeIndex(len(index)))
-    )
+    if index.name is not None or index.dtype.kind != "i":
+        return False
+    if isinstance(index, pd.RangeIndex):
+        return range(index.start, index.stop, index.step) == range(len(index))
+    return index.equals(pd.RangeIndex(len(index)))
 
 
 def encode(keys: pd.Series | pd.Index, what: str) -> tuple[Ints, pd.Index]:
     """Return a code for each key, -1 if it is missing or blank, and the distinct labels."""
+    dated = isinstance(keys, pd.DatetimeIndex | pd.PeriodIndex)
+    if dated and not keys.hasnans and keys.is_unique:
+        return np.arange(len(keys)), keys.copy(deep=True)
     try:
         codes, labels = keys.factorize()
     except (TypeError, NotImplementedError):
@@ -108,7 +113,9 @@ def warn_of_twins(units: pd.Index) -> None:
         return
     groups: dict[str, list[Hashable]] = {}
     for label in units.tolist():
-        text = unicodedata.normalize("NFKC", str(label)).replace("\u200b", "").replace("\ufeff", "")
+        text = str(label)
+        if not text.isascii():
+            text = unicodedata.normalize("NFKC", text).replace("\u200b", "").replace("\ufeff", "")
         groups.setdefault(" ".join(text.casefold().split()), []).append(label)
     twins = [_listing(group) for group in groups.values() if len(group) > 1]
     if twins:

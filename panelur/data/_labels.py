@@ -89,9 +89,9 @@ def _read_plain(labels: pd.Index) -> Ticks:
             "'1990-01-31'. For any other labels, make the time an ordered categorical."
         )
     if isinstance(cells[0], str):
-        return Ticks(ticks.values, lambda tick: _as_text(ticks.name(tick)), ticks.dates)
+        return ticks.renamed(lambda label: str(label).removesuffix(" 00:00:00"))
     if type(cells[0]) is datetime.date and ticks.dates is not None:
-        return Ticks(ticks.values, lambda t: pd.Timestamp(ticks.name(t)).date(), ticks.dates)
+        return ticks.renamed(pd.Timestamp.date)
     return ticks
 
 
@@ -109,10 +109,6 @@ def _odd_ones_first(cells: list[object]) -> list[object]:
 
 def _tidy(label: object) -> str:
     return " ".join(unicodedata.normalize("NFKC", str(label)).lower().split())
-
-
-def _as_text(label: object) -> str:
-    return str(label).removesuffix(" 00:00:00")
 
 
 def _match_all(patterns: list[str], texts: list[str]) -> Matches:
@@ -183,7 +179,8 @@ def _numbered(matches: Matches) -> Ticks | None:
     """Read one number within constant text: ``t1``, ``YR1990``, ``1990 [YR1990]``."""
     if len({(match["before"].strip(), match["after"].strip()) for match in matches}) > 1:
         return None
-    return from_numbers(np.array([float(match["number"]) for match in matches]))
+    ticks = from_numbers(np.array([float(match["number"]) for match in matches]))
+    return ticks.renamed(lambda number: re.sub(r"\d+", str(number), matches[0][0]))
 
 
 def _lettered(matches: Matches) -> Ticks | None:

@@ -15,7 +15,7 @@ from panelur.data._keys import (
     sort_units,
 )
 from panelur.data._tables import Long, Wide, refuse_unkeyed
-from panelur.data._values import frame_to_floats, holds_numbers, is_real, quote, to_floats
+from panelur.data._values import frame_to_floats, holds_numbers, plain_floats, quote, to_floats
 from panelur.exceptions import PanelError, _listing
 from panelur.numerics._types import Floats
 
@@ -38,6 +38,14 @@ def as_pandas(data: Any, what: str = "data") -> pd.DataFrame | pd.Series:
         data = _convert(data, what)
     if data.empty:
         raise PanelError(f"There are no observations: {what} has the shape {data.shape}.")
+    return data
+
+
+def as_frame(data: Any) -> pd.DataFrame:
+    """Return the data as a DataFrame; a series without a name becomes the column ``y``."""
+    data = as_pandas(data)
+    if isinstance(data, pd.Series):
+        return data.to_frame("y" if data.name is None else str(data.name))
     return data
 
 
@@ -84,9 +92,7 @@ def _from_columnar(data: Any) -> pd.DataFrame | pd.Series:
 
 def read(data: Any, y: Any, entity: Any, time: Any) -> tuple[Long | Wide, Variable]:
     """Return the table and the series to test."""
-    data = as_pandas(data)
-    if isinstance(data, pd.Series):
-        data = data.to_frame("y" if data.name is None else str(data.name))
+    data = as_frame(data)
     if data.columns.nlevels > 1:
         return _read_blocks(data, y, entity, time)
     if y is None and data.index.nlevels == 1:
@@ -96,15 +102,13 @@ def read(data: Any, y: Any, entity: Any, time: Any) -> tuple[Long | Wide, Variab
             return _read_periods_as_columns(data, entity)
     table = read_long(data, entity, time)
     y = _only_variable(table) if y is None else y
-    if y in table.keys if isinstance(y, str | int) else False:
-        raise PanelError(f"y={quote(y)} is a key of the panel. Name the column of values to test.")
-    variable = read_column(table, y, "y")
-    return table, variable
+    return table, read_column(table, y, "y")
 
 
 def read_column(table: Long, name: Any, role: str) -> Variable:
     """Read the column ``name`` of a long table."""
     column, what = find_column(table.frame, name, role), f"Column {quote(name)}"
+    table.refuse_key(name)
     return Variable(str(name), table.to_grid(to_floats(column, what), what), table.units)
 
 
@@ -154,7 +158,8 @@ def _key_levels(index: pd.MultiIndex, entity: Any, time: Any) -> tuple[int, int]
         first, second = (_sniff.is_time(level) for level in index.levels)
         if not first or (second and not _sniff.has_time_name(names[0])):
             return 0, 1
-        if not second and (_sniff.has_time_name(names[0]) or not is_real(index.levels[0].dtype)):
+        dated = isinstance(index.levels[0], pd.DatetimeIndex | pd.PeriodIndex)
+        if not second and (dated or _sniff.has_time_name(names[0])):
             return 1, 0
     raise PanelError(
         f"It is not clear which levels of the index ({_listing(names)}) are the unit and the "
@@ -203,15 +208,17 @@ def _read_wide(frame: pd.DataFrame, time: Any, name: str = "y") -> tuple[Wide, V
             raise PanelError(f"The data have no column of values beside {quote(time)}.")
     elif frame.shape[1] > 1:
         _sniff.refuse_transposed(index, frame.columns)
-    if frame.shape[1] > 1:
-        _sniff.refuse_label_columns(frame)
-    values, columns = frame_to_floats(frame), frame.columns
+    values, columns = plain_floats(frame), frame.columns
+    if values is None:
+        if len(columns) > 1:
+            _sniff.refuse_label_columns(frame)
+        values = frame_to_floats(frame)
     _sniff.refuse_numeric_keys(values, columns)
-    if columns.dtype.kind in "OU":
+    if np.isnan(values[0]).any():
         # A separator at the end of each line makes pandas add an empty column.
-        spare = np.array([str(label).startswith("Unnamed: ") for label in columns.tolist()])
-        if spare.any():
-            spare &= np.isnan(values).all(axis=0)
+        unnamed = np.array([str(label).startswith("Unnamed: ") for label in columns.tolist()])
+        spare = unnamed & np.isnan(values).all(axis=0)
+        if spare.any() and not spare.all():
             values, columns = values[:, ~spare], columns[~spare]
     table = Wide.read(index, columns)
     if len(columns) == 1 and isinstance(columns[0], str) and name == "y":

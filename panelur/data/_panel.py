@@ -11,7 +11,7 @@ from panelur._options import check_choice, check_flag, known_keywords
 from panelur.data._extras import read_extras
 from panelur.data._formula import parse_formula
 from panelur.data._grid import Extra, Grid, build_grid
-from panelur.data._layouts import Variable, as_pandas, read, read_long
+from panelur.data._layouts import Variable, as_frame, read, read_long
 from panelur.data._tables import Long, Wide
 from panelur.data._values import quote
 from panelur.exceptions import PanelError
@@ -106,7 +106,7 @@ class PanelData:
         check_choice("gaps", gaps, _GAPS)
         _refuse_panel(data)
         table, series = read(data, y, entity, time)
-        self._grid = _build(table, series, read_extras(x, table, data), gaps)
+        self._grid = _build(table, series, read_extras(x, table, data, entity, time), gaps)
 
     @classmethod
     @known_keywords
@@ -155,10 +155,7 @@ class PanelData:
         check_choice("gaps", gaps, _GAPS)
         parsed = parse_formula(formula)
         _refuse_panel(data)
-        frame = as_pandas(data)
-        if isinstance(frame, pd.Series):
-            frame = frame.to_frame("y" if frame.name is None else str(frame.name))
-        table = read_long(frame, entity, time)
+        table = read_long(as_frame(data), entity, time)
         return cls._of(_build(table, *parsed.evaluate(table), gaps), parsed.trend, parsed.demean)
 
     @property

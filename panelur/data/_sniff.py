@@ -17,8 +17,10 @@ from panelur.numerics._types import Bools, Floats
 
 _TIME_NAME = re.compile(
     r"(?:.*[_ ])?(?:f?years?|yr|dates?|datetime|timestamp|time|periods?|quarter|qtr|month|week|day"
-    r"|wave|jahr|datum|ann[e\u00e9]e|a[n\u00f1]n?o|fecha)|t|obs|index|unnamed: 0"
+    r"|wave|jahr|datum|ann[e\u00e9]e|a[n\u00f1]n?o|fecha)|t"
 )
+_ROW_COUNTERS = ("obs", "index", "Unnamed: 0")
+_YEAR = re.compile(r"(?<!\d)(?:1[89]|20)\d\d(?:[01]\d(?:[0-3]\d)?)?(?!\d)")
 _LONG = "If the frame is long, with one row for each unit and period, give entity= and time=."
 
 
@@ -31,10 +33,9 @@ def is_time(labels: pd.Index) -> bool:
     """Tell whether distinct labels are plainly periods, by their name, type or form."""
     if has_time_name(labels.name) or isinstance(labels, pd.DatetimeIndex | pd.PeriodIndex):
         return True
-    if len(labels) < 3 or labels.nlevels > 1 or labels.hasnans:
+    if len(labels) < 3 or labels.nlevels > 1 or not _YEAR.search(str(labels[0])):
         return False
-    year = re.compile(r"(?<!\d)(?:1[89]|20)\d\d(?:[01]\d(?:[0-3]\d)?)?(?!\d)")
-    return all(year.search(str(label)) for label in labels) and _fill_a_calendar(labels)
+    return all(_YEAR.search(str(label)) for label in labels) and _fill_a_calendar(labels)
 
 
 def _fill_a_calendar(labels: pd.Index) -> bool:
@@ -56,8 +57,6 @@ def refuse_transposed(index: pd.Index, columns: pd.Index) -> None:
 
 def refuse_label_columns(frame: pd.DataFrame) -> None:
     """Refuse a frame, given without its keys, that has a column of names or dates."""
-    if all(is_real(dtype) for dtype in set(frame.dtypes.array)):
-        return
     for name, column in frame.items():
         if holds_numbers(column):
             continue
@@ -90,10 +89,16 @@ def refuse_numeric_keys(table: Floats, names: pd.Index) -> None:
     n_rows, n_columns = table.shape
     if n_rows < 3 or n_columns < 2:
         return
-    named = [] if is_real(names.dtype) else [has_time_name(name) for name in names[:500].tolist()]
-    for j in sorted({0, n_columns - 1, *np.flatnonzero(named).tolist()}):
-        by_name = j < len(named) and named[j]
-        if not (by_name or 1500 <= table[0, j] <= 2200_12_31):
+    text = [] if is_real(names.dtype) else names.tolist()[:500]
+    named = [j for j, name in enumerate(text) if name in _ROW_COUNTERS or has_time_name(name)]
+    top = table[:3]
+    dated = (top >= 1800) & (top <= 2100_12_31)
+    if dated.any():
+        twelfths = np.where(dated, top, 0) * 12
+        dated &= np.abs(twelfths - np.round(twelfths)) < 0.05
+    for j in [*named, *np.flatnonzero(dated.all(axis=0))[:20].tolist(), 0, n_columns - 1]:
+        by_name = j in named
+        if not (by_name or 1800 <= table[0, j] <= 2100_12_31):
             continue
         column = table[np.isfinite(table[:, j]), j]
         labels = np.unique(column)
@@ -112,7 +117,7 @@ def refuse_numeric_keys(table: Floats, names: pd.Index) -> None:
 def _key_pair(table: Floats) -> tuple[int, int] | None:
     """Find two whole-number columns that repeat, and together identify the rows of a full grid."""
     codes = {}
-    for j in np.flatnonzero(table[0] == np.round(table[0])).tolist():
+    for j in np.flatnonzero((table[:3] == np.round(table[:3])).all(axis=0)).tolist():
         column = table[np.isfinite(table[:, j]), j]
         if len(column) >= 12 and (column == np.round(column)).all():
             labels, inverse = np.unique(column, return_inverse=True)
@@ -154,7 +159,7 @@ def period_columns(columns: pd.Index) -> Bools:
 
 def warn_of_unread_periods(others: pd.Index) -> None:
     """Warn of headers that hold a year, but are not written like the periods."""
-    odd = [name for name in others if re.search(r"(?<!\d)(?:1[89]|20)\d\d(?!\d)", str(name))]
+    odd = [name for name in others if _YEAR.search(str(name))]
     if odd:
         _warn(
             f"The columns {_listing(odd)} were left out, because they are not written like the "

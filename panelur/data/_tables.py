@@ -85,6 +85,14 @@ class Long:
         rows[slice(None) if self.keyed is None else self.keyed] = grid.ravel()[self.cells]
         return rows
 
+    def refuse_key(self, name: object) -> None:
+        """Refuse the unit or the period as a variable."""
+        if name in self.keys:
+            raise PanelError(
+                f"{quote(name)} is a key of the panel, not a variable. Name a column of values; "
+                "for a time trend use trend='ct', or 'trend' in a formula."
+            )
+
     def place(self, row: int) -> str:
         """Name a row by its unit and period."""
         if self.keyed is None:
@@ -126,14 +134,14 @@ class Wide:
     def read(cls, index: pd.Index, columns: pd.Index) -> Self:
         """Index the rows by their time labels."""
         units = plain_index(columns).copy(deep=True)
-        if not units.is_unique:
+        if not isinstance(units, pd.RangeIndex) and len(set(units.tolist())) < len(units):
             raise PanelError(
                 f"Duplicate units: {_listing(units[units.duplicated()].unique())} name more than "
                 "one series. Keep one series for each unit."
             )
         if is_unlabelled(index):
             rows = np.arange(len(index))
-            return cls(index, units, Calendar(index, rows, len(index), int), rows)
+            return cls(index, units, Calendar(pd.RangeIndex(len(rows)), rows, len(rows), int), rows)
         codes, labels = encode(index, "time")
         if not len(labels):
             raise PanelError("All time labels are missing. Check time= or the index.")

@@ -2,7 +2,8 @@
 
 import datetime
 from collections.abc import Callable, Hashable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -11,6 +12,7 @@ from numpy.typing import NDArray
 from panelur.exceptions import PanelError
 from panelur.numerics._types import Floats, Ints
 
+EPOCH = 1970 * 12  # NumPy and pandas count months from January 1970
 _DAY = np.timedelta64(1, "D")
 Dates = NDArray[np.datetime64]
 
@@ -19,13 +21,19 @@ Dates = NDArray[np.datetime64]
 class Ticks:
     """Time labels as whole numbers whose differences are proportional to the time between them.
 
-    ``name`` makes up a label for a tick that the data lack. ``dates`` holds the labels' dates,
-    if they are dates.
+    ``name`` makes up a label for a tick that the data lack. ``dates`` holds the labels' dates, if
+    they are dates. Where ticks count years, quarters or months from the year 0, ``months`` is
+    the length of one.
     """
 
     values: Ints
     name: Callable[[int], Hashable]
     dates: Dates | None = None
+    months: int | None = None
+
+    def renamed(self, convert: Callable[[Any], Hashable]) -> "Ticks":
+        """Pass the made-up labels through ``convert``, to make them like the user's own."""
+        return replace(self, name=lambda tick: convert(self.name(tick)))
 
 
 def from_numbers(values: Floats) -> Ticks:
@@ -35,19 +43,21 @@ def from_numbers(values: Floats) -> Ticks:
     if (values != np.round(values)).any():
         return _from_fractions(values)
     whole = values.astype(np.intp)
-    return _from_codes(whole) or Ticks(whole, int)
+    years = whole.min() >= 1000 and whole.max() <= 2999
+    return _from_codes(whole) or Ticks(whole, int, months=12 if years else None)
 
 
 def from_year_parts(year: Ints, part: Ints, per_year: int, form: str) -> Ticks:
     """Read years with the number of a half, quarter, month or week; ``form`` formats the two."""
     if per_year == 52:
         # Some years have a 53rd week. They get one if the data show it.
-        long_years = np.unique(year[part == 53])
-        ticks = year * 52 + part - 1 + np.searchsorted(long_years, year)
-        return Ticks(
-            ticks, _counting_on(ticks, lambda i, k: f"{form.format(year[i], part[i])}+{k}")
-        )
-    return Ticks(year * per_year + part - 1, lambda t: form.format(t // per_year, t % per_year + 1))
+        ticks = year * 52 + part - 1 + np.searchsorted(np.unique(year[part == 53]), year)
+        return Ticks(ticks, _counting_on(ticks, lambda i, k: form.format(year[i], part[i] + k)))
+    return Ticks(
+        year * per_year + part - 1,
+        lambda tick: form.format(tick // per_year, tick % per_year + 1),
+        months=12 // per_year,
+    )
 
 
 def parts_per_year(year: Ints, part: Ints) -> int | None:
@@ -62,38 +72,60 @@ def parts_per_year(year: Ints, part: Ints) -> int | None:
 
 def from_periods(periods: pd.PeriodIndex) -> Ticks:
     """Read pandas periods; days and finer follow the rules for dates."""
-    if periods.freqstr.lstrip("0123456789")[0] not in "YAQMW":
+    freq = periods.freqstr.lstrip("0123456789")
+    if freq[0] not in "YQMW":
         return from_dates(periods.to_timestamp())
-    return Ticks(periods.asi8, lambda tick: pd.Period(ordinal=tick, freq=periods.freq))
+    months = {"Y-DEC": 12, "Q-DEC": 3, "M": 1}.get(freq)
+    origin = EPOCH // months if months else 0
+    return Ticks(
+        periods.asi8 + origin,
+        lambda tick: pd.Period(ordinal=tick - origin, freq=periods.freq),
+        months=months,
+    )
 
 
 def from_dates(stamps: pd.DatetimeIndex) -> Ticks:
     """Read dates. Their typical distance decides between days, weeks and months."""
-    instants, inverse = np.unique(stamps.values, return_inverse=True)
-    local = stamps.values if stamps.tz is None else stamps.tz_localize(None).values
+    local = utc = (stamps if stamps.tz is None else stamps.tz_localize(None)).to_numpy()
+    if stamps.tz is not None:
+        utc = stamps.tz_convert(None).to_numpy()
+    instants, first, inverse = np.unique(utc, return_index=True, return_inverse=True)
     days = np.diff(instants) / _DAY
-    typical = np.sort(days)[(len(days) - 1) // 2] if len(days) else 0.0
+    typical = _typical(days) if len(days) else 0.0
     if typical < 5:
         # The calendar is the dates present, unless a whole month is absent.
-        months = np.sort(local).astype("M8[M]").astype(np.intp)
-        absent = np.diff(months[np.sort(np.unique(np.sort(stamps.values), return_index=True)[1])])
-        ticks = np.append(0, np.cumsum(1 + (absent > 1)))[inverse]
-        return Ticks(ticks, _counting_on(ticks, lambda i, k: stamps[i] + pd.DateOffset(1)), local)
-    if typical < 27 or (len(days) > 2 and (days % 28 == 0).all()):
-        ticks = np.append(0, np.cumsum(np.round(days / typical))).astype(np.intp)[inverse]
-        step = datetime.timedelta(days=round(typical))
-        return Ticks(ticks, _counting_on(ticks, lambda i, k: stamps[i] + k * step), local)
-    # A time zone or a business-day rule can push dates near the turn of a month to either side.
-    readings = [(local + shift * _DAY).astype("M8[M]").astype(np.intp) for shift in (0, 10)]
-    ticks = min(readings, key=_unevenness)
-    name = _counting_on(ticks, lambda i, k: _add_months(stamps[i], k))
-    return Ticks(ticks, name, local)
+        steps, step = 1 + (np.diff(month_numbers(local[first])) > 1), datetime.timedelta(days=1)
+    elif typical < 27 or (len(days) > 2 and (days % 28 == 0).all()):
+        steps, step = np.round(days / typical), datetime.timedelta(days=round(typical))
+    else:
+        return _from_monthly_dates(stamps, local)
+    ticks = np.append(0, np.cumsum(steps)).astype(np.intp)[inverse]
+    return Ticks(ticks, _counting_on(ticks, lambda i, k: stamps[i] + k * step), local)
+
+
+def month_numbers(dates: Dates) -> Ints:
+    """Count the months from January of the year 0."""
+    return dates.astype("M8[M]").astype(np.intp) + EPOCH
+
+
+def _from_monthly_dates(stamps: pd.DatetimeIndex, local: Dates) -> Ticks:
+    """Read dates that lie one or more months apart."""
+    ticks = month_numbers(local)
+    if _unevenness(ticks):
+        # A time zone or a business-day rule can push dates to either side of the turn of a month.
+        ticks = min(ticks, month_numbers(local + 10 * _DAY), key=_unevenness)
+    return Ticks(ticks, _counting_on(ticks, lambda i, k: _add_months(stamps[i], k)), local, 1)
+
+
+def _typical(gaps: Floats) -> float:
+    """Return the lower median, which is always one of the gaps."""
+    return float(np.sort(gaps)[(len(gaps) - 1) // 2])
 
 
 def _unevenness(ticks: Ints) -> int:
     """Count the distances between neighbours that differ from the commonest one."""
     gaps = np.diff(np.sort(ticks))
-    return len(gaps) - int(np.unique(gaps, return_counts=True)[1].max())
+    return len(gaps) - int(np.bincount(gaps).max())
 
 
 def _add_months(stamp: pd.Timestamp, months: int) -> pd.Timestamp:
@@ -118,18 +150,17 @@ def _from_codes(whole: Ints) -> Ticks | None:
     if low >= 1000_01_01 and high <= 2999_12_31:
         dates = pd.to_datetime(whole.astype(str), format="%Y%m%d", errors="coerce")
         if not dates.hasnans:
-            ticks = from_dates(dates)
-            return Ticks(ticks.values, lambda t: int(f"{ticks.name(t):%Y%m%d}"), ticks.dates)
+            return from_dates(dates).renamed(lambda stamp: int(f"{stamp:%Y%m%d}"))
         _refuse_strays(whole, dates.isna(), "dates such as 19900131")
     if low >= 1000_01 and high <= 2999_12:
         year, part = np.divmod(whole, 100)
         if per_year := parts_per_year(year, part):
-            return _renamed(from_year_parts(year, part, per_year, "{}{:02}"), per_year, int)
+            return from_year_parts(year, part, per_year, "{}{:02}").renamed(int)
         _refuse_strays(whole, (part < 1) | (part > 12), "months such as 199001")
     if low >= 1000_1 and high <= 2999_4:
         year, part = np.divmod(whole, 10)
         if (per_year := parts_per_year(year, part)) in (2, 4):
-            return _renamed(from_year_parts(year, part, per_year, "{}{}"), per_year, int)
+            return from_year_parts(year, part, per_year, "{}{}").renamed(int)
     return None
 
 
@@ -141,11 +172,6 @@ def _refuse_strays(whole: Ints, stray: NDArray[np.bool_], kind: str) -> None:
         )
 
 
-def _renamed(ticks: Ticks, per_year: int, kind: Callable[[str], Hashable]) -> Ticks:
-    """Make the made-up labels numbers, like the user's own."""
-    return ticks if per_year == 52 else Ticks(ticks.values, lambda t: kind(str(ticks.name(t))))
-
-
 def _from_fractions(values: Floats) -> Ticks:
     """Read 1990.25 and 1990.0833, the shorthands 1990.1 to 1990.4 and 1990.01 to 1990.12."""
     year = np.floor(values).astype(np.intp)
@@ -155,10 +181,10 @@ def _from_fractions(values: Floats) -> Ticks:
             exact = np.abs(values - year - part / scale).max() < 2e-4
             per_year = parts_per_year(year, part) if exact else None
             if per_year is not None and per_year in allowed:
-                return _renamed(from_year_parts(year, part, per_year, form), per_year, float)
+                return from_year_parts(year, part, per_year, form).renamed(float)
         months = np.round(values * 12)
         if np.abs(values * 12 - months).max() < 0.05:
-            return Ticks(months.astype(np.intp), lambda tick: round(tick / 12, 4))
+            return Ticks(months.astype(np.intp), lambda tick: round(tick / 12, 4), months=1)
     return _from_even_steps(values)
 
 
@@ -168,7 +194,7 @@ def _from_even_steps(values: Floats) -> Ticks:
     gaps = np.diff(distinct)
     if not len(gaps):
         return Ticks(np.zeros(len(values), np.intp), int)
-    typical = np.sort(gaps)[(len(gaps) - 1) // 2]
+    typical = _typical(gaps)
     step = gaps[np.abs(gaps - typical) <= 0.3 * typical].mean()
     with np.errstate(over="ignore"):
         steps = np.minimum(gaps / step, 1e15)

@@ -65,10 +65,16 @@ def to_floats(column: pd.Series, what: str) -> Floats:
     return np.array(numbers, dtype=np.float64)
 
 
+def plain_floats(frame: pd.DataFrame) -> Floats | None:
+    """Return all cells as floats, perhaps as a view, if every column has a real NumPy type."""
+    plain = all(isinstance(d, np.dtype) and is_real(d) for d in set(frame.dtypes.to_numpy()))
+    return frame.to_numpy(dtype=np.float64) if plain else None
+
+
 def frame_to_floats(frame: pd.DataFrame) -> Floats:
     """Return all cells as floats, (rows, columns), perhaps as a view."""
-    if all(isinstance(dtype, np.dtype) and is_real(dtype) for dtype in set(frame.dtypes.array)):
-        return frame.to_numpy(dtype=np.float64)
+    if (values := plain_floats(frame)) is not None:
+        return values
     columns = [to_floats(column, f"Column {quote(name)}") for name, column in frame.items()]
     return np.array(columns).T
 
