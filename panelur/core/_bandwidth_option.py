@@ -1,0 +1,40 @@
+"""The ``bandwidth`` and ``kernel`` options of a long-run variance."""
+
+import numpy as np
+
+from panelur._options import check_choice, check_integer
+from panelur.numerics._long_run import BANDWIDTH_RULES, KERNELS, BandwidthRule, KernelName, LongRun
+from panelur.numerics._types import Floats, Ints
+
+Bandwidth = int | BandwidthRule
+
+_KERNEL_NAMES = {"bartlett": "Bartlett", "parzen": "Parzen", "qs": "quadratic spectral"}
+_RULE_NAMES = {"auto": "Newey-West", "andrews": "Andrews"}
+
+
+class BandwidthOption:
+    """What the user asked for. ``bandwidth=None`` is the test's default truncation lag."""
+
+    def __init__(self, bandwidth: Bandwidth | None, kernel: KernelName = "bartlett") -> None:
+        self._kernel = check_choice("kernel", kernel, KERNELS)
+        if isinstance(bandwidth, str):
+            check_choice("bandwidth", bandwidth, BANDWIDTH_RULES)
+        elif bandwidth is not None:
+            bandwidth = min(check_integer("bandwidth", bandwidth), 10**9)
+        self._bandwidth = bandwidth
+
+    def resolve(self, default: Ints) -> LongRun:
+        """Return the estimator, given each unit's default truncation lag."""
+        given = self._bandwidth
+        if isinstance(given, str):
+            return LongRun(self._kernel, given)
+        lags = np.asarray(default if given is None else given, np.intp)
+        # One set of weights then serves all units.
+        return LongRun(self._kernel, lags.ravel()[:1] if np.ptp(lags) == 0 else lags)
+
+    def describe(self, used: Floats) -> str:
+        """Say in a few words which kernel and truncation lags were used."""
+        low, high = int(used.min()), int(used.max())
+        lags = f"{low}" if low == high else f"{low} to {high} by unit"
+        rule = f" ({_RULE_NAMES[self._bandwidth]})" if isinstance(self._bandwidth, str) else ""
+        return f"{_KERNEL_NAMES[self._kernel]} kernel, bandwidth {lags}{rule}"
