@@ -73,6 +73,12 @@ class LagOption:
         elif lags is not None:
             self._given = check_integer("lags", lags, minimum)
 
+    @staticmethod
+    def refuse(lags: Lags, max_lags: int | None, message: str) -> None:
+        """Refuse lags where another option makes them idle, unless they are none or the default."""
+        if max_lags or not (isinstance(lags, str | int) and lags in ("bic", 0)):
+            raise PanelError(message)
+
     def check_units(self, panel: PanelData) -> None:
         """Refuse a mapping that names a unit which is not in the data."""
         if isinstance(self._given, dict):

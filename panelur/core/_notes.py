@@ -7,6 +7,7 @@ from scipy import special
 from panelur.core._summary import format_pvalue
 from panelur.data import PanelData
 from panelur.inference._laws import Empirical
+from panelur.numerics._types import Floats, Ints
 
 
 def dependence_note(diagnostics: pd.Series, panel: PanelData, remedy: str) -> list[str]:
@@ -66,6 +67,18 @@ def variance_note(diagnostics: pd.Series, has_bootstrap: bool) -> list[str]:
     return [
         f"The typical unit's residual variance in the first third of its sample is {ratio:.2g} "
         f"times that in the last. This p-value assumes a constant variance. {remedy}"
+    ]
+
+
+def origin_note(y: Floats, lengths: Ints) -> list[str]:
+    """Say that series (units, periods) tested without an intercept start far from zero."""
+    dy = np.diff(y)
+    distance = np.median(np.abs(y[:, 0]) / np.sqrt(np.vecdot(dy, dy) / (lengths - 1)))
+    if not distance > 3:
+        return []
+    return [
+        f"With trend='n' this p-value assumes that the series start near zero, and the typical "
+        f"unit starts {distance:,.0f} of its usual steps away. Use trend='c'."
     ]
 
 

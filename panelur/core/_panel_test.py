@@ -9,7 +9,7 @@ from panelur._options import check_choice
 from panelur.core._diagnostics import residual_diagnostics
 from panelur.core._lag_option import LagCost, LagOption, default_max_lags, describe_lags
 from panelur.core._model import Model, Unusable
-from panelur.core._notes import dependence_note, serial_correlation_note, variance_note
+from panelur.core._notes import dependence_note, origin_note, serial_correlation_note, variance_note
 from panelur.core._results import Results
 from panelur.core._screen import degenerate_units, drop_or_raise, identical_pair, magnitude
 from panelur.data import PanelData
@@ -33,8 +33,8 @@ class PanelTest(Model):
     _min_units: ClassVar[int] = 2
     _min_dof: ClassVar[int] = 1
     _distinct_units: ClassVar[bool] = False  # whether two identical units are an error
-    _assumes_independence: ClassVar[bool] = False
-    _serial_remedy: ClassVar[str] = "Use more lags, such as lags='aic' with a larger max_lags."
+    _assumes_independence = False
+    _serial_remedy = "Use more lags, such as lags='aic' with a larger max_lags."
 
     _rule: LagRule  # no lags, for a test without that option
 
@@ -119,6 +119,8 @@ class PanelTest(Model):
             if self._assumes_independence:
                 notes += dependence_note(diagnostics, self._data, self._dependence_remedy())
             notes += variance_note(diagnostics, "bootstrap" not in self._refused_methods)
+            if self._data.trend == "n":
+                notes += origin_note(self._panels.y[0], self._panels.spans.lengths)
         if self._data._x_only:
             notes.append(
                 f"{_listing(self._data._x_only)} have no value of the tested series, so they enter "

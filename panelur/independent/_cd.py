@@ -104,10 +104,10 @@ class PesaranCD(PanelTest):
         max_lags: int | None = None,
     ) -> None:
         self._on = check_choice("on", on, get_args(Target))
-        option = LagOption(lags, max_lags)
-        if on != "residuals" and not (isinstance(lags, str | int) and lags in ("bic", 0)):
-            raise PanelError(f"on={on!r} uses no lags. Leave lags out, or pass on='residuals'.")
-        super().__init__(data, trend, demean, unusable, option if on == "residuals" else None)
+        option = LagOption(lags, max_lags) if on == "residuals" else None
+        if option is None:
+            LagOption.refuse(lags, max_lags, f"on={on!r} takes no lags. Leave them out.")
+        super().__init__(data, trend, demean, unusable, option)
 
     def _lag_cost(self) -> LagCost:
         return super()._lag_cost() if self._on == "residuals" else LagCost(2)

@@ -43,3 +43,13 @@ class UnitADFTest(PanelTest):
                 'small. Use dfcor=True or fit("simulated").'
             )
         return notes
+
+    def _short_sample_note(self, results: Results, what: str, periods: int = 35) -> list[str]:
+        """Say that limit p-values of the units fail, if some have at most ``periods`` periods."""
+        short = np.count_nonzero(self._panels.spans.lengths <= periods)
+        if results.method != "asymptotic" or short < 0.1 * self._data.n_units:
+            return []
+        return [
+            f"{short:,} of the units have {periods} periods or fewer. Their asymptotic p-values "
+            f'are then too extreme, which makes {what} reject too often. Use fit("simulated").'
+        ]

@@ -1,0 +1,115 @@
+"""The fixed-T test of Harris and Tzavalis (1999)."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from panelur.core._model import Unusable
+from panelur.core._panel_test import PanelTest
+from panelur.core._results import Results
+from panelur.inference._kernel import Columns, Output, Panels, PooledKernel
+from panelur.inference._laws import Law, Normal
+from panelur.numerics._adf import adf
+from panelur.numerics._lags import LagRule
+from panelur.numerics._types import Floats, Trend
+
+
+def _moments(trend: Trend, n: int) -> tuple[float, float]:
+    """Return the null mean of the root, and its variance times N, for n regression rows."""
+    if trend == "n":
+        return 1, 2 / (n * (n - 1))
+    if trend == "c":
+        return 1 - 3 / (n + 1), 3 * (17 * n**2 - 20 * n + 17) / (5 * (n - 1) * (n + 1) ** 3)
+    return 1 - 7.5 / (n + 2), 15 * (193 * n**2 - 728 * n + 1147) / (112 * (n - 2) * (n + 2) ** 3)
+
+
+@dataclass(frozen=True, eq=False)
+class HarrisTzavalisKernel(PooledKernel):
+    """Standardises the within estimator of a common root by its exact fixed-T moments."""
+
+    trend: Trend
+    rows: int
+
+    def unit_terms(self, panels: Panels) -> tuple[Columns, Columns]:
+        fit = adf(panels.y, panels.spans, self.trend, LagRule.common(0, panels.spans.n_units))
+        terms = {"xx": fit.level_ss, "xy": (1 + fit.slope) * fit.level_ss}
+        return terms, {"statistic": fit.tstat(), "rho": 1 + fit.slope}
+
+    def pool(self, means: Mapping[str, Floats], n_units: int) -> Columns:
+        mean, variance = _moments(self.trend, self.rows)
+        return {"z": (means["xy"] / means["xx"] - mean) * np.sqrt(n_units / variance)}
+
+
+class HarrisTzavalis(PanelTest):
+    """Harris and Tzavalis's test for panels with many units and few periods.
+
+    The null hypothesis is that every unit has a unit root, the alternative that all units are
+    stationary with one common root. The panel must be balanced. Errors must be serially
+    uncorrelated and, except under ``fit("bootstrap")``, independent across units with one
+    variance. The moments use T - 1 rows, as Stata's ``altt`` option does.
+
+    Parameters
+    ----------
+    $panel
+
+    References
+    ----------
+    Harris, R. D. F. and Tzavalis, E. (1999). Inference for unit roots in dynamic panels where the
+    time dimension is fixed. Journal of Econometrics 91, 201-226.
+
+    Examples
+    --------
+    >>> import numpy as np, panelur as pu
+    >>> noise = np.random.default_rng(0).standard_normal((8, 200))
+    >>> pu.HarrisTzavalis(noise).fit().reject()
+    True
+    """
+
+    _title = "Harris-Tzavalis panel unit root test"
+    _tails = {"z": "left"}
+    _alternative_hypothesis = "All units are stationary, with a common root"
+    _assumes_independence = True
+    _serial_remedy = "This test has no lags: use one that has, such as IPS."
+
+    def __init__(
+        self,
+        data: Any,
+        *,
+        trend: Trend | None = None,
+        demean: bool | None = None,
+        unusable: Unusable = "raise",
+    ) -> None:
+        super().__init__(data, trend, demean, unusable)
+
+    def _make_kernel(self) -> HarrisTzavalisKernel:
+        return HarrisTzavalisKernel(self._data.trend, self._data.n_periods - 1)
+
+    def _limit_laws(self, output: Output) -> dict[str, Law]:
+        return {"z": Normal()}
+
+    def _own_diagnostics(self) -> dict[str, Any]:
+        means, variances = self._output.details, np.diff(self._panels.y[0]).var(axis=-1)
+        shares = variances / variances.sum()
+        return {
+            "rho": float(means["xy"][0] / means["xx"][0]),
+            "effective_units": float(1 / (shares @ shares)),
+        }
+
+    def _own_notes(self, results: Results) -> list[str]:
+        notes, data = [], self._data
+        effective = results.diagnostics["effective_units"]
+        by_chance = data.n_units / (1 + 2 / (data.n_periods - 2))
+        if results.method != "bootstrap" and effective < 0.7 * by_chance:
+            notes.append(
+                f"The units' variances differ so much that the {data.n_units:,} weigh like "
+                f"{effective:,.0f} equal ones, and this p-value assumes one variance. Use "
+                'fit("bootstrap"), or IPS, which is free of scale.'
+            )
+        if results.method == "asymptotic" and data.n_units < 50:
+            notes.append(
+                "The normal p-value needs many units; with fewer than about 50 it is too small. "
+                'Use fit("simulated").'
+            )
+        return notes

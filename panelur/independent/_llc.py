@@ -1,0 +1,134 @@
+"""The test of Levin, Lin and Chu (2002)."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from panelur.core._bandwidth_option import Bandwidth, BandwidthOption
+from panelur.core._lag_option import LagOption, Lags
+from panelur.core._model import Unusable
+from panelur.core._results import Results
+from panelur.independent._unit_adf import UnitADFTest
+from panelur.inference._kernel import Columns, Output, Panels, PooledKernel
+from panelur.inference._laws import Law, Normal
+from panelur.inference._tables import llc_adjustments
+from panelur.numerics._adf import adf
+from panelur.numerics._detrend import ols_detrend
+from panelur.numerics._lags import LagRule
+from panelur.numerics._long_run import KernelName, LongRun
+from panelur.numerics._types import Floats, Trend
+
+
+@dataclass(frozen=True, eq=False)
+class LLCKernel(PooledKernel):
+    """Pools the units' partialled-out ADF regressions, each scaled by its standard error."""
+
+    trend: Trend
+    rule: LagRule
+    long_run: LongRun
+
+    def unit_terms(self, panels: Panels) -> tuple[Columns, Columns]:
+        fit = adf(panels.y, panels.spans, self.trend, self.rule)
+        variance = fit.rss / fit.rows
+        # The deterministic terms leave the differences as they would leave the levels. That is one
+        # term more than differencing leaves, but it is what every program does.
+        spans = panels.spans.differenced()
+        dy = ols_detrend(np.diff(panels.y), self.trend, spans)
+        long_run, bandwidth = self.long_run(dy, spans.lengths)
+        # With e and v the scaled residuals of dy(t) and y(t-1) on the other regressors:
+        vv = fit.level_ss / variance
+        ev = fit.slope * vv
+        terms = {"vv": vv, "ev": ev, "ee": fit.rows + fit.slope * ev, "rows": fit.rows}
+        terms["ratio"] = np.sqrt(long_run / variance)
+        return terms, fit.columns() | {"bandwidth": bandwidth}
+
+    def pool(self, means: Mapping[str, Floats], n_units: int) -> Columns:
+        rows, slope = means["rows"], means["ev"] / means["vv"]
+        variance = (means["ee"] - slope * means["ev"]) / rows
+        se = np.sqrt(variance / (n_units * means["vv"]))
+        mu, sigma = llc_adjustments(self.trend, rows)
+        bias = n_units * rows * means["ratio"] * se * mu / variance
+        return {"t_star": (slope / se - bias) / sigma}
+
+
+class LLC(UnitADFTest):
+    """Levin, Lin and Chu's test: the bias-adjusted t-ratio of a pooled autoregressive root.
+
+    The null hypothesis is that every unit has a unit root, the alternative that all units are
+    stationary with one common root. Units must be independent, except under
+    ``fit("bootstrap")``. On an unbalanced panel the table is read at the mean number of rows.
+
+    Parameters
+    ----------
+    $panel
+    $lags
+    bandwidth : int or {"auto", "andrews"}, optional
+        The truncation lag of each unit's long-run variance, or Newey and West's (``"auto"``) or
+        Andrews's rule for it. By default the integer part of 3.21 T^(1/3).
+    $kernel
+
+    Notes
+    -----
+    With intercepts or trends the published p-value, which is the default and equals Stata's,
+    rejects a true null far too often. ``fit("simulated")`` cures that.
+
+    References
+    ----------
+    Levin, A., Lin, C.-F. and Chu, C.-S. J. (2002). Unit root tests in panel data: asymptotic and
+    finite-sample properties. Journal of Econometrics 108, 1-24.
+
+    Examples
+    --------
+    >>> import numpy as np, panelur as pu
+    >>> walks = np.random.default_rng(0).standard_normal((30, 100)).cumsum(axis=0)
+    >>> test = pu.LLC(walks)
+    >>> test.fit().reject(), test.fit("simulated", reps=499).reject()
+    (True, False)
+    """
+
+    _title = "Levin-Lin-Chu panel unit root test"
+    _tails = {"t_star": "left"}
+    _alternative_hypothesis = "All units are stationary, with a common root"
+
+    def __init__(
+        self,
+        data: Any,
+        *,
+        trend: Trend | None = None,
+        demean: bool | None = None,
+        unusable: Unusable = "raise",
+        lags: Lags = "bic",
+        max_lags: int | None = None,
+        bandwidth: Bandwidth | None = None,
+        kernel: KernelName = "bartlett",
+    ) -> None:
+        self._bandwidth = BandwidthOption(bandwidth, kernel)
+        super().__init__(data, trend, demean, unusable, LagOption(lags, max_lags))
+
+    def _make_kernel(self) -> LLCKernel:
+        default = (3.21 * np.cbrt(self._panels.spans.lengths)).astype(np.intp)
+        return LLCKernel(self._data.trend, self._rule, self._bandwidth.resolve(default))
+
+    def _limit_laws(self, output: Output) -> dict[str, Law]:
+        return {"t_star": Normal()}
+
+    def _settings(self) -> dict[str, str]:
+        used = self._output.units["bandwidth"]
+        return super()._settings() | {"Long-run variance": self._bandwidth.describe(used)}
+
+    def _own_diagnostics(self) -> dict[str, Any]:
+        means = self._output.details
+        return {
+            "rho": float(1 + means["ev"][0] / means["vv"][0]),
+            "bandwidth": float(self._output.units["bandwidth"].mean()),
+        }
+
+    def _own_notes(self, results: Results) -> list[str]:
+        if results.method != "asymptotic" or self._data.trend == "n":
+            return super()._own_notes(results)
+        return [
+            "The published adjustment of LLC rejects a true null far too often, the more so with "
+            'many units or few periods. Use fit("simulated").'
+        ]
