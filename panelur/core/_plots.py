@@ -2,26 +2,109 @@
 
 from __future__ import annotations
 
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
-from panelur._figures import subplots
+import numpy as np
+
+from panelur._figures import BLUE, GREY, LIGHT, RED, legend_below, plain, subplots, unit_rows
+from panelur.core._summary import format_number, format_pvalue
+from panelur.exceptions import PanelError
+from panelur.inference._laws import Empirical, Law
+from panelur.numerics._types import Floats
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
     from panelur.core._results import Results
 
+_CELLS = 240
+_MAX_STRETCH = 1.5  # how many of its own widths the null gives up to keep the statistic in view
+
 
 def plot_null(results: Results) -> Figure:
-    """Draw the headline statistic against its critical values."""
-    figure, axes = subplots()
-    axes.vlines(results.critical_values, 0, 1, linestyles="dashed")
-    axes.axvline(results.statistic)
+    """Draw the headline statistic against its null distribution and 5% rejection region."""
+    figure, axes = subplots(figsize=(7, 4))
+    critical, tail = results.critical_values[0.05], results._tail
+    below = {"left": critical, "right": -np.inf, "both": -critical}[tail]
+    above = np.inf if tail == "left" else critical
+    cuts = np.array([cut for cut in (below, above) if np.isfinite(cut)])
+    edges, density = _density(results._law, cuts)
+    if len(density):
+        middle = (edges[1:] + edges[:-1]) / 2
+        rejects = (middle < below) | (middle > above)
+        axes.stairs(density, edges, fill=True, color=LIGHT, label=f"null: {results._source()}")
+        axes.stairs(density * rejects, edges, fill=True, color=RED, label="rejects at 5%")
+        axes.set_ylim(0, 1.2 * density.max())
+    for cut in cuts:
+        axes.axvline(cut, color=RED, linewidth=0.8, linestyle="dashed")
+    _mark_statistic(axes, results, np.concatenate([edges, cuts]))
+    axes.set(xlabel=plain(results._headline), ylabel="density", title=_title(results))
+    legend_below(figure, 2)
     return figure
 
 
 def plot_units(results: Results) -> Figure:
-    """Draw the sorted unit statistics."""
-    figure, axes = subplots()
-    axes.plot(results.units["statistic"].sort_values().to_numpy(), "o")
+    """Draw the sorted unit statistics, marking those that reject on their own."""
+    units = results.units
+    if "statistic" not in units:
+        raise PanelError(
+            f"{type(results._model).__name__} pools the units, so it has no unit statistics to "
+            "draw. Use plot('null'), or Classify to see which units are stationary."
+        )
+    units = units.sort_values("statistic", kind="stable")
+    values = units["statistic"].to_numpy()
+    groups = [(np.ones(len(units), bool), BLUE, "")]
+    if "pvalue" in units:
+        rejects = (units["pvalue"] <= 0.05).to_numpy()
+        groups = [(rejects, RED, "own p-value at most 0.05"), (~rejects, BLUE, "own p-value above 0.05")]
+    figure, parts = unit_rows(units.index)
+    for axes, part in parts:
+        for mask, colour, label in groups:
+            if (rows := np.flatnonzero(mask[part])).size:
+                axes.plot(values[part][rows], rows, "o", color=colour, markersize=4.5, label=label)
+        axes.axvline(values.mean(), color=GREY, linestyle="dashed", linewidth=0.8, label="mean")
+        axes.set_xlabel("unit statistic")
+    figure.suptitle(_title(results))
+    legend_below(figure)
     return figure
+
+
+def _title(results: Results) -> str:
+    return plain(f"{results._model._title}: {results._model.data.name}")
+
+
+def _density(law: Law, cuts: Floats) -> tuple[Floats, Floats]:
+    """Return cells, with an edge at each critical value, and the law's density in them."""
+    low, high = np.ravel(law.quantile(np.array([0.001, 0.999])))
+    if not low < high:
+        return np.empty(0), np.empty(0)
+    cells = int(np.clip(np.sqrt(len(law.draws)), 8, 60)) if isinstance(law, Empirical) else _CELLS
+    edges = np.linspace(low, high, cells + 1)
+    cuts = cuts[(cuts > low) & (cuts < high)]
+    edges[np.abs(edges[:, None] - cuts).argmin(axis=0)] = cuts
+    return edges, np.maximum(np.diff(law.cdf(edges)), 0) / np.diff(edges)
+
+
+def _mark_statistic(axes: Any, results: Results, shown: Floats) -> None:
+    """Draw the statistic as a line, or as an arrow off the edge if it would crush the null."""
+    value = results.statistic
+    low, high = (shown.min(), shown.max()) if len(shown) else (value, value)
+    width = high - low or 1.0
+    label = f"statistic {format_number(value)}, p-value {format_pvalue(results.pvalue)}"
+    if low - _MAX_STRETCH * width <= value <= high + _MAX_STRETCH * width:
+        axes.axvline(value, color="black", linewidth=2, label=label)
+        low, high = min(low, value), max(high, value)
+    else:
+        left = value < low
+        low, high = (low - 0.5 * width, high) if left else (low, high + 0.5 * width)
+        axes.annotate(
+            f"{format_number(value)}\n(off the scale)",
+            xy=(0 if left else 1, 0.5),
+            xytext=(0.17 if left else 0.83, 0.5),
+            xycoords="axes fraction",
+            ha="center",
+            va="center",
+            arrowprops={"arrowstyle": "-|>", "color": "black", "linewidth": 2},
+        )
+        axes.plot([], [], color="black", linewidth=2, label=label)
+    axes.set_xlim(low - 0.04 * width, high + 0.04 * width)

@@ -1,0 +1,76 @@
+"""Plots of a panel: its series, and which values it has."""
+
+from __future__ import annotations
+
+from typing import TYPE_CHECKING, Any, Literal, get_args
+
+import numpy as np
+
+from panelur._figures import BLUE, LIGHT, label_periods, plain, short, subplots, unit_rows
+from panelur._options import check_choice
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
+
+    from panelur.data._panel import PanelData
+
+PlotKind = Literal["series", "missing"]
+
+_MAX_NAMED = 10  # the colours in matplotlib's cycle
+
+
+def plot_panel(panel: PanelData, kind: PlotKind = "series") -> Figure:
+    """Draw every unit's series, or the periods in which each unit is observed."""
+    if check_choice("kind", kind, get_args(PlotKind)) == "missing":
+        return _plot_spans(panel)
+    figure, axes = subplots(figsize=(7.5, 4.2))
+    draw_series(axes, panel)
+    return figure
+
+
+def draw_series(axes: Any, panel: PanelData) -> None:
+    """Draw a few units by name, or many as a cloud around their median."""
+    from matplotlib.collections import LineCollection
+
+    wide, n = panel.to_wide(), panel.n_units
+    values = wide.to_numpy()
+    if n <= _MAX_NAMED:
+        lines = axes.plot(values, linewidth=1.2)
+        names = [short(unit) for unit in panel.units]
+        axes.legend(lines, names, loc="upper left", bbox_to_anchor=(1, 1), frameon=False)
+    else:
+        points = np.stack(np.broadcast_arrays(np.arange(len(values)), values.T), axis=-1)
+        opacity = float(np.clip(2.2 / np.sqrt(n), 0.03, 0.55))
+        cloud = LineCollection(
+            list(points), colors=BLUE, linewidths=0.7, alpha=opacity, label=f"{n:,} units"
+        )
+        axes.add_collection(cloud)
+        axes.plot(wide.median(axis=1).to_numpy(), color="black", linewidth=1.6, label="median")
+        axes.legend(frameon=False, loc="upper left", ncols=2)
+    axes.margins(x=0.01, y=0.1)
+    label_periods(axes, panel.periods)
+    axes.set_title(plain(panel.name) + ", less cross-section means" * panel.demean)
+
+
+def _plot_spans(panel: PanelData) -> Figure:
+    spans = panel._spans
+    order = np.lexsort((-spans.stop, spans.start))
+    observed = np.vstack([spans.mask()[order], np.zeros((len(panel._empty), spans.n_periods))])
+    figure, parts = unit_rows([*panel.units[order], *panel._empty])
+
+    from matplotlib.colors import ListedColormap
+    from matplotlib.patches import Patch
+
+    colours = ListedColormap([LIGHT, BLUE])
+    for axes, part in parts:
+        limits = axes.get_ylim()
+        axes.imshow(observed[part], colours, vmin=0, vmax=1, aspect="auto", interpolation="nearest")
+        axes.set_ylim(limits)
+        axes.grid(False)
+        if (rows := len(observed[part])) <= 50:
+            axes.hlines(np.arange(rows + 1) - 0.5, -0.5, spans.n_periods - 0.5, "white", lw=1)
+        label_periods(axes, panel.periods, 8 if len(parts) == 1 else 4)
+    patches = [Patch(color=BLUE, label="observed"), Patch(color=LIGHT, label="missing or dropped")]
+    figure.legend(handles=patches, loc="outside lower center", ncols=2, frameon=False)
+    figure.suptitle(f"{plain(panel.name)}: {panel.nobs:,} of {observed.size:,} values observed")
+    return figure

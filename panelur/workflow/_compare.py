@@ -1,0 +1,174 @@
+"""Several results side by side."""
+
+from __future__ import annotations
+
+from collections import Counter
+from collections.abc import Hashable, Iterable, Mapping
+from dataclasses import dataclass
+from typing import TYPE_CHECKING, Any
+
+import pandas as pd
+
+from panelur.core._model import Model
+from panelur.core._results import Results
+from panelur.core._summary import Displayed, Table, format_pvalue, make_summary
+from panelur.exceptions import PanelError
+from panelur.workflow._doubts import merge_notes
+from panelur.workflow._stars import STARS_KEY, starred, stars
+
+if TYPE_CHECKING:
+    from panelur.core._render import Summary
+
+_COLUMNS_IN_BLOCK = 5  # more do not fit on a page
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Comparison(Displayed):
+    """Results side by side, as returned by :func:`compare`."""
+
+    _results: Mapping[Hashable, Results]
+
+    @property
+    def results(self) -> dict[Hashable, Results]:
+        """The results, by label."""
+        return dict(self._results)
+
+    @property
+    def table(self) -> pd.DataFrame:
+        """One row for each result, by label.
+
+        The columns are ``test``, ``series``, ``null_hypothesis``, ``name`` (of the headline
+        statistic), ``statistic``, ``pvalue``, ``stars``, ``method``, ``reps``, ``trend``,
+        ``n_units``, ``n_periods`` and ``nobs``.
+        """
+        labels = pd.Index(list(self._results), tupleize_cols=False)
+        return pd.DataFrame([_row(r) for r in self._results.values()], labels).astype(
+            {"reps": "Int64"}
+        )
+
+    @property
+    def notes(self) -> list[str]:
+        """The results' notes, each doubt once."""
+        return merge_notes((str(label), n) for label, r in self._results.items() for n in r.notes)
+
+    def summary(self) -> Summary:
+        """Lay out one column for each result, with significance stars.
+
+        Returns
+        -------
+        statsmodels.iolib.summary.Summary
+            With ``as_text``, ``as_latex``, ``as_html`` and ``as_csv``.
+        """
+        labels = [str(label) for label in self._results]
+        columns = [_column(r) for r in self._results.values()]
+        names = [name for name in columns[0] if any(column[name] for column in columns)]
+        blocks: list[Table | str] = []
+        for first in range(0, len(labels), _COLUMNS_IN_BLOCK):
+            part = slice(first, first + _COLUMNS_IN_BLOCK)
+            rows = [[name, *(column[name] for column in columns[part])] for name in names]
+            blocks.append(Table(rows, ["", *labels[part]]))
+        return make_summary("Comparison of tests", [*blocks, STARS_KEY], self.notes)
+
+    def __repr__(self) -> str:
+        return f"<Comparison of {len(self._results)} results>"
+
+
+def compare(results: Mapping[Any, Results] | Iterable[Results]) -> Comparison:
+    """Set the headline statistics of several results side by side, with significance stars.
+
+    Parameters
+    ----------
+    results : mapping or sequence of Results
+        A mapping gives the labels. In a sequence each result is labelled by its test, and by
+        its series, method or position where that is needed to tell two apart.
+
+    Returns
+    -------
+    Comparison
+        With ``table`` and ``summary()``.
+
+    Examples
+    --------
+    >>> import numpy as np, panelur as pu
+    >>> noise = np.random.default_rng(0).standard_normal((60, 10))
+    >>> walks = noise.cumsum(axis=0)
+    >>> both = pu.compare({"levels": pu.IPS(walks).fit(), "changes": pu.IPS(noise).fit()})
+    >>> both.table["stars"].to_dict()
+    {'levels': '', 'changes': '***'}
+    """
+    if isinstance(results, Mapping):
+        return Comparison(dict(zip(results, _checked(results.values()), strict=True)))
+    many = isinstance(results, Iterable) and not isinstance(results, str)
+    items = _checked(results if many else [results])
+    return Comparison(dict(zip(_labels(items), items, strict=True)))
+
+
+def _checked(results: Iterable[Any]) -> list[Results]:
+    items = list(results)
+    if not items:
+        raise PanelError("There is nothing to compare. Pass a list or a dict of results.")
+    for item in items:
+        if not isinstance(item, Results):
+            remedy = "Call its fit() first." if isinstance(item, Model) else ""
+            raise PanelError(
+                f"compare takes the Results of tests, and got a {type(item).__name__}. "
+                + (remedy or "Pass a list such as [IPS(panel).fit(), CIPS(panel).fit()].")
+            )
+    return items
+
+
+def _labels(items: list[Results]) -> list[str]:
+    labels = [type(r._model).__name__ for r in items]
+    series, methods = [_series(r) for r in items], [str(r.method) for r in items]
+    for details in (series, methods, [f"({i})" for i in range(1, len(items) + 1)]):
+        pairs = list(zip(labels, details, strict=True))
+        variants = Counter(label for label, _ in set(pairs))
+        labels = [f"{label} {detail}" if variants[label] > 1 else label for label, detail in pairs]
+    return labels
+
+
+def _series(results: Results) -> str:
+    data = results._model.data
+    named = data.n_units == 1 and str(data.units[0]) != data.name
+    return f"{data.name}, {data.units[0]}" if named else data.name
+
+
+def _row(results: Results) -> dict[str, Any]:
+    return {
+        "test": type(results._model).__name__,
+        "series": _series(results),
+        "null_hypothesis": results.null_hypothesis,
+        "name": results._headline,
+        "statistic": results.statistic,
+        "pvalue": results.pvalue,
+        "stars": stars(results.pvalue),
+    } | {
+        n: getattr(results, n) for n in ("method", "reps", "trend", "n_units", "n_periods", "nobs")
+    }
+
+
+def _column(results: Results) -> dict[str, str]:
+    data = results._model.data
+    lags = results._model._output.units.get("lags")
+    return {
+        "Test": type(results._model).__name__,
+        "Series": _series(results),
+        "Null": short_null(results.null_hypothesis),
+        "Statistic": results._headline,
+        "Value": starred(results.statistic, results.pvalue).rstrip(),
+        "p-value": format_pvalue(results.pvalue),
+        "Method": results.method,
+        "Draws": f"{results.reps:,}" if results.reps else "",
+        "Trend": results.trend + ", demeaned" * data.demean,
+        "Extra variables": ", ".join(data.x_names),
+        "Mean lags": "" if lags is None else f"{lags.mean():.2f}",
+        "Units": f"{results.n_units:,}",
+        "Periods": f"{results.n_periods:,}",
+        "Observations": f"{results.nobs:,}",
+    }
+
+
+def short_null(hypothesis: str) -> str:
+    """Return a null hypothesis in a word or two."""
+    known = ("unit root", "stationary", "uncorrelated")
+    return next((words for words in known if words in hypothesis), hypothesis)

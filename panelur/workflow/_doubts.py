@@ -1,0 +1,28 @@
+"""Merging the notes of many results, so that each doubt is stated once."""
+
+import re
+from collections.abc import Iterable
+
+# Two notes state the same doubt if they differ only in figures and quoted names.
+_PARTICULARS = re.compile(r"<?-?\d[\d,]*(\.\d+)?(e[-+]?\d+)?|(?<!\w)'[^']*'")
+_MAX_SOURCES = 6
+
+
+def merge_notes(notes: Iterable[tuple[str, str]]) -> list[str]:
+    """Turn pairs of a source and its note into one note a doubt, headed by its sources."""
+    doubts: dict[str, dict[str, str]] = {}
+    for source, note in notes:
+        doubts.setdefault(_PARTICULARS.sub("", note), {}).setdefault(source, note)
+    merged = []
+    for by_source in doubts.values():
+        (first, note), *others = by_source.items()
+        if all(text == note for _, text in others):
+            merged.append(f"{_join(list(by_source))}: {note}")
+        else:
+            merged.append(f"{first} (likewise {_join([name for name, _ in others])}): {note}")
+    return merged
+
+
+def _join(sources: list[str]) -> str:
+    more = len(sources) - _MAX_SOURCES
+    return "; ".join(sources[:_MAX_SOURCES]) + f" and {more:,} more" * (more > 0)
