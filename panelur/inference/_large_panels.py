@@ -14,7 +14,7 @@ from panelur.inference._runner import Runner, chunk_size
 from panelur.inference._samplers import Demeaned, GaussianNull, integrate
 from panelur.numerics._types import Floats, Ints
 
-BRUTE_FORCE_UNITS = 256
+BRUTE_FORCE_UNITS = 192
 
 _UNITS_PER_DRAW = 128  # units simulated for each draw that is asked for
 _BLOCKS = 64

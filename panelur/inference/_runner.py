@@ -62,6 +62,7 @@ class Runner:
         """Yield ``task(rng, n)`` in order, for chunks of ``size`` that add up to ``reps``."""
         from joblib import Parallel, delayed
 
+        _keep_heap()
         firsts = range(0, reps, size)
         calls = (
             delayed(task)(self.generator(chunk), min(size, reps - first))
@@ -95,6 +96,15 @@ FIXED_STREAM = Runner((0x70616E65, 0x6C7572))
 def chunk_size(observations: int) -> int:
     """Return the replications in a chunk, for panels of this many observations."""
     return max(_CHUNK // observations, 1)
+
+
+def _keep_heap() -> None:
+    """Stop glibc from returning each chunk's temporaries to the system, a fifth of the run time.
+
+    It keeps blocks up to the size of the largest that it has freed. This one is never touched, so
+    it costs nothing, here or with another allocator.
+    """
+    np.empty(30_000_000, np.uint8)
 
 
 def _is_integer(value: object) -> bool:

@@ -20,7 +20,7 @@ from panelur.numerics._cholesky import (
 from panelur.numerics._detrend import deterministic_terms, ols_detrend
 from panelur.numerics._regression import lag_windows, stack_columns
 from panelur.numerics._spans import Spans
-from panelur.numerics._types import Floats, Trend
+from panelur.numerics._types import Floats, Ints, Trend
 
 
 class Design:
@@ -59,13 +59,15 @@ class Design:
         self._inside = None if spans.is_balanced else spans.mask(skip + 1)[:, skip + 1 :] * 1.0
         self._dy = np.diff(y)
         self._windows = lag_windows(self._dy[..., skip - lags :], lags)
+        self._order = np.arange(1, lags + 2) % (lags + 1)  # the lags, then the response
         self._level = None
         if levels:
             # An intercept absorbs the first value; without it, levels of 1e9 would lose digits.
             self._level = self._clip(y[..., skip:-1] - (0.0 if trend == "n" else y[..., :1]))
-        self._shared = _shared_columns(y.shape[-1], trend, lags, skip, z, levels)
+        shared = _shared_columns(y.shape[-1], trend, lags, skip, z, levels)
+        self._shared = _Shared(shared, spans, self._inside)
         self.rows = spans.lengths - 1 - skip
-        self.dof = self.rows - levels - lags - self._shared.shape[1]
+        self.dof = self.rows - levels - lags - shared.shape[1]
         self.lower = self._factor()
 
     def residuals(self) -> Floats:
@@ -76,34 +78,50 @@ class Design:
         e = self._clip(np.einsum("j...,...jt->...t", weights, self._windows))
         if self._level is not None:
             e -= coef[0][..., None] * self._level
-        shared = solve_upper(self._shared_lower, self._whiten([e])[:, 0])
         out = np.zeros((*e.shape[:-1], self._spans.n_periods))
-        fitted = np.moveaxis(shared, 0, -1) @ self._shared
-        np.subtract(e, self._clip(fitted), out=out[..., self._skip + 1 :])
+        np.subtract(e, self._clip(self._shared.fit(e)), out=out[..., self._skip + 1 :])
         return out
 
     def _clip(self, column: Floats) -> Floats:
         return column if self._inside is None else column * self._inside
 
-    def _own_columns(self) -> list[Floats]:
-        lagged = [self._clip(self._windows[..., j, :]) for j in (*range(1, self._lags + 1), 0)]
-        return lagged if self._level is None else [self._level, *lagged]
-
     def _factor(self) -> Floats:
-        columns = self._own_columns()
-        gram = self._own_gram(columns[-1])
-        shared_gram = self._shared_gram()
-        self._shared_lower = cholesky(shared_gram)
-        explained = self._whiten(columns)
-        lower = cholesky(gram - np.einsum("ki...,kj...->ij...", explained, explained))
-        redo = is_inaccurate(lower, diagonal(gram))
-        redo |= is_inaccurate(self._shared_lower, diagonal(shared_gram))
+        gram = self._own_gram()
+        explained = self._shared.coordinates(self._cross_products())
+        net = np.zeros((*gram.shape[:2], *explained.shape[2:]))
+        for j in range(len(net)):
+            net[j:, j] = gram[j:, j] - np.einsum(
+                "ki...,k...->i...", explained[:, j:], explained[:, j]
+            )
+        lower = cholesky(net)
+        redo = is_inaccurate(lower, diagonal(gram)) | self._shared.inaccurate
         if redo.any():
-            lower[:, :, redo] = self._factor_exactly(columns, *np.nonzero(redo))
+            lower[:, :, redo] = self._factor_exactly(*np.nonzero(redo))
         return lower
 
-    def _own_gram(self, response: Floats) -> Floats:
+    def _cross_products(self) -> Floats:
+        """Return the shared columns times the own ones, (shared, own, replications, units)."""
+        x, p, dy = self._shared.columns, self._lags, self._dy
+        shape = np.broadcast_shapes((len(x), 1), dy.shape[:-1])
+        cross = np.empty((x.shape[1], p + 1 + (self._level is not None), *shape))
+        if self._level is not None:
+            cross[:, 0] = (x @ self._level.mT).swapaxes(0, 1)
+        if self._inside is None:
+            # Shifting the few shared columns instead of every unit leaves one matrix product.
+            shifted = np.zeros((*x.shape[:2], p + 1, dy.shape[-1]))
+            for i, j in enumerate(self._order):
+                shifted[:, :, i, self._skip - j : dy.shape[-1] - j] = x
+            product = shifted.reshape(len(x), -1, dy.shape[-1]) @ dy.mT
+            product = product.reshape(shape[0], x.shape[1], p + 1, shape[1])
+            cross[:, -p - 1 :] = product.transpose(1, 2, 0, 3)
+        else:
+            for i, j in enumerate(self._order, -p - 1):
+                cross[:, i] = (x @ self._clip(self._windows[..., j, :]).mT).swapaxes(0, 1)
+        return cross
+
+    def _own_gram(self) -> Floats:
         p, dy, spans = self._lags, self._dy, self._spans
+        response = self._clip(self._windows[..., 0, :])
         # s[j, k] = sum of dy(t-j) dy(t-k). One step down a diagonal moves the window back by a
         # period: it gains a product at the unit's head and loses one at its tail.
         s = np.empty((p + 1, p + 1, *dy.shape[:-1]))
@@ -113,37 +131,57 @@ class Design:
         tail = dy[:, unit, spans.stop - 1 - back].swapaxes(0, 1).copy()
         for j in range(p):
             s[j + 1, 1:] = s[j, :-1] + (head[j] * head - tail[j] * tail)
-        order = np.roll(np.arange(p + 1), -1)
-        s = s[order[:, None], order]
+        s = s[self._order[:, None], self._order]
         if self._level is None:
             return s
         gram = np.empty((p + 2, p + 2, *dy.shape[:-1]))
         gram[1:, 1:] = s
         gram[0, 0] = np.vecdot(self._level, self._level)
         with_level = np.vecdot(self._windows, self._level[..., None, :])
-        gram[0, 1:] = gram[1:, 0] = np.moveaxis(with_level, -1, 0)[order]
+        gram[0, 1:] = gram[1:, 0] = np.moveaxis(with_level, -1, 0)[self._order]
         return gram
 
-    def _shared_gram(self) -> Floats:
-        """Return (shared, shared, replications, units or 1)."""
-        x = self._shared
-        if self._inside is None:
-            return batch_last(x @ x.mT)[..., None]
-        return np.moveaxis((x[:, :, None] * x[:, None]) @ self._inside.T, 0, 2).copy()
-
-    def _whiten(self, columns: list[Floats]) -> Floats:
-        """Return the columns' coordinates on an orthonormal basis of the shared columns."""
-        cross = np.array([self._shared @ column.mT for column in columns])
-        return solve_lower(self._shared_lower, cross.transpose(2, 0, 1, 3))
-
-    def _factor_exactly(self, columns: list[Floats], draw: np.ndarray, unit: np.ndarray) -> Floats:
+    def _factor_exactly(self, draw: Ints, unit: Ints) -> Floats:
         """Factor single regressions by QR: explosive or steep units, and collinear ones."""
-        own = np.stack([column[draw % len(column), unit] for column in columns], axis=1)
-        shared = self._shared[draw % len(self._shared)]
+        shared, own = self._shared.columns, draw % len(self._dy)
+        blocks = [shared[draw % len(shared)], self._windows[own, unit][:, self._order]]
+        if self._level is not None:
+            blocks.insert(1, self._level[own, unit, None])
+        columns = np.concatenate(blocks, axis=1)
         if self._inside is not None:
-            shared = shared * self._inside[unit, None]
-        width = shared.shape[1]
-        return factor_by_qr(np.concatenate([shared, own], axis=1))[width:, width:]
+            columns *= self._inside[unit, None]
+        return factor_by_qr(columns)[shared.shape[1] :, shared.shape[1] :]
+
+
+class _Shared:
+    """The shared columns (replications or 1, shared, rows), factored for each unit's rows."""
+
+    def __init__(self, columns: Floats, spans: Spans, inside: Floats | None) -> None:
+        self.columns, kind = columns, np.zeros(1, np.intp)
+        if inside is None:
+            gram = batch_last(columns @ columns.mT)[..., None]
+        else:
+            key = spans.start * (spans.n_periods + 1) + spans.stop
+            _, first, kind = np.unique(key, return_index=True, return_inverse=True)
+            gram = np.zeros((*columns.shape[1:2] * 2, len(columns), len(first)))
+            for j, column in enumerate(by_column := columns.swapaxes(0, 1)):
+                gram[j:, j] = (by_column[j:] * column) @ inside[first].T
+        lower = cholesky(gram)
+        self.inaccurate = is_inaccurate(lower, diagonal(gram))[:, kind]
+        self._lower = lower.take(kind, axis=-1)
+
+    def coordinates(self, cross: Floats) -> Floats:
+        """Turn products with the shared columns into coordinates on an orthonormal basis of them."""
+        lower = self._lower
+        if lower.shape[-1] < cross.shape[-1]:  # a contiguous factor is several times faster
+            lower = np.repeat(lower, cross.shape[-1], axis=-1)
+        return solve_lower(lower, cross)
+
+    def fit(self, u: Floats) -> Floats:
+        """Return the fitted values of ``u`` (replications, units, rows)."""
+        cross = (self.columns @ u.mT).swapaxes(0, 1)
+        coef = solve_upper(self._lower, solve_lower(self._lower, cross))
+        return np.moveaxis(coef, 0, -1) @ self.columns
 
 
 def _shared_columns(
