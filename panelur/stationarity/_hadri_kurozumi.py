@@ -1,0 +1,153 @@
+"""The stationarity test of Hadri and Kurozumi (2012), which allows for one common factor."""
+
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from panelur.core._lag_option import LagCost, LagOption, Lags
+from panelur.core._model import Unusable
+from panelur.core._notes import strongly_correlated
+from panelur.core._results import Results
+from panelur.exceptions import PanelError
+from panelur.inference._kernel import Output, Panels
+from panelur.numerics._adf import adf, adf_residuals
+from panelur.numerics._detrend import deterministic_terms, differences, ols_detrend
+from panelur.numerics._lags import LagRule, schwert_order
+from panelur.numerics._regression import lag_windows, least_squares, stack_columns
+from panelur.numerics._spans import Spans
+from panelur.numerics._types import N_TERMS, Floats, Ints, Trend
+from panelur.stationarity._base import StationarityTest, partial_sum_squares, standardise
+
+
+@dataclass(frozen=True, eq=False)
+class HadriKurozumiKernel:
+    """Averages KPSS statistics of the units net of the cross-section mean and its lags."""
+
+    trend: Trend
+    rule: LagRule  # of the autoregressions in levels
+
+    def __call__(self, panels: Panels, /) -> Output:
+        y = ols_detrend(panels.y, self.trend)
+        mean, (n, periods) = y.mean(axis=1, keepdims=True), y.shape[1:]
+        # y(t) on p own lags and the mean at t, ..., t-p is the CADF regression of order p - 1.
+        rule = LagRule(self.rule.orders - 1, self.rule.criterion)
+        fit = adf(y, panels.spans, self.trend, rule, mean)
+        lags, root = fit.lags + 1, 1 + fit.slope
+        numerator, augmented_root = np.empty((2, *lags.shape))
+        for p in np.unique(lags):
+            units = (lags == p).any(axis=0)
+            chosen = lags[:, units] == p
+            windows = lag_windows(y[:, units], p)
+            resid = self._net_of_mean(windows[:, :, :1], mean, p)[:, :, 0]
+            numerator[lags == p] = partial_sum_squares(resid)[chosen] / periods**2
+            # One lag more than is needed, whose coefficient stays out of the sum.
+            net = self._net_of_mean(lag_windows(y[:, units], p + 1), mean, p)
+            coef = least_squares(net[:, :, 0], net[:, :, 1:]).coef
+            augmented_root[lags == p] = coef[..., :p].sum(axis=-1)[chosen]
+        scaled = numerator * fit.rows / fit.rss
+        # Sul, Phillips and Choi's bound keeps the variance finite under a unit root.
+        spc = scaled * (1 - np.minimum(root, 1 - 1 / np.sqrt(fit.rows))) ** 2
+        la = scaled * (1 - augmented_root) ** 2
+        statistics = {
+            "ZA_spc": standardise(spc.mean(axis=-1), n, self.trend),
+            "ZA_la": standardise(la.mean(axis=-1), n, self.trend),
+        }
+        units_table = {"statistic": spc, "lags": lags, "rho": root, "statistic_la": la}
+        return Output(statistics, units_table, {"usable": np.isfinite(la)})
+
+    def _net_of_mean(self, columns: Floats, mean: Floats, p: int) -> Floats:
+        """Remove the deterministic terms and the mean at t, ..., t-p from the last rows."""
+        rows = columns.shape[-1]
+        shared = lag_windows(mean[:, 0], p)[..., -rows:]
+        shared = stack_columns(deterministic_terms(rows, self.trend), shared)
+        basis = np.linalg.qr(shared.mT)[0]
+        flat = columns.reshape(len(columns), -1, rows)
+        return (flat - flat @ basis @ basis.mT).reshape(columns.shape)
+
+
+class HadriKurozumi(StationarityTest):
+    """Hadri and Kurozumi's test: the mean of KPSS statistics augmented by the cross-section mean.
+
+    The null hypothesis is that every unit is stationary, the alternative that some units have a
+    unit root. The units may be autoregressions and share one stationary factor. The panel must be
+    balanced; ``trend`` must be ``"c"`` or ``"ct"``.
+
+    Parameters
+    ----------
+    $panel
+    lags : int, mapping or {"aic", "bic", "hqic", "maic", "t-stat"}
+        The order of the autoregression in levels, at least 1: one order, an order for each unit,
+        or a search in each unit.
+    max_lags : int, optional
+        The end of a search. By default the integer part of 4 (T/100)^(1/4), and less in very
+        short samples.
+
+    Notes
+    -----
+    The statistics differ in the long-run variance. ``ZA_spc``, the headline, bounds the sum of
+    the autoregressive coefficients below one; ``ZA_la`` estimates that sum with one lag too many.
+    The mean removes the factor whether or not it is stationary, so a unit root that is only in
+    the factor goes unseen.
+
+    References
+    ----------
+    Hadri, K. and Kurozumi, E. (2012). A simple panel stationarity test in the presence of serial
+    correlation and a common factor. Economics Letters 115, 31-34.
+
+    Examples
+    --------
+    >>> import numpy as np, panelur as pu
+    >>> rng = np.random.default_rng(0)
+    >>> noise = rng.standard_normal((200, 10)) + rng.standard_normal((200, 1))
+    >>> pu.HadriKurozumi(noise).fit().reject()
+    False
+    >>> pu.HadriKurozumi(noise.cumsum(axis=0)).fit().reject()
+    True
+    """
+
+    _title = "Hadri-Kurozumi panel stationarity test"
+    _tails = {"ZA_spc": "right", "ZA_la": "right"}
+    _refused_demean = "the mean that it needs would be zero, and it already absorbs time effects."
+
+    def __init__(
+        self,
+        data: Any,
+        *,
+        trend: Trend | None = None,
+        demean: bool | None = None,
+        unusable: Unusable = "raise",
+        lags: Lags = 1,
+        max_lags: int | None = None,
+    ) -> None:
+        super().__init__(data, trend, demean, unusable, LagOption(lags, max_lags, minimum=1))
+
+    def _make_kernel(self) -> HadriKurozumiKernel:
+        steps = differences(self._panels.y[0], self._data.trend)
+        if not np.linalg.norm(steps.mean(axis=0)) > 1e-10 * np.linalg.norm(steps, axis=-1).max():
+            raise PanelError(
+                "The cross-section mean is constant or a straight line, so it cannot stand for a "
+                "factor. Do not demean the data beforehand."
+            )
+        return HadriKurozumiKernel(self._data.trend, self._rule)
+
+    def _lag_cost(self) -> LagCost:
+        return LagCost(3 + N_TERMS[self._data.trend], 3)
+
+    def _default_lags(self, lengths: Ints) -> Ints:
+        return schwert_order(lengths)
+
+    def _residuals(self) -> tuple[Floats, Spans]:
+        y, spans, lags = self._panels.y, self._panels.spans, self._output.units["lags"]
+        resid = adf_residuals(y, spans, self._data.trend, lags - 1, y.mean(axis=1, keepdims=True))
+        return resid[0], spans.without_first(lags[0])
+
+    def _own_notes(self, results: Results) -> list[str]:
+        notes = []
+        if strongly_correlated(results.diagnostics, self._data, 1):
+            notes.append(
+                "The residuals are still correlated across units (mean absolute correlation "
+                f"{results.diagnostics['mean_abs_correlation']:.2f}), so there may be more factors "
+                "than the one that the mean can absorb. Use HarrisLeybourneMcCabe."
+            )
+        return notes
