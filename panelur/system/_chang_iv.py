@@ -1,0 +1,185 @@
+"""The nonlinear instrumental variable test of Chang (2002)."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+import pandas as pd
+from scipy import special
+
+from panelur._figures import BLUE, GREY, RED, legend_below, plain, unit_rows
+from panelur._options import check_choice, check_number, known_keywords
+from panelur.core._lag_option import LagOption, Lags
+from panelur.core._model import Method, Unusable
+from panelur.core._panel_test import PanelTest
+from panelur.core._results import Results
+from panelur.core._screen import drop_or_raise
+from panelur.data import PanelData
+from panelur.inference._kernel import Output
+from panelur.inference._laws import Law, Normal
+from panelur.inference._unit_laws import unit_laws
+from panelur.numerics._types import Floats, Trend
+from panelur.system._iv import INSTRUMENTS, ChangIVKernel, Instrument, IVStatistic
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class ChangIVResults(Results):
+    """The outcome of :class:`ChangIV`, with confidence intervals for the units' roots.
+
+    ``units`` also has ``se``, the standard error of ``rho``, and ``plot("intervals")`` draws the
+    95% intervals.
+    """
+
+    @known_keywords
+    def conf_int(self, alpha: float = 0.05) -> pd.DataFrame:
+        """Return a confidence interval for each unit's autoregressive root.
+
+        The IV t-ratio is asymptotically normal whether or not the root is one, so the interval is
+        ``rho`` plus or minus a normal quantile times ``se``, whatever the method of ``fit``. It
+        may extend above one.
+
+        Parameters
+        ----------
+        alpha : float
+            One less the coverage of each interval on its own.
+
+        Returns
+        -------
+        DataFrame
+            By unit: ``lower`` and ``upper``.
+        """
+        units = self._units
+        margin = -special.ndtri(check_number("alpha", alpha, 0, 1) / 2) * units["se"]
+        return pd.DataFrame({"lower": units["rho"] - margin, "upper": units["rho"] + margin})
+
+    def _plots(self) -> dict[str, Callable[[Any], Figure]]:
+        return super()._plots() | {"intervals": _plot_intervals}
+
+
+class ChangIV(PanelTest):
+    """Chang's nonlinear IV test: the scaled sum of the units' instrumented ADF t-ratios.
+
+    The null hypothesis is that every unit has a unit root, the alternative that some units are
+    stationary. The lagged level is instrumented by a function of itself that fades away from
+    zero, which makes each t-ratio asymptotically normal. The panel may be unbalanced.
+
+    Parameters
+    ----------
+    $panel
+    $lags
+    instrument : {"exponential", "trimmed", "sign"}
+        For a level w: w exp(-c |w|); w where c |w| <= 1; or the sign of w where c |w| <= 1.
+    k : float
+        Sets c to ``k`` over the root of the unit's sum of squared differences. A larger value
+        trades power for size.
+
+    Notes
+    -----
+    The article presents the normal p-value as robust to dependence between the units. Under a
+    strong common factor it is not, however long the sample: use ``fit("bootstrap")``.
+
+    Intercepts and trends are removed adaptively, from each period's past alone. The drift is the
+    mean difference; the article's z(T) / T would make the test depend on the intercepts.
+
+    References
+    ----------
+    Chang, Y. (2002). Nonlinear IV unit root tests in panels with cross-sectional dependency.
+    Journal of Econometrics 110, 261-292.
+
+    Examples
+    --------
+    >>> import numpy as np, panelur as pu
+    >>> noise = np.random.default_rng(0).standard_normal((100, 5))
+    >>> result = pu.ChangIV(noise).fit()
+    >>> result.reject(), bool((result.conf_int()["upper"] < 1).all())
+    (True, True)
+    """
+
+    _title = "Chang nonlinear IV panel unit root test"
+    _tails = {"S_N": "left"}
+    _results = ChangIVResults
+    _unbalanced = True
+    _assumes_independence = True
+
+    def __init__(
+        self,
+        data: Any,
+        *,
+        trend: Trend | None = None,
+        demean: bool | None = None,
+        unusable: Unusable = "raise",
+        lags: Lags = "bic",
+        max_lags: int | None = None,
+        instrument: Instrument = "exponential",
+        k: float = 3.0,
+    ) -> None:
+        self._instrument = check_choice("instrument", instrument, INSTRUMENTS)
+        self._k = check_number("k", k, 0)
+        super().__init__(data, trend, demean, unusable, LagOption(lags, max_lags))
+
+    def _make_kernel(self) -> ChangIVKernel:
+        return ChangIVKernel(self._data.trend, self._rule, self._instrument, self._k)
+
+    def _without_degenerate(self, drop: bool) -> PanelData:
+        failed = ~np.isfinite(self._output.units["statistic"][0])
+        problem = "fitted perfectly, with collinear lags, or with an instrument that is always zero"
+        remedy = "Fewer lags, a smaller k or trend='c' may also help."
+        return drop_or_raise(self._data, {problem: failed}, drop, remedy)
+
+    def _limit_laws(self, output: Output) -> dict[str, Law]:
+        return {"S_N": Normal()}
+
+    def _unit_pvalues(self, method: Method) -> Floats:
+        z = self._output.units["statistic"][0]
+        if method == "simulated":
+            statistic = IVStatistic(self._data.trend, self._instrument, self._k)
+            z = unit_laws(statistic, self._panels.spans.lengths, self._rule).scores(z)
+        return special.ndtr(z)
+
+    def _settings(self) -> dict[str, str]:
+        return super()._settings() | {"Instrument": f"{self._instrument}, k = {self._k:g}"}
+
+    def _dependence_remedy(self) -> str:
+        return (
+            "The nonlinear instruments do not remove strong dependence, however long the sample. "
+            'Use fit("bootstrap").'
+        )
+
+    def _own_notes(self, results: Results) -> list[str]:
+        # Each t-ratio is off centre by about 1 / T, which the sum multiplies by the root of N.
+        exposure = np.sqrt(self._data.n_units) * np.mean(1 / self._panels.spans.lengths)
+        if results.method != "asymptotic" or exposure <= 0.06:
+            return []
+        return [
+            "With so few periods for so many units S_N is not standard normal: the small bias of "
+            'each t-ratio adds up. Use fit("simulated"), or fit("bootstrap") for dependent units.'
+        ]
+
+
+def _plot_intervals(results: ChangIVResults) -> Figure:
+    """Draw each unit's root with its 95% interval, sorted by the root."""
+    table = results.conf_int().assign(rho=results.units["rho"]).sort_values("rho", kind="stable")
+    lower, upper, rho = table.to_numpy().T
+    groups = [(upper < 1, RED, "interval below 1"), (upper >= 1, BLUE, "interval reaches 1")]
+    figure, parts = unit_rows(table.index)
+    for axes, part in parts:
+        for mask, colour, label in groups:
+            if (rows := np.flatnonzero(mask[part])).size:
+                axes.hlines(rows, lower[part][rows], upper[part][rows], colour, linewidth=1.2)
+                axes.plot(rho[part][rows], rows, "o", color=colour, markersize=4, label=label)
+        axes.axvline(1, color=GREY, linestyle="dashed", linewidth=0.8, label="unit root")
+        axes.set_xlabel("root, with 95% interval")
+    # A weak instrument can give one interval that would crush all the others: let it run off.
+    reach = 4 * np.median(upper - lower)
+    low = min(max(lower.min(), np.median(rho) - reach), rho.min(), 1)
+    high = max(min(upper.max(), np.median(rho) + reach), rho.max(), 1)
+    parts[0][0].set_xlim(low - 0.04 * (high - low), high + 0.04 * (high - low))
+    figure.suptitle(plain(f"{results._model._title}: {results._model.data.name}"))
+    legend_below(figure)
+    return figure
