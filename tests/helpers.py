@@ -3,8 +3,10 @@
 import numpy as np
 import pandas as pd
 from scipy.signal import lfilter
+from statsmodels.regression.linear_model import OLS
 
 from panelur.inference._kernel import evaluate
+from panelur.inference._laws import Empirical
 from panelur.inference._runner import Runner
 
 
@@ -41,8 +43,6 @@ def rejection_rates(test, y, method="asymptotic", *, reps=4000, scheme="sieve_wi
     panels = model._prepare(y, [])
     output = evaluate(model._kernel, panels)
     if method == "bootstrap":
-        from panelur.inference._laws import Empirical
-
         drawn = model._resampler(panels, scheme).draw(np.random.default_rng(1), len(y))
         laws = {k: Empirical(v) for k, v in evaluate(model._kernel, drawn).statistics.items()}
     elif method == "simulated":
@@ -80,3 +80,14 @@ def assert_invariant(test, frame, change, seed, **options):
     before = statistics(test, frame, **options)
     after = statistics(test, transformed(frame, change, seed), **options)
     np.testing.assert_allclose(list(after.values()), list(before.values()), rtol=1e-6, atol=1e-7)
+
+
+def plain_adf(y, trend, lags, z=(), skip=None, levels=True):
+    """Fit one (cross-sectionally augmented) ADF regression with statsmodels; y(t-1) comes first."""
+    t = np.arange(1 + (lags if skip is None else skip), len(y))
+    columns = [y[t - 1]] * levels + [y[t - j] - y[t - j - 1] for j in range(1, lags + 1)]
+    for series in z:
+        columns += [series[t - 1]] * levels
+        columns += [series[t - j] - series[t - j - 1] for j in range(lags + 1)]
+    columns += [np.ones(len(t)), t][: ["n", "c", "ct"].index(trend)]
+    return OLS(y[t] - y[t - 1], np.column_stack(columns)).fit()

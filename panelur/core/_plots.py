@@ -56,7 +56,10 @@ def plot_units(results: Results) -> Figure:
     groups = [(np.ones(len(units), bool), BLUE, "")]
     if "pvalue" in units:
         rejects = (units["pvalue"] <= 0.05).to_numpy()
-        groups = [(rejects, RED, "own p-value at most 0.05"), (~rejects, BLUE, "own p-value above 0.05")]
+        groups = [
+            (rejects, RED, "own p-value at most 0.05"),
+            (~rejects, BLUE, "own p-value above 0.05"),
+        ]
     figure, parts = unit_rows(units.index)
     for axes, part in parts:
         for mask, colour, label in groups:

@@ -56,7 +56,7 @@ def drop_or_raise(
         bad |= mask
     if not found:
         return panel
-    count, causes = bad.sum() + len(panel._empty), "; ".join(found)
+    count, causes = int(bad.sum()) + len(panel._empty), "; ".join(found)
     what = f"{count:,} unit{'s' * (count > 1)}"
     if bad.all():
         raise PanelError(f"No unit can be tested ({causes}). {remedy or 'Check the series.'}")

@@ -56,7 +56,9 @@ class Design:
     ) -> None:
         skip = lags if skip is None else skip
         self._spans, self._lags, self._skip = spans, lags, skip
-        self._inside = None if spans.is_balanced else spans.mask(skip + 1)[:, skip + 1 :] * 1.0
+        self._inside = (
+            None if spans.is_balanced else spans.mask(skip + 1)[:, skip + 1 :].astype(float)
+        )
         self._dy = np.diff(y)
         self._windows = lag_windows(self._dy[..., skip - lags :], lags)
         self._order = np.arange(1, lags + 2) % (lags + 1)  # the lags, then the response
@@ -171,7 +173,7 @@ class _Shared:
         self._lower = lower.take(kind, axis=-1)
 
     def coordinates(self, cross: Floats) -> Floats:
-        """Turn products with the shared columns into coordinates on an orthonormal basis of them."""
+        """Turn products with the shared columns into coordinates on an orthonormal basis."""
         lower = self._lower
         if lower.shape[-1] < cross.shape[-1]:  # a contiguous factor is several times faster
             lower = np.repeat(lower, cross.shape[-1], axis=-1)

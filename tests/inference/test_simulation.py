@@ -1,0 +1,96 @@
+import tracemalloc
+
+import numpy as np
+import pytest
+from joblib import parallel_config
+from scipy import stats
+
+import panelur as pu
+from panelur.inference import _large_panels
+from panelur.inference._cache import Cache
+from panelur.inference._simulation import NULLS
+from tests.helpers import transformed, wide
+
+
+@pytest.fixture(autouse=True)
+def empty_cache():
+    NULLS.clear()
+
+
+def fresh(test, **options):
+    NULLS.clear()
+    return test.fit("simulated", **options)
+
+
+def test_the_result_depends_on_the_seed_and_not_on_the_workers():
+    test = pu.CIPS(wide(ragged=True), lags=1)
+    serial = fresh(test, reps=1500).statistics
+    assert fresh(test, reps=1500, n_jobs=2).statistics.equals(serial)
+    with parallel_config("loky"):
+        assert fresh(test, reps=1500, n_jobs=2).statistics.equals(serial)
+    other = fresh(test, reps=1500, rng=1).statistics
+    assert other["statistic"].equals(serial["statistic"])
+    assert not other["cv_5"].equals(serial["cv_5"])
+
+
+def test_a_generator_is_advanced():
+    test, rng = pu.IPS(wide()), np.random.default_rng(5)
+    first, second = (test.fit("simulated", reps=200, rng=rng).critical_values for _ in range(2))
+    again = fresh(test, reps=200, rng=np.random.default_rng(5)).critical_values
+    assert again.equals(first)
+    assert not second.equals(first)
+
+
+def test_the_order_of_the_units_does_not_move_the_pvalue():
+    frame = wide(ragged=True)
+    lags = {unit: i % 3 for i, unit in enumerate(frame)}
+    before, after = (
+        pu.IPS(data, lags=lags).fit("simulated", reps=300).statistics
+        for data in (frame, transformed(frame, "order", 0))
+    )
+    np.testing.assert_allclose(after, before)
+
+
+def test_panels_of_one_shape_share_a_null_and_other_options_do_not():
+    def law(seed, **options):
+        return pu.IPS(wide(seed=seed), **options).fit("simulated", reps=200)._law
+
+    assert law(0) is law(1)
+    assert all(law(0, **o) is not law(0) for o in ({"lags": 1}, {"trend": "ct"}, {"demean": True}))
+
+
+def test_the_cache_is_bounded_and_keeps_what_was_used_last():
+    cache, computed = Cache(2), []
+    for key in "abacab":
+        cache.get(key, lambda key=key: computed.append(key), 1)
+    assert computed == ["a", "b", "c", "b"]
+
+
+def test_memory_does_not_grow_with_reps():
+    test, peaks = pu.IPS(wide(20, 100), lags=0), []
+    for reps in (300, 3000):
+        tracemalloc.start()
+        fresh(test, reps=reps)
+        peaks.append(tracemalloc.get_traced_memory()[1])
+        tracemalloc.stop()
+    assert peaks[1] < 1.1 * peaks[0]
+
+
+def test_progress_is_shown_only_on_request(capsys):
+    test = pu.IPS(wide())
+    fresh(test, reps=100)
+    assert capsys.readouterr().err == ""
+    fresh(test, reps=100, progress=True)
+    assert "Simulating" in capsys.readouterr().err
+
+
+@pytest.mark.parametrize("test", [pu.CIPS, pu.CSB, pu.LLC, pu.Fisher])
+@pytest.mark.parametrize("ragged", [False, True])
+def test_large_panel_short_cuts_agree_with_brute_force(test, ragged, monkeypatch):
+    model = test(wide(600, 22, ragged=ragged), lags=0)
+    quick = fresh(model, reps=4000)._laws
+    monkeypatch.setattr(_large_panels, "BRUTE_FORCE_UNITS", 10**6)
+    exact = fresh(model, reps=1500, rng=1)._laws
+    for name, law in quick.items():
+        assert stats.ks_2samp(law.draws, exact[name].draws).statistic < 0.07, name
+        assert law.draws.std() == pytest.approx(exact[name].draws.std(), rel=0.08), name
