@@ -1,1 +1,20 @@
 """Monte Carlo designs, studies and power curves."""
+
+from panelur.montecarlo._design import Design, FunctionDesign, grid
+from panelur.montecarlo._factor import FactorDesign
+from panelur.montecarlo._papers import ChangDesign, KYHDesign, PSYDesign, WesterlundDesign
+from panelur.montecarlo._spec import Spec
+from panelur.montecarlo._study import Study
+
+__all__ = [
+    "ChangDesign",
+    "Design",
+    "FactorDesign",
+    "FunctionDesign",
+    "KYHDesign",
+    "PSYDesign",
+    "Spec",
+    "Study",
+    "WesterlundDesign",
+    "grid",
+]

@@ -1,0 +1,132 @@
+"""A test with its options and its route to a p-value."""
+
+import functools
+from collections.abc import Callable, Iterable, Mapping, Sequence
+from dataclasses import dataclass, field
+from typing import Any
+
+from panelur._options import check_choice, check_integer, suggest
+from panelur.core._model import _MIN_REPS, METHODS, Method, Model
+from panelur.exceptions import PanelError
+from panelur.inference._schemes import SCHEMES, Scheme
+from panelur.montecarlo._batch import Batch
+
+Factory = Callable[..., Model]
+
+
+@dataclass(frozen=True, init=False)
+class Spec:
+    """A test as a study runs it: with its options, and the arguments of ``fit``.
+
+    Parameters
+    ----------
+    test : class or callable
+        A test such as ``panelur.IPS``, or any function that builds one on a PanelData. The
+        function may set options from the panel's shape, but must not transform its values.
+    method : {"asymptotic", "simulated", "bootstrap"}, optional
+        As in ``fit``. The default is the method of the test's paper.
+    reps : int, optional
+        Draws from the null distribution. The simulated null is drawn once a design, 10,000 times
+        by default. The bootstrap takes one draw from each replication and pools them, unless
+        `reps` asks for a full bootstrap of every replication. So does a simulated null that is
+        fitted to each panel.
+    scheme : {"sieve_wild", "sieve", "ar_wild"}
+        How the bootstrap resamples.
+    x : sequence of str, optional
+        The design's extra variables that the test gets: by default all, if it takes any.
+    **options
+        The test's own options, such as ``lags``.
+
+    References
+    ----------
+    Giacomini, R., Politis, D. N. and White, H. (2013). A warp-speed method for conducting Monte
+    Carlo experiments involving bootstrap estimators. Econometric Theory 29, 567-589.
+
+    Examples
+    --------
+    >>> import panelur as pu
+    >>> pu.montecarlo.Spec(pu.IPS, "bootstrap", lags=1).options
+    {'lags': 1}
+    """
+
+    test: Factory
+    method: Method | None
+    reps: int | None
+    scheme: Scheme
+    x: tuple[str, ...] | None
+    options: Mapping[str, Any] = field(hash=False)
+
+    def __init__(
+        self,
+        test: Factory,
+        method: Method | None = None,
+        *,
+        reps: int | None = None,
+        scheme: Scheme = "sieve_wild",
+        x: Sequence[str] | None = None,
+        **options: Any,
+    ) -> None:
+        if not callable(test):
+            raise PanelError(
+                f"A study takes a test before it has data, such as panelur.IPS or "
+                f"Spec(panelur.IPS, lags=1), not {test!r}."
+            )
+        while isinstance(test, functools.partial) and not test.args:
+            options, test = test.keywords | options, test.func
+        vars(self).update(
+            test=test,
+            method=check_choice("method", method, (*METHODS, None)),
+            reps=None if reps is None else check_integer("reps", reps, _MIN_REPS),
+            scheme=check_choice("scheme", scheme, SCHEMES),
+            x=None if x is None else (x,) if isinstance(x, str) else tuple(x),
+            options=options,
+        )
+
+    def _label(self) -> str:
+        """Name the test with what was set, but for the method, which has its own column."""
+        settings = {**self.options, "x": self.x, "reps": self.reps, "scheme": self.scheme}
+        defaults = {"x": None, "reps": None, "scheme": "sieve_wild"}
+        shown = [
+            f"{name}={value!r}"
+            for name, value in settings.items()
+            if name not in defaults or value != defaults[name]
+        ]
+        name = getattr(self.test, "__name__", type(self.test).__name__)
+        return f"{name}({', '.join(shown)})" if shown else name
+
+    def _build(self, first: Batch) -> tuple[Model, tuple[str, ...]]:
+        """Return the test on a first sample, and the extra variables that it took."""
+        for name in set(self.x or ()) - first.x.keys():
+            hint = suggest(name, first.x) if first.x else "It has none."
+            raise PanelError(f"The design has no extra variable {name!r}. {hint}")
+        x = tuple(first.x) if self.x is None else self.x
+        try:
+            return self.test(first.panel(0, x), **self.options), x
+        except PanelError:
+            if self.x is not None or not x:
+                raise
+            model = self.test(first.panel(0, ()), **self.options)
+            if model._uses_x:  # so the extra variables were wanted, and the error is real
+                raise
+            return model, ()
+
+
+Test = Spec | Factory
+Tests = Test | Iterable[Test] | Mapping[str, Test]
+
+
+def labelled(tests: Tests) -> list[tuple[str, Spec]]:
+    """Return each test's label and spec."""
+    if isinstance(tests, Mapping):
+        specs = [(str(label), _as_spec(test)) for label, test in tests.items()]
+    else:
+        several = isinstance(tests, Iterable) and not isinstance(tests, str)
+        listed: Any = tests if several else [tests]
+        specs = [(spec._label(), spec) for spec in map(_as_spec, listed)]
+    if not specs:
+        raise PanelError("A study needs at least one test, such as panelur.IPS.")
+    return specs
+
+
+def _as_spec(test: Test) -> Spec:
+    return test if isinstance(test, Spec) else Spec(test)

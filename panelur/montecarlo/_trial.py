@@ -1,0 +1,205 @@
+"""One test on the panels of one design: the steps of ``fit``, taken on whole batches."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field, replace
+from typing import Self
+
+import numpy as np
+
+from panelur.core._model import DEFAULT_REPS, Method, Model
+from panelur.exceptions import PanelError
+from panelur.inference._bootstrap import bootstrap
+from panelur.inference._kernel import Columns, Output, Panels, evaluate, join
+from panelur.inference._laws import Empirical, Law, Tail
+from panelur.inference._runner import Runner
+from panelur.montecarlo._batch import Batch
+from panelur.montecarlo._design import Hypothesis
+from panelur.montecarlo._spec import Spec
+from panelur.numerics._types import Floats, Ints
+
+# The words by which a test's own statement of its null hypothesis is known.
+_WORDS: dict[str, Hypothesis] = {
+    "unit root": "unit_root",
+    "stationary": "stationary",
+    "slope": "slope",
+}
+
+
+@dataclass(frozen=True, eq=False)
+class Chunk:
+    """All that is kept of a batch: a few numbers for each replication."""
+
+    statistics: Columns
+    nulls: Columns  # the p-values; or one null draw a replication; or nothing yet
+    keys: Ints | None = None  # which simulated null each replication needs
+    examples: Mapping[int, Output] = field(default_factory=dict)  # one replication for each key
+
+
+@dataclass(frozen=True, eq=False)
+class Outcome:
+    """One statistic in every replication, NaN in those that failed."""
+
+    values: Floats
+    pvalues: Floats
+    tail: Tail
+    shared_draws: float  # null draws that all p-values rest on; infinite if there are none
+
+
+@dataclass(frozen=True, eq=False)
+class Trial:
+    """A test that was built on a design's first sample, ready for any number of others."""
+
+    spec: Spec
+    model: Model
+    x: tuple[str, ...]
+    method: Method
+
+    @classmethod
+    def build(cls, spec: Spec, first: Batch) -> Self:
+        model, x = spec._build(first)
+        if not isinstance(model, Model):
+            raise PanelError(
+                f"It returned {type(model).__name__}, not a test. Return the test without calling "
+                "fit(), and give the method to Spec."
+            )
+        trial = cls(spec, model, x, model._check_method(spec.method))
+        if not trial._reproduces(first):
+            raise PanelError(
+                "It changed the panel or dropped units before testing, which a study cannot "
+                "repeat on other panels. Make the design draw the data that are to be tested."
+            )
+        return trial
+
+    @property
+    def hypothesis(self) -> Hypothesis:
+        stated = self.model._null_hypothesis
+        return next((kind for word, kind in _WORDS.items() if word in stated), "independent")
+
+    def evaluate(self, batch: Batch) -> tuple[Panels, Output]:
+        with np.errstate(all="ignore"):
+            panels = self.model._prepare(batch.y, [batch.x[name] for name in self.x])
+        return panels, evaluate(self.model._kernel, panels)
+
+    @np.errstate(all="ignore")
+    def digest(self, panels: Panels, output: Output, complete: np.ndarray, seed: int) -> Chunk:
+        """Reduce a batch's output to what the p-values need."""
+        usable = complete & _usable(output)
+        statistics = {name: np.where(usable, v, np.nan) for name, v in output.statistics.items()}
+        if self.method == "asymptotic":
+            return Chunk(statistics, self._pvalues(self.model._limit_laws(output), statistics))
+        if self._shares_null:
+            keys = np.broadcast_to(output.details.get("null_key", 0), usable.shape)
+            distinct, where = np.unique(keys[usable], return_index=True)
+            firsts = zip(distinct, np.flatnonzero(usable)[where], strict=True)
+            return Chunk(statistics, {}, keys, {int(k): _copy(output.take(i)) for k, i in firsts})
+        runner = Runner.from_options(seed, None, False)
+        if self.spec.reps is None:
+            return Chunk(statistics, self._one_draw_each(panels, output, usable, runner))
+        pvalues = {name: np.full(len(usable), np.nan) for name in statistics}
+        for i in map(int, np.flatnonzero(usable)):
+            one = output.take(i)
+            laws = self._own_laws(_take(panels, i), one, self.spec.reps, runner.branch(i))
+            if next(iter(laws.values())).failed <= self.spec.reps / 2:
+                for name, pvalue in self._pvalues(laws, one.statistics).items():
+                    pvalues[name][i] = pvalue[0]
+        return Chunk(statistics, pvalues)
+
+    def finish(self, chunks: list[Chunk], runner: Runner) -> dict[str, Outcome]:
+        """Return every replication's statistics and p-values."""
+        statistics = join(chunk.statistics for chunk in chunks)
+        pvalues, shared = join(chunk.nulls for chunk in chunks), np.inf
+        if self._shares_null:
+            shared = self.spec.reps or DEFAULT_REPS["simulated"]
+            pvalues = self._simulated_pvalues(chunks, statistics, shared, runner)
+        elif self.method != "asymptotic" and self.spec.reps is None:
+            draws = pvalues
+            for name, values in statistics.items():
+                failed = ~(np.isfinite(values) & np.isfinite(draws[name]))
+                values[failed] = draws[name][failed] = np.nan
+            pvalues = self._pvalues({name: Empirical(v) for name, v in draws.items()}, statistics)
+            shared = sum(len(next(iter(chunk.statistics.values()))) for chunk in chunks)
+        outcomes = {}
+        for name, values in statistics.items():
+            failed = ~np.isfinite(values)
+            # A statistic that has only tabulated critical values never has a p-value.
+            if np.isfinite(pvalues[name]).any() or self.method != "asymptotic":
+                failed |= np.isnan(pvalues[name])
+            values, pvalue = np.where(failed, np.nan, [values, pvalues[name]])
+            outcomes[name] = Outcome(values, pvalue, self.model._tails[name], shared)
+        return outcomes
+
+    @property
+    def _shares_null(self) -> bool:
+        continuous = getattr(self.model, "_null_is_continuous", False)
+        return self.method == "simulated" and not continuous
+
+    def _reproduces(self, first: Batch) -> bool:
+        try:
+            again = self.evaluate(first)[1].statistics
+        except (ValueError, IndexError):  # the shapes no longer match
+            return False
+        observed = self.model._output.statistics
+        return all(np.allclose(again[name], observed[name], equal_nan=True) for name in observed)
+
+    def _pvalues(self, laws: Mapping[str, Law], statistics: Columns) -> Columns:
+        tails = self.model._tails
+        return {name: laws[name].pvalue(v, tails[name]) for name, v in statistics.items()}
+
+    def _simulated_pvalues(
+        self, chunks: list[Chunk], statistics: Columns, reps: int, runner: Runner
+    ) -> Columns:
+        keys = np.concatenate([chunk.keys for chunk in chunks])
+        pvalues = {name: np.full(len(keys), np.nan) for name in statistics}
+        examples = {key: output for chunk in chunks for key, output in chunk.examples.items()}
+        for key, output in examples.items():
+            laws = self.model._simulated_laws(output, reps, runner)
+            self.model._check_draws(laws, reps)
+            group = {name: values[keys == key] for name, values in statistics.items()}
+            for name, values in self._pvalues(laws, group).items():
+                pvalues[name][keys == key] = values
+        return pvalues
+
+    def _one_draw_each(
+        self, panels: Panels, output: Output, usable: np.ndarray, runner: Runner
+    ) -> Columns:
+        model, rng = self.model, runner.generator()
+        if self.method == "bootstrap":
+            drawn = model._resampler(panels, self.spec.scheme).draw(rng, len(usable))
+        else:
+            own = [output.take(i) if ok else model._output for i, ok in enumerate(usable)]
+            drawn = _stack([model._null_sampler(one).draw(rng, 1) for one in own])
+        return evaluate(model._kernel, drawn).statistics
+
+    def _own_laws(
+        self, panels: Panels, output: Output, reps: int, runner: Runner
+    ) -> dict[str, Empirical]:
+        if self.method == "simulated":
+            return self.model._simulated_laws(output, reps, runner)
+        sampler = self.model._resampler(panels, self.spec.scheme)
+        return bootstrap(self.model._kernel, sampler, output, reps, runner)[0]
+
+
+def _usable(output: Output) -> np.ndarray:
+    """Mark the replications on which the test's constructor would not have raised an error."""
+    usable = np.isfinite(next(iter(output.statistics.values())))
+    if "statistic" in output.units:
+        usable &= np.isfinite(output.units["statistic"]).all(axis=-1)
+    if "usable" in output.details:
+        usable &= output.details["usable"].reshape(len(usable), -1).all(axis=-1)
+    return usable
+
+
+def _copy(output: Output) -> Output:
+    """Detach a replication from its batch, which a view would keep in memory."""
+    parts = (output.statistics, output.units, output.details)
+    return Output(*({name: values.copy() for name, values in part.items()} for part in parts))
+
+
+def _take(panels: Panels, i: int) -> Panels:
+    x = None if panels.x is None else panels.x[i : i + 1]
+    return replace(panels, y=panels.y[i : i + 1], x=x)
+
+
+def _stack(batches: list[Panels]) -> Panels:
+    x = None if batches[0].x is None else np.concatenate([panels.x for panels in batches])
+    return replace(batches[0], y=np.concatenate([panels.y for panels in batches]), x=x)
