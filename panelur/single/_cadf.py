@@ -1,0 +1,229 @@
+"""The covariate augmented Dickey-Fuller test of Hansen (1995)."""
+
+from collections.abc import Hashable
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from panelur._options import check_choice, check_flag, check_integer
+from panelur.core._lag_option import LagCost, LagOption, Lags
+from panelur.core._model import Unusable
+from panelur.core._results import Results
+from panelur.inference._hansen_law import HansenLaw
+from panelur.inference._kernel import Output, Panels
+from panelur.inference._laws import Law
+from panelur.numerics._andrews import automatic_kernel_sum, prewhitened_kernel_sum
+from panelur.numerics._cholesky import factor_columns, solve_lower
+from panelur.numerics._detrend import ols_detrend
+from panelur.numerics._lags import Candidates, LagRule
+from panelur.numerics._long_run import KERNELS, KernelName
+from panelur.numerics._regression import least_squares
+from panelur.numerics._types import N_TERMS, Floats, Ints, Trend
+from panelur.numerics._var import COLLINEAR, VAROrder, standardise
+from panelur.single._covariate_test import CovariateTest, Units
+from panelur.single._sample import Sample
+from panelur.single._unit_test import UnitResults
+
+_ROWS_PER_REGRESSOR = 5
+
+
+@dataclass(frozen=True, eq=False)
+class CovariateADFKernel:
+    """An ADF regression with the covariates, and the long-run correlation that its law needs."""
+
+    trend: Trend
+    rule: LagRule
+    x_lags: int
+    x_leads: int
+    kernel: KernelName
+    prewhite: bool
+
+    def __call__(self, panels: Panels, /) -> Output:
+        y, x = self.series(panels)
+        lags, values = self._choose(y, x), np.empty((4, len(y)))
+        for p in np.unique(lags):
+            values[:, lags == p] = self._fit(self.columns(y[lags == p], x[lags == p], p), p)
+        t, slope, rho2, bandwidth = values
+        units = {"statistic": t[:, None], "lags": lags[:, None], "rho": 1 + slope[:, None]}
+        return Output({"t": t}, units, {"rho2": rho2, "bandwidth": bandwidth})
+
+    def series(self, panels: Panels) -> tuple[Floats, Floats]:
+        assert panels.x is not None
+        return standardise(panels.y, self.trend), standardise(panels.x, self.trend)
+
+    def columns(self, y: Floats, x: Floats, p: int) -> Floats:
+        """Stack the covariates, y(t-1), p lagged differences and the response, all detrended."""
+        first, stop = max(p + 1, self.x_lags), y.shape[-1] - self.x_leads
+        dy = np.diff(y, prepend=0)
+        shifted = [(x, j) for j in range(-self.x_leads, self.x_lags + 1)] + [(y, 1)]
+        shifted += [(dy, j) for j in (*range(1, p + 1), 0)]
+        columns = np.concatenate([z[..., first - j : stop - j] for z, j in shifted], axis=1)
+        return ols_detrend(columns, self.trend)
+
+    def _choose(self, y: Floats, x: Floats) -> Ints:
+        most = int(self.rule.orders[0])
+        if self.rule.criterion is None:
+            return np.full(len(y), most, np.intp)
+        columns = self.columns(y, x, most)
+        width, rows = columns.shape[1:]
+        # Net of the covariates, this is the factor of a plain ADF regression.
+        lower = factor_columns(columns)[-most - 2 :, -most - 2 :]
+        response = lower[-1]
+        rss = np.cumsum(response[:0:-1] ** 2, axis=0)[::-1]
+        weight = solve_lower(lower, np.eye(most + 1)[0][:, None])
+        slope = np.cumsum(weight * response[:-1], axis=0)
+        dof = rows - N_TERMS[self.trend] - (width - 1) + np.arange(most, -1, -1)[:, None]
+        last_lag_t2, level_fit = response[:-1] ** 2 * dof / rss, (slope * lower[0, 0]) ** 2
+        return Candidates(rss, last_lag_t2, level_fit, rows).choose(self.rule.criterion)
+
+    def _fit(self, columns: Floats, p: int) -> tuple[Floats, Floats, Floats, Floats]:
+        response, regressors = columns[:, -1], columns[:, :-1]
+        width, rows = regressors.shape[1:]
+        level = width - p - 1
+        fit = least_squares(response, regressors)
+        rss = np.where(fit.rss > COLLINEAR**2 * np.vecdot(response, response), fit.rss, np.nan)
+        variance = rss / (rows - width - N_TERMS[self.trend]) * fit.inverse_gram()[:, level, level]
+        # v is the shock of the plain ADF regression. The covariates in it are detrended, not just
+        # demeaned, or one with a trend would swamp its long-run variance.
+        v = fit.resid + np.einsum("bk,bkn->bn", fit.coef[:, :level], regressors[:, :level])
+        estimate = prewhitened_kernel_sum if self.prewhite else automatic_kernel_sum
+        omega, bandwidth = estimate(np.stack([fit.resid, v], axis=1), self.kernel)
+        rho2 = np.minimum(omega[:, 0, 1] ** 2 / (omega[:, 0, 0] * omega[:, 1, 1]), 1)
+        # Covariates that explain nothing at all leave v equal to the residual.
+        rho2 = np.where(np.isnan(rho2) & np.isfinite(rss), 1, rho2)
+        return fit.coef[:, level] / np.sqrt(variance), fit.coef[:, level], rho2, bandwidth
+
+
+class CovariateADFResults(UnitResults):
+    """The outcome of :class:`CovariateADF`: it adds ``covariates``, ``rho2`` and ``lags``."""
+
+    @property
+    def covariates(self) -> list[Hashable]:
+        """The names of the units and extra variables in the regression."""
+        return self._model._sample.names
+
+    @property
+    def rho2(self) -> float:
+        """The long-run squared correlation of the shocks with and without the covariates.
+
+        It is near 1 if the covariates are useless, and near 0 if they explain nearly everything.
+        """
+        return float(self._model._value("rho2"))
+
+
+class CovariateADF(CovariateTest):
+    """Hansen's covariate ADF test: a Dickey-Fuller regression with stationary covariates.
+
+    The null hypothesis is that the series has a unit root, the alternative that it is stationary.
+    Covariates that move with its shocks shrink the residual variance, which raises the power. All
+    covariates are used: :class:`OPOC` can choose among them. This is not Pesaran's
+    cross-sectionally augmented test, which is :class:`CIPS`.
+
+    Parameters
+    ----------
+    $unit
+    $covariates
+    $lags
+    x_lags, x_leads : int
+        Past and future values of each covariate, besides the current one.
+    $kernel
+    prewhite : bool
+        Filter by a VAR(1) before the kernel estimate of ``rho2``. R's CADFtest uses
+        ``kernel="qs"`` with ``prewhite=True``; the defaults here are Hansen's.
+
+    Notes
+    -----
+    The limit law mixes the Dickey-Fuller law and the normal, with weights set by the estimated
+    ``rho2``. ``fit("bootstrap")`` and ``fit("simulated")`` draw from the VAR of the differences and
+    the covariates, with its own residuals or with Gaussian shocks.
+
+    References
+    ----------
+    Hansen, B. E. (1995). Rethinking the univariate approach to unit root testing: using covariates
+    to increase power. Econometric Theory 11, 1148-1171.
+
+    Examples
+    --------
+    >>> import panelur as pu
+    >>> res = pu.CovariateADF.from_formula(
+    ...     "log(pl_con) ~ 1", pu.datasets.load_pwt(), entity="isocode", time="year",
+    ...     unit="GBR", covariates=["DEU", "FRA"], lags=1,
+    ... ).fit()
+    >>> res.covariates, res.rho2 < 0.7
+    (['DEU', 'FRA'], True)
+    """
+
+    _title = "Covariate augmented Dickey-Fuller test"
+    _tails = {"t": "left"}
+    _results = CovariateADFResults
+    _undefined = "is fitted perfectly, or has collinear regressors. Use fewer covariates or lags."
+    _fewer = "Name fewer covariates, or let OPOC choose among them."
+    _kernel: CovariateADFKernel
+
+    def __init__(
+        self,
+        data: Any,
+        *,
+        trend: Trend | None = None,
+        demean: bool | None = None,
+        unusable: Unusable = "raise",
+        unit: Hashable | None = None,
+        covariates: Units = None,
+        stationary: Units = (),
+        lags: Lags = "bic",
+        max_lags: int | None = None,
+        x_lags: int = 0,
+        x_leads: int = 0,
+        kernel: KernelName = "parzen",
+        prewhite: bool = False,
+    ) -> None:
+        self._named = covariates, stationary
+        self._shifts = check_integer("x_lags", x_lags), check_integer("x_leads", x_leads)
+        self._long_run = check_choice("kernel", kernel, KERNELS), check_flag("prewhite", prewhite)
+        super().__init__(data, trend, demean, unusable, unit, LagOption(lags, max_lags))
+
+    def _lag_cost(self, sample: Sample) -> LagCost:
+        x_lags, x_leads = self._shifts
+        columns = max(len(sample.covariates), 1) * (x_lags + x_leads + 1)
+        return LagCost(3 + N_TERMS[sample.panel.trend] + columns + max(x_lags - 1, 0) + x_leads)
+
+    def _make_kernel(self) -> CovariateADFKernel:
+        return CovariateADFKernel(self._data.trend, self._rule, *self._shifts, *self._long_run)
+
+    def _limit_laws(self, output: Output) -> dict[str, Law]:
+        return {"t": HansenLaw(self._data.trend, output.details["rho2"])}
+
+    def _var_order(self) -> VAROrder:
+        most = max(int(self._rule.orders[0]), *self._shifts, 1)
+        return VAROrder(most, "bic" if self._rule.criterion else None)
+
+    def _columns(self) -> Floats:
+        return self._kernel.columns(*self._kernel.series(self._panels), self._lags)[0]
+
+    def _residuals(self) -> Floats:
+        columns = self._columns()
+        return least_squares(columns[None, -1], columns[None, :-1]).resid[0]
+
+    def _own_diagnostics(self) -> dict[str, Any]:
+        return {name: float(self._value(name)) for name in ("rho2", "bandwidth")}
+
+    def _own_notes(self, results: Results) -> list[str]:
+        notes = super()._own_notes(results)
+        width, rows = self._columns()[:-1].shape
+        if results.method == "asymptotic" and _ROWS_PER_REGRESSOR * width > rows:
+            notes.append(
+                f"The regression has {width} regressors for {rows} rows, so the covariates seem to "
+                'explain more than they do and the test rejects too often. Use fit("bootstrap"), '
+                "or fewer covariates."
+            )
+        return notes
+
+    def _settings(self) -> dict[str, str]:
+        (x_lags, x_leads), (kernel, prewhite) = self._shifts, self._long_run
+        estimator = f"{kernel} kernel" + ", prewhitened" * prewhite
+        return super()._settings() | {
+            "Covariates": self._covariate_line(self._sample.names),
+            "Their lags and leads": f"{x_lags} and {x_leads}",
+            "Long-run rho2": f"{self._value('rho2'):.3f} ({estimator})",
+        }

@@ -1,0 +1,124 @@
+"""The DF-GLS test of Elliott, Rothenberg and Stock (1996)."""
+
+from collections.abc import Hashable
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from panelur._options import check_flag
+from panelur.core._lag_option import LagOption, Lags
+from panelur.core._model import Unusable
+from panelur.core._results import Results
+from panelur.inference._dfgls_law import DFGLSLaw
+from panelur.inference._kernel import Output, Panels
+from panelur.inference._laws import Law
+from panelur.numerics._adf import adf, adf_residuals, choose_lags
+from panelur.numerics._detrend import gls_detrend, ols_detrend
+from panelur.numerics._lags import LagRule, schwert_order
+from panelur.numerics._spans import Spans
+from panelur.numerics._types import Floats, Ints, Trend
+from panelur.single._unit_test import UnitTest
+
+_SHORT_SAMPLE = 100
+
+
+@dataclass(frozen=True, eq=False)
+class DFGLSKernel:
+    """An ADF regression without deterministic terms, on the GLS-detrended series."""
+
+    trend: Trend
+    rule: LagRule
+    perron_qu: bool
+
+    def __call__(self, panels: Panels, /) -> Output:
+        y = panels.y.swapaxes(0, 1)  # the replications stand in as the units of one panel
+        spans, u = Spans.full(*y.shape[1:]), gls_detrend(y, self.trend)
+        search = LagRule.common(self.rule.orders[0], spans.n_units, self.rule.criterion)
+        lags = choose_lags(ols_detrend(y, self.trend) if self.perron_qu else u, spans, "n", search)
+        units = {k: v.T for k, v in adf(u, spans, "n", LagRule(lags[0])).columns().items()}
+        return Output({"t": units["statistic"][:, 0]}, units)
+
+
+class DFGLS(UnitTest):
+    """Elliott, Rothenberg and Stock's test: a Dickey-Fuller test after GLS detrending.
+
+    The null hypothesis is that the series has a unit root, the alternative that it is stationary
+    around its mean (``trend="c"``) or trend (``"ct"``).
+
+    Parameters
+    ----------
+    $unit
+    lags : int, mapping or {"maic", "aic", "bic", "hqic", "t-stat"}
+        Lagged differences: an order, an order for each unit, or a search. The default is Ng and
+        Perron's modified AIC.
+    max_lags : int, optional
+        The end of the search. By default the integer part of 12 (T/100)^(1/4), and less in very
+        short samples.
+    perron_qu : bool
+        Search on the OLS-detrended series, as Perron and Qu propose. That keeps the modified AIC
+        from choosing many lags, and losing power, when the series is far from a unit root.
+
+    Notes
+    -----
+    Asymptotic p-values come from the limit law itself, by numerical inversion.
+
+    References
+    ----------
+    Elliott, G., Rothenberg, T. J. and Stock, J. H. (1996). Efficient tests for an autoregressive
+    unit root. Econometrica 64, 813-836.
+
+    Ng, S. and Perron, P. (2001). Lag length selection and the construction of unit root tests
+    with good size and power. Econometrica 69, 1519-1554.
+
+    Perron, P. and Qu, Z. (2007). A simple modification to improve the finite sample properties of
+    Ng and Perron's unit root tests. Economics Letters 94, 12-19.
+
+    Examples
+    --------
+    >>> import numpy as np, panelur as pu
+    >>> noise = np.random.default_rng(0).standard_normal(200)
+    >>> pu.DFGLS(noise, lags=1).fit().reject(), pu.DFGLS(noise.cumsum()).fit().reject()
+    (True, False)
+    """
+
+    _title = "DF-GLS unit root test"
+    _tails = {"t": "left"}
+    _refused_trends = {"n": "there is then nothing to detrend. Use trend='c'."}
+
+    def __init__(
+        self,
+        data: Any,
+        *,
+        trend: Trend | None = None,
+        demean: bool | None = None,
+        unusable: Unusable = "raise",
+        unit: Hashable | None = None,
+        lags: Lags = "maic",
+        max_lags: int | None = None,
+        perron_qu: bool = False,
+    ) -> None:
+        self._perron_qu = check_flag("perron_qu", perron_qu)
+        super().__init__(data, trend, demean, unusable, unit, LagOption(lags, max_lags))
+
+    def _default_lags(self, lengths: Ints) -> Ints:
+        return schwert_order(lengths, 12)
+
+    def _make_kernel(self) -> DFGLSKernel:
+        return DFGLSKernel(self._data.trend, self._rule, self._perron_qu)
+
+    def _limit_laws(self, output: Output) -> dict[str, Law]:
+        return {"t": DFGLSLaw(self._data.trend)}
+
+    def _residuals(self) -> Floats:
+        u = gls_detrend(self._panels.y, self._data.trend)
+        resid = adf_residuals(u, self._panels.spans, "n", np.array([[self._lags]]))
+        return resid[0, 0, self._lags + 1 :]
+
+    def _own_notes(self, results: Results) -> list[str]:
+        if results.method != "asymptotic" or results.n_periods >= _SHORT_SAMPLE:
+            return []
+        return [
+            f"With {results.n_periods} periods the limit law is a rough guide to this statistic. "
+            'Use fit("simulated"), which allows for the length and the lags.'
+        ]

@@ -1,0 +1,256 @@
+"""The optimal point optimal covariate test of Juhl and Xiao (2003)."""
+
+from collections.abc import Hashable
+from typing import Any, Literal
+
+import numpy as np
+
+from panelur._options import check_choice, check_integer, check_number
+from panelur.core._lag_option import LagCost, LagOption, Lags, describe_lags
+from panelur.core._model import Unusable
+from panelur.core._results import Results
+from panelur.exceptions import PanelError
+from panelur.inference._kernel import Output
+from panelur.inference._laws import Law
+from panelur.inference._opoc_law import PointOptimalLaw
+from panelur.inference._var_sampler import null_series
+from panelur.numerics._detrend import ols_detrend
+from panelur.numerics._lags import LagRule
+from panelur.numerics._regression import least_squares
+from panelur.numerics._types import N_TERMS, Bools, Floats, Ints, Trend
+from panelur.numerics._var import VAROrder, var_columns
+from panelur.single._covariate_test import CovariateTest, Units
+from panelur.single._opoc_kernel import OPOCKernel
+from panelur.single._sample import Sample
+from panelur.single._selection import FORWARD_CAP, MAX_EXHAUSTIVE, RULES, NullVAR, Rule
+from panelur.single._unit_test import UnitResults, without_maic
+
+_MAX_LAGS = 4
+_MAX_FACTORS = 4
+_LONG_SAMPLE = 500
+_RULE_NAMES = {
+    "power": "asymptotic power",
+    "adjusted_r2": "adjusted R2",
+    "single": "the single best",
+    "factor": "principal components",
+}
+
+
+class OPOCResults(UnitResults):
+    """The outcome of :class:`OPOC`: it adds ``covariates``, ``r2``, ``cbar`` and ``lags``."""
+
+    _model: "OPOC"
+
+    @property
+    def covariates(self) -> list[Hashable]:
+        """The units and extra variables chosen; under the factor rule ``"factor 1"``, and so on."""
+        return self._model._chosen_names()
+
+    @property
+    def r2(self) -> float:
+        """The long-run R-squared of the differences on the covariates. A search inflates it."""
+        return float(self._model._value("r2"))
+
+    @property
+    def cbar(self) -> float:
+        """The test is most powerful against the root 1 - cbar / T."""
+        return float(self._model._value("cbar"))
+
+
+class OPOC(CovariateTest):
+    """The point optimal unit root test with covariates, chosen from the other units.
+
+    The null hypothesis is that the series has a unit root, the alternative that it is stationary.
+    This is Elliott and Jansson's likelihood ratio test, tuned as Juhl and Xiao propose, with the
+    rules of Kurozumi, Yamazaki and Hadri for choosing covariates. The more of the unit's shocks the
+    others explain, the more powerful it is.
+
+    Parameters
+    ----------
+    $unit
+    $covariates
+    select : {"power", "adjusted_r2", "single", "factor", None}
+        Which of those to use: the set with the highest asymptotic power or adjusted long-run
+        R-squared, both of which charge for degrees of freedom; the single best; their leading
+        principal components; or, with None, all of them.
+    max_covariates : int, optional
+        The most covariates, or factors, to choose. With up to 10 candidates every subset is tried.
+        With more they are added one at a time, by default up to 3, since more make the test reject
+        too often; the number of candidates, or any larger one, lifts that cap. Factors are at most
+        4, and never more than half the candidates.
+    lags : int, mapping or {"bic", "aic", "hqic", "t-stat"}
+        The order of the VAR of the differences and the covariates. A search starts at 1 and is
+        repeated for each set of covariates.
+    max_lags : int, optional
+        The end of the search, by default 4. It is lowered for sets too large to afford it.
+    cbar : "optimal" or float
+        The local alternative. ``"optimal"`` depends on the estimated R-squared; Elliott and Jansson
+        use 7 with an intercept and 13.5 with a trend.
+
+    Notes
+    -----
+    Asymptotic p-values come from the limit law at the estimated R-squared, and are too small in
+    samples of a hundred periods or so. ``fit("bootstrap")`` and ``fit("simulated")`` draw from the
+    VAR of the differences and all candidates, with its own residuals or with Gaussian shocks, and
+    repeat the choice of covariates, lags and ``cbar`` in every draw.
+
+    References
+    ----------
+    Elliott, G. and Jansson, M. (2003). Testing for unit roots with stationary covariates. Journal
+    of Econometrics 115, 75-89.
+
+    Juhl, T. and Xiao, Z. (2003). Power functions and envelopes for unit root tests. Econometric
+    Theory 19, 240-253.
+
+    Kurozumi, E., Yamazaki, D. and Hadri, K. (2013). Covariate unit root test for cross-sectionally
+    dependent panel data. Hi-Stat discussion paper, Hitotsubashi University.
+
+    Examples
+    --------
+    >>> import panelur as pu
+    >>> res = pu.OPOC.from_formula(
+    ...     "log(pl_con) ~ 1", pu.datasets.load_pwt(), entity="isocode", time="year",
+    ...     unit="AUT", covariates=["CAN", "DEU", "JPN"], select="single",
+    ... ).fit()
+    >>> res.covariates, res.r2 > 0.8
+    (['DEU'], True)
+    """
+
+    _title = "Point optimal covariate unit root test"
+    _tails = {"Lambda": "left"}
+    _results = OPOCResults
+    _undefined = (
+        "and its covariates form a singular system: they are collinear, or explain it perfectly. "
+        "Use other covariates or fewer lags."
+    )
+    _kernel: OPOCKernel
+
+    def __init__(
+        self,
+        data: Any,
+        *,
+        trend: Trend | None = None,
+        demean: bool | None = None,
+        unusable: Unusable = "raise",
+        unit: Hashable | None = None,
+        covariates: Units = None,
+        stationary: Units = (),
+        select: Rule | None = "power",
+        max_covariates: int | None = None,
+        lags: Lags = "bic",
+        max_lags: int | None = None,
+        cbar: Literal["optimal"] | float = "optimal",
+    ) -> None:
+        self._named = covariates, stationary
+        self._select = check_choice("select", select, (*RULES, None))
+        self._searches = select not in (None, "factor")
+        if max_covariates is not None:
+            max_covariates = check_integer("max_covariates", max_covariates, 1)
+        self._max_covariates, self._cbar = max_covariates, read_cbar(cbar)
+        option = LagOption(lags, max_lags, minimum=int(isinstance(lags, str)))
+        super().__init__(data, trend, demean, unusable, unit, without_maic(option, "OPOC"))
+
+    def _most(self, candidates: int) -> int:
+        """Return the largest number of covariates that the statistic may use."""
+        given = self._max_covariates
+        if self._select is None:
+            if given is not None and given < candidates:
+                raise PanelError(
+                    f"select=None uses all {candidates:,} covariates, more than max_covariates="
+                    f"{given}. Leave max_covariates out, or use select='power'."
+                )
+            return candidates
+        if self._select == "factor":
+            # As many factors as candidates would only span them, and IC2 would always take all.
+            return max(min(given or _MAX_FACTORS, candidates // 2), 1)
+        if self._select == "single":
+            return 1
+        return min(
+            given or (FORWARD_CAP if candidates > MAX_EXHAUSTIVE else candidates), candidates
+        )
+
+    def _lag_cost(self, sample: Sample) -> LagCost:
+        count = max(len(sample.covariates), 1)
+        size = 1 + (1 if self._searches else self._most(count))
+        return LagCost(N_TERMS[sample.panel.trend] + size, size + 1)
+
+    def _default_lags(self, lengths: Ints) -> Ints:
+        return np.full(1, _MAX_LAGS)
+
+    def _var_order(self) -> VAROrder:
+        return VAROrder(int(self._rule.orders[0]), self._rule.criterion)
+
+    def _make_kernel(self) -> OPOCKernel:
+        most = self._most(len(self._sample.covariates))
+        return OPOCKernel(
+            NullVAR(self._data.trend, self._var_order()), self._select, most, self._cbar
+        )
+
+    def _limit_laws(self, output: Output) -> dict[str, Law]:
+        details = output.details
+        return {"Lambda": PointOptimalLaw(self._data.trend, details["cbar"], details["r2"])}
+
+    def _used(self) -> Bools:
+        return super()._used() if self._select == "factor" else self._value("chosen")
+
+    def _chosen_names(self) -> list[Hashable]:
+        chosen, names = np.flatnonzero(self._value("chosen")), self._sample.names
+        return [f"factor {j + 1}" if self._select == "factor" else names[j] for j in chosen]
+
+    def _residuals(self) -> Floats:
+        trend = self._data.trend
+        panels = self._kernel.covariates(self._panels)[0] if not self._searches else self._panels
+        w = null_series(panels, trend)[:, np.r_[True, self._value("chosen")]]
+        columns, size = ols_detrend(var_columns(w, self._lags), trend), w.shape[1]
+        if not self._lags:
+            return columns[0, 0]
+        return least_squares(columns[:, -size], columns[:, :-size]).resid[0]
+
+    def _own_diagnostics(self) -> dict[str, Any]:
+        names = [name for name in ("r2", "cbar", "score") if name in self._output.details]
+        return {name: float(self._value(name)) for name in names} | {
+            "n_candidates": len(self._sample.covariates),
+            "n_covariates": int(self._value("chosen").sum()),
+        }
+
+    def _own_notes(self, results: Results) -> list[str]:
+        notes, r2 = super()._own_notes(results), self._value("r2")
+        if r2 > 0.99:
+            notes.append(
+                f"The long-run R-squared is {r2:.4f}, so the system is nearly singular and the "
+                "p-value fragile. Check that no covariate is pegged to the tested series, or built "
+                "from it."
+            )
+        asymptotic = results.method == "asymptotic"
+        if asymptotic and results.pvalue <= 0.10 and results.n_periods < _LONG_SAMPLE:
+            notes.append(
+                f"With {results.n_periods} periods the asymptotic p-value is too small, above all "
+                "when the covariates explain little or were chosen from many. Confirm it with "
+                'fit("bootstrap").'
+            )
+        return notes
+
+    def _settings(self) -> dict[str, str]:
+        settings, order = super()._settings(), self._var_order()
+        names, candidates = self._chosen_names(), len(self._sample.covariates)
+        if order.criterion:
+            end = order.largest(1 + len(names), self._data.n_periods - 1, self._data.trend)
+            search = describe_lags(LagRule.common(end, 1, order.criterion))
+            settings["Lags"] = f"{self._lags} ({search})"
+        settings["Covariates"] = self._covariate_line(names)
+        if self._select is not None:
+            cap = f", at most {self._kernel.most}" * (1 < self._kernel.most < candidates)
+            settings["Chosen by"] = f"{_RULE_NAMES[self._select]}, among {candidates:,}{cap}"
+        optimal = " (optimal)" * (self._cbar is None)
+        return settings | {
+            "Long-run R2": f"{self._value('r2'):.3f}",
+            "c-bar": f"{self._value('cbar'):.2f}{optimal}",
+        }
+
+
+def read_cbar(cbar: Any) -> float | None:
+    """Return the ``cbar`` option as a number, or None for the optimal one."""
+    if isinstance(cbar, str):
+        check_choice("cbar", cbar, ["optimal"])
+        return None
+    return check_number("cbar", cbar, 0, 100)

@@ -1,0 +1,213 @@
+"""Which series of a panel a single-unit test uses, and over which periods."""
+
+from collections.abc import Hashable, Iterable
+from dataclasses import dataclass, replace
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from panelur._options import suggest
+from panelur.data import PanelData
+from panelur.data._grid import _longest_runs
+from panelur.exceptions import PanelError, _listing, _warn
+from panelur.inference._kernel import Panels
+from panelur.numerics._means import cross_section_mean
+from panelur.numerics._spans import Spans
+from panelur.numerics._types import Bools, Floats
+
+
+@dataclass(frozen=True)
+class Covariate:
+    """A row of the panel or, with ``extra``, a row of that extra variable."""
+
+    name: Hashable
+    row: int
+    differenced: bool = False
+    extra: int | None = None
+
+
+@dataclass(frozen=True, eq=False)
+class Sample:
+    """The tested row of a panel and its covariates, in the periods ``start <= t < stop``."""
+
+    panel: PanelData
+    row: int
+    start: int
+    stop: int
+    covariates: tuple[Covariate, ...] = ()
+
+    @classmethod
+    def shared(cls, panel: PanelData, row: int, covariates: Iterable[Covariate] = ()) -> "Sample":
+        """Return the periods that all these series have, less the first if one is differenced."""
+        covariates = tuple(covariates)
+        rows = [row, *(c.row for c in covariates if c.extra is None)]
+        start = int(panel._spans.start[rows].max()) + any(c.differenced for c in covariates)
+        sample = cls(panel, row, start, max(int(panel._spans.stop[rows].min()), start), covariates)
+        if not (complete := sample._complete()).any():
+            return replace(sample, stop=start)
+        first, last = _longest_runs(complete[None])
+        return replace(sample, start=start + int(first[0]), stop=start + int(last[0]))
+
+    @property
+    def unit(self) -> Hashable:
+        return self.panel.units[self.row : self.row + 1].tolist()[0]
+
+    @property
+    def length(self) -> int:
+        return self.stop - self.start
+
+    @property
+    def names(self) -> list[Hashable]:
+        return [covariate.name for covariate in self.covariates]
+
+    def prepare(self, y: Floats, x: list[Floats]) -> Panels:
+        """Cut the sample from batches that are shaped like the whole panel."""
+        if self.panel.demean:
+            y = y - cross_section_mean(y, self.panel._spans.mask(), self.panel.trend)[:, None]
+        now, before = slice(self.start, self.stop), slice(self.start - 1, self.stop - 1)
+        tested, spans = y[:, [self.row], now], Spans.full(1, self.length)
+        if not self.covariates:
+            return Panels(tested, spans)
+        covariates = np.empty((len(y), len(self.covariates), self.length))
+        for j, c in enumerate(self.covariates):
+            source = y if c.extra is None else x[c.extra]
+            covariates[:, j] = source[:, c.row, now]
+            if c.differenced:
+                covariates[:, j] -= source[:, c.row, before]
+        return Panels(tested, spans, covariates)
+
+    def observed(self) -> Panels:
+        """Return the sample of the user's data, as a batch of one."""
+        return self.prepare(self.panel._values[None], [x.values[None] for x in self.panel._extras])
+
+    def magnitudes(self) -> Floats:
+        """Return the size of the numbers behind the tested series, and behind each covariate."""
+        panel, now = self.panel, slice(self.start, self.stop)
+        rows = [panel._values[self.row]] + [self._source(c) for c in self.covariates]
+        size = np.abs(np.array(rows)[:, now]).max(axis=-1)
+        if panel.demean:
+            units = [True] + [c.extra is None for c in self.covariates]
+            size[units] = np.nanmax(np.abs(panel._values))
+        return size
+
+    def as_panel(self, y: Floats) -> PanelData:
+        """Return the tested unit alone, holding its values ``y`` (1, periods) as tested."""
+        panel = self.panel
+        keep = np.arange(panel.n_units) == self.row
+        used = {c.extra for c in self.covariates}
+        extras = tuple(extra for i, extra in enumerate(panel._extras) if i in used)
+        grid = replace(panel._grid, extras=extras).select(keep, self.start, self.stop)
+        name = panel.name + ", less cross-section means" * panel.demean
+        return PanelData._of(replace(grid, name=name, values=y.copy()), panel.trend, False)
+
+    def warn_of_holes(self) -> None:
+        """Warn if a hole in an extra variable cost periods in which every series is observed."""
+        if all(c.extra is None for c in self.covariates):
+            return
+        units = [c for c in self.covariates if c.extra is None]
+        around = replace(Sample.shared(self.panel, self.row, units), covariates=self.covariates)
+        if lost := int(around._complete().sum()) - self.length:
+            periods = self.panel.periods
+            _warn(
+                f"The extra variables of unit {_listing([self.unit])} have a hole. Kept the "
+                f"longest run ({periods[self.start]} to {periods[self.stop - 1]}) and dropped "
+                f"{lost:,} other periods."
+            )
+
+    def _source(self, covariate: Covariate) -> Floats:
+        if covariate.extra is None:
+            return self.panel._values[covariate.row]
+        return self.panel._extras[covariate.extra].values[covariate.row]
+
+    def _complete(self) -> Bools:
+        """Mark the periods of the sample in which no extra variable is missing."""
+        complete = np.ones(self.length, bool)
+        for c in self.covariates:
+            if c.extra is not None:
+                complete &= ~np.isnan(self._source(c)[self.start : self.stop])
+        return complete
+
+
+def row_to_test(panel: PanelData, unit: Hashable | None) -> int:
+    """Return the position of the unit to test."""
+    if unit is None:
+        if panel.n_units > 1:
+            raise PanelError(
+                f"This test looks at one unit, and the panel has {panel.n_units:,}. Name it with "
+                f"unit=, one of {_listing(panel.units)}; or use Classify to test them all."
+            )
+        return 0
+    row = _position(panel, _rows(panel), unit, "unit")
+    if row is None:
+        raise PanelError(f"Unit {_listing([unit])} has no values to test. Choose another unit.")
+    return row
+
+
+def named_covariates(
+    panel: PanelData, row: int, covariates: Any, stationary: Any
+) -> tuple[list[Covariate], list[Hashable]]:
+    """Read the two options. Return the covariates, and the names of those without any value."""
+    rows, units = _rows(panel), panel.units.tolist()
+    if covariates is None:
+        labels = [*units[:row], *units[row + 1 :], *panel._empty]
+    else:
+        labels = _labels(covariates, rows)
+    positions = [_position(panel, rows, label, "covariates") for label in labels]
+    if row in positions:
+        raise PanelError(
+            f"The tested unit {_listing([units[row]])} is among its own covariates. Leave it out."
+        )
+    if len(set(labels)) < len(labels):
+        twice = {label for label in labels if labels.count(label) > 1}
+        raise PanelError(f"covariates names {_listing(twice)} twice, so they are collinear.")
+    levels = _labels(stationary, rows)
+    for label in levels:
+        if _position(panel, rows, label, "stationary") not in positions:
+            raise PanelError(
+                f"stationary names {_listing([label])}, which is not among the covariates. It "
+                "lists the covariates that enter in levels, and never the tested unit."
+            )
+    in_levels = {rows.get(label) for label in levels}
+    found = [Covariate(units[i], i, i not in in_levels) for i in positions if i is not None]
+    empty = [label for label, i in zip(labels, positions, strict=True) if i is None]
+    for j, extra in enumerate(panel._extras):
+        if extra.units is None:
+            found.append(Covariate(extra.name, 0, extra=j))
+        elif units[row] in extra.units:
+            found.append(Covariate(extra.name, extra.units.get_loc(units[row]), extra=j))
+        else:
+            empty.append(extra.name)
+    return found, empty
+
+
+def _rows(panel: PanelData) -> dict[Hashable, int]:
+    return {unit: row for row, unit in enumerate(panel.units.tolist())}
+
+
+def _labels(given: Any, rows: dict[Hashable, int]) -> list[Any]:
+    """Return a list of labels, given none, one or several."""
+    if given is None:
+        return []
+    if isinstance(given, pd.Series | pd.DataFrame):
+        raise PanelError(
+            "covariates and stationary take a list of unit names, not data. Give other series to "
+            "PanelData(..., x=...), or put them on the right of the formula."
+        )
+    one = isinstance(given, tuple) and all(isinstance(g, Hashable) for g in given) and given in rows
+    if one or isinstance(given, str) or not isinstance(given, Iterable):
+        return [given]
+    # A set has no order of its own, and ties between covariates go by their order.
+    return sorted(given, key=str) if isinstance(given, set | frozenset) else list(given)
+
+
+def _position(panel: PanelData, rows: dict[Hashable, int], label: Any, option: str) -> int | None:
+    """Return a unit's row, or None for a unit that the data list without values."""
+    if not isinstance(label, Hashable) or isinstance(label, bool):
+        raise PanelError(f"{option} takes names of units, and {label!r} is not one.")
+    if label in rows or label in panel._empty or label in panel._x_only:
+        return rows.get(label)
+    hint = suggest(label, rows)
+    if label in panel.x_names:
+        hint = "That is an extra variable: those are covariates already, and enter as given."
+    raise PanelError(f"{option} names an unknown unit, {label!r}. {hint}")

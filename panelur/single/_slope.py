@@ -1,0 +1,204 @@
+"""A test of the slope of a linear trend, with a standard error robust to serial correlation."""
+
+from collections.abc import Hashable
+from dataclasses import dataclass, replace
+from typing import Any
+
+import numpy as np
+
+from panelur._options import check_choice, check_flag
+from panelur.core._lag_option import LagCost
+from panelur.core._model import Unusable
+from panelur.core._results import Results
+from panelur.core._summary import Table
+from panelur.exceptions import PanelError
+from panelur.inference._kernel import Output, Panels, Sampler
+from panelur.inference._laws import Law, Normal
+from panelur.inference._samplers import GaussianNull
+from panelur.inference._schemes import Scheme, resampler
+from panelur.numerics._andrews import andrews_bandwidth
+from panelur.numerics._detrend import ols_detrend
+from panelur.numerics._lags import schwert_order
+from panelur.numerics._long_run import kernel_sum
+from panelur.numerics._spans import Spans
+from panelur.numerics._types import TRENDS, Floats, Ints, Trend
+from panelur.single._sample import Sample
+from panelur.single._unit_test import UnitResults, UnitTest
+
+_PERSISTENT = 0.4
+
+
+@dataclass(frozen=True, eq=False)
+class SlopeKernel:
+    """The t-ratio of the trend in levels, or of the mean in differences."""
+
+    integrated: bool
+
+    def __call__(self, panels: Panels, /) -> Output:
+        y = panels.y[:, 0] - panels.y[:, 0, :1]
+        scale = np.abs(y).max(axis=-1)
+        z, weights, regressor, e = self.regression(y / scale[:, None])
+        bandwidth = andrews_bandwidth((regressor * e)[:, None], "qs")
+        # The slope is a weighted sum of the data, so its variance is a kernel sum of one series.
+        slope, std_error = z @ weights, np.sqrt(kernel_sum(weights * e, "qs", bandwidth))
+        t = slope / std_error
+        units = {"statistic": t, "slope": slope * scale, "std_error": std_error * scale}
+        return Output({"t": t}, {k: v[:, None] for k, v in units.items()}, {"bandwidth": bandwidth})
+
+    def regression(self, y: Floats) -> tuple[Floats, Floats, Floats, Floats]:
+        """Return the response, its weights in the slope, the slope's regressor and residuals."""
+        if self.integrated:
+            dy, ones = np.diff(y), np.ones(y.shape[-1] - 1)
+            return dy, ones / len(ones), ones, ols_detrend(dy, "c")
+        t = np.arange(1.0, y.shape[-1] + 1)
+        centred = t - t.mean()
+        return y, centred / (centred @ centred), t, ols_detrend(y, "ct")
+
+
+@dataclass(frozen=True, eq=False)
+class _Differences:
+    """The first differences of another sampler's draws."""
+
+    source: Sampler
+    spans: Spans
+
+    def draw(self, rng: np.random.Generator, size: int) -> Panels:
+        return Panels(np.diff(self.source.draw(rng, size).y), self.spans)
+
+
+class TrendSlopeResults(UnitResults):
+    """The outcome of :class:`TrendSlope`: it adds ``slope``, ``std_error`` and ``bandwidth``."""
+
+    @property
+    def slope(self) -> float:
+        """The estimated change of the series in one period."""
+        return float(self._model._value("slope"))
+
+    @property
+    def std_error(self) -> float:
+        """Its standard error, robust to serial correlation and changing variance."""
+        return float(self._model._value("std_error"))
+
+    @property
+    def bandwidth(self) -> float:
+        """The bandwidth of the quadratic spectral kernel."""
+        return float(self._model._value("bandwidth"))
+
+    def _findings(self) -> list[Table | str]:
+        estimate = f"The slope is {self.slope:.4g} a period (standard error {self.std_error:.4g})."
+        return [estimate, *super()._findings()]
+
+
+class TrendSlope(UnitTest):
+    """A one-sided test for a falling linear trend, such as that of Prebisch and Singer.
+
+    The null hypothesis is that the slope of the trend is zero or positive, the alternative that it
+    is **negative**. To test for a rising trend, pass the series with its sign changed. The standard
+    error uses the quadratic spectral kernel with Andrews's bandwidth.
+
+    Parameters
+    ----------
+    $unit
+    integrated : bool
+        True estimates the slope as the mean first difference, which is right if the series has a
+        unit root. False regresses the level on a trend, which is more precise if the series is
+        stationary around it, and finds trends that are not there if it is not.
+
+    Notes
+    -----
+    The model always has an intercept and a trend, whatever the panel's setting, so ``trend`` can
+    only be ``"ct"``.
+
+    References
+    ----------
+    Andrews, D. W. K. (1991). Heteroskedasticity and autocorrelation consistent covariance matrix
+    estimation. Econometrica 59, 817-858.
+
+    Kurozumi, E., Yamazaki, D. and Hadri, K. (2013). Covariate unit root test for cross-sectionally
+    dependent panel data. Hi-Stat discussion paper, Hitotsubashi University, section 5.1.
+
+    Examples
+    --------
+    >>> import numpy as np, panelur as pu
+    >>> falling = np.random.default_rng(0).standard_normal(100) - 0.05 * np.arange(100)
+    >>> res = pu.TrendSlope(falling, integrated=False).fit()
+    >>> round(res.slope, 2), res.reject()
+    (-0.05, True)
+    """
+
+    _title = "Trend slope test"
+    _tails = {"t": "left"}
+    _null_hypothesis = "The slope of the trend is zero or positive"
+    _alternative_hypothesis = "The slope of the trend is negative"
+    _results = TrendSlopeResults
+    _undefined = "has residuals that follow an exact pattern, so its slope has no standard error."
+    _kernel: SlopeKernel
+
+    def __init__(
+        self,
+        data: Any,
+        *,
+        trend: Trend | None = None,
+        demean: bool | None = None,
+        unusable: Unusable = "raise",
+        unit: Hashable | None = None,
+        integrated: bool = True,
+    ) -> None:
+        self._integrated = check_flag("integrated", integrated)
+        if check_choice("trend", trend, (*TRENDS, None)) not in (None, "ct"):
+            raise PanelError(
+                f"TrendSlope does not take trend={trend!r}: it tests the trend. Leave trend out."
+            )
+        super().__init__(data, "ct", demean, unusable, unit)
+
+    def _lag_cost(self, sample: Sample) -> LagCost:
+        return LagCost(3 + self._integrated)
+
+    def _make_kernel(self) -> SlopeKernel:
+        return SlopeKernel(self._integrated)
+
+    def _limit_laws(self, output: Output) -> dict[str, Law]:
+        return {"t": Normal()}
+
+    def _null_sampler(self, output: Output) -> Sampler:
+        return GaussianNull(self._panels.spans, stationary=not self._integrated)
+
+    def _sieve_orders(self) -> Ints:
+        return schwert_order(self._panels.spans.lengths)
+
+    def _resampler(self, panels: Panels, scheme: Scheme) -> Sampler:
+        if self._integrated:
+            return super()._resampler(panels, scheme)
+        # The schemes resample differences, so they are given the running sum of the residuals.
+        sums = np.pad(ols_detrend(panels.y, "ct"), ((0, 0), (0, 0), (1, 0))).cumsum(axis=-1)
+        longer = replace(panels, y=sums, spans=Spans.full(1, sums.shape[-1]))
+        return _Differences(resampler(scheme, longer, "c", self._sieve_orders()), panels.spans)
+
+    def _residuals(self) -> Floats:
+        return self._kernel.regression(self._panels.y[0, 0])[-1]
+
+    def _own_diagnostics(self) -> dict[str, Any]:
+        e = self._residuals()
+        e = e / np.abs(e).max()
+        correlation = float(e[1:] @ e[:-1] / (e @ e))
+        return {"bandwidth": float(self._value("bandwidth")), "autocorrelation": correlation}
+
+    def _notes(self, results: Results) -> list[str]:
+        correlation = results.diagnostics["autocorrelation"]
+        if correlation < _PERSISTENT:
+            return []
+        remedy = 'fit("bootstrap") removes part of the excess.'
+        if results.method == "bootstrap":
+            remedy = "The bootstrap removes only part of the excess."
+        if not self._integrated:
+            remedy += " Use integrated=True unless a unit root is clearly rejected."
+        return [
+            f"The residuals are persistent (first autocorrelation {correlation:.2f}). The test "
+            f"then finds falling trends too often, the more so the nearer that is to 1. {remedy}"
+        ]
+
+    def _settings(self) -> dict[str, str]:
+        return {
+            "Estimated in": "first differences" if self._integrated else "levels",
+            "Standard error": f"QS kernel, bandwidth {self._value('bandwidth'):.2f}",
+        }
