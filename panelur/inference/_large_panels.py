@@ -78,7 +78,7 @@ def _stand_in(
     shared, n = kernel.averages_per_pool, null.spans.n_units
     total = math.ceil(max(reps, _MIN_AVERAGES) / shared) * shared
     pools = join(runner.run(partial(_pool, kernel, null, null.order), total, shared, "Simulating"))
-    means = {name: _rescale(values, n)[:reps] for name, values in pools.items()}
+    means = {name: _rescale(values)[:reps] for name, values in pools.items()}
     return {name: Empirical(draws) for name, draws in kernel.pool(means, n).items()}
 
 
@@ -86,7 +86,7 @@ def _stand_in(
 def _pool(
     kernel: AveragedKernel, null: GaussianNull, order: Ints, rng: np.random.Generator, size: int
 ) -> Columns:
-    """Return by term one row: the mean at each draw of the averages, then two mean squares."""
+    """Return by term one row: the mean at each draw of the averages, then three moments."""
     spans, m = null.spans, BRUTE_FORCE_UNITS
     units = order[((np.arange(m) + rng.random()) * len(order) / m).astype(int)]
     y = integrate(rng.standard_normal((1, m, spans.n_periods)), spans.take(units))
@@ -96,27 +96,42 @@ def _pool(
             np.maximum(np.r_[(spans.start == 0).sum(), spans.mask(1).sum(axis=0)[1:]], 1)
         )
     terms, _ = kernel.given_averages(y, spans.take(units), steps.cumsum(axis=-1), units)
-    out = {}
-    for name, x in terms.items():
-        by_average, by_unit = x.mean(axis=1), x.mean(axis=0)
-        rest = x - by_average[:, None] - by_unit + by_unit.mean()
-        squares = [by_unit.var(ddof=1), (rest**2).sum() / ((size - 1) * (m - 1))]
-        out[name] = np.r_[by_average, squares][None]
-    return out
+    return {
+        name: np.r_[x.mean(axis=1), _components(x, spans.n_units)][None]
+        for name, x in terms.items()
+    }
 
 
-def _rescale(pools: Floats, n_units: int) -> Floats:
-    """Give means over a pool the variance of means over ``n_units``: a two-way analysis.
+def _components(x: Floats, n_units: int) -> list[float]:
+    """Estimate, from terms (averages, units), three moments of a mean over ``n_units``.
 
     A term is the sum of an effect of the averages, an effect of the unit and their interaction.
-    The last two shrink with the number of units; the first does not.
+    Only the last two shrink with the number of units. Returned are the variance that stays when
+    the units are held fixed, the variance that their effects add, and the third central moment.
     """
-    means, (unit_variance, interaction) = pools[:, :-2], np.nanmean(pools[:, -2:], axis=0)
-    shared, grand = means.shape[1], np.nanmean(means)
+    k, m = x.shape
+    unit = x.mean(axis=0) - x.mean()
+    common = x.mean(axis=1) - x.mean()
+    rest = x - x.mean(axis=1, keepdims=True) - unit
+    noise, excess = rest.var(axis=1, ddof=1), 1 / m - 1 / n_units
+    second = np.sum(common**2 - noise * excess) / (k - 1)
+    third = np.sum(common**3 - 3 * common * noise * excess) * k / ((k - 1) * (k - 2))
+    unit_variance = unit.var(ddof=1) - noise.mean() / (k - 1)
+    return [second, unit_variance / n_units, third + np.mean(unit**3) / n_units**2]
+
+
+def _rescale(pools: Floats) -> Floats:
+    """Give the pools' means the variance and the skewness that ``_components`` estimated."""
+    means, (common, units, third) = pools[:, :-3], np.nanmean(pools[:, -3:], axis=0)
+    k, grand = means.shape[1], np.nanmean(means)
     between = means.mean(axis=1, keepdims=True) - grand
     within = means - grand - between
-    within_variance = np.nanmean(within**2) * shared / (shared - 1)
-    common = max(within_variance - interaction / BRUTE_FORCE_UNITS, 0)
-    within *= np.sqrt((common + interaction / n_units) / within_variance)
-    between *= np.sqrt((common / shared + unit_variance / n_units) / np.nanmean(between**2))
-    return (grand + between + within).ravel()
+    within *= np.sqrt(max(common, 0) * (k - 1) / k / np.nanmean(within**2))
+    between *= np.sqrt(max(common / k + units, 0) / np.nanmean(between**2))
+    sd = np.nanstd(between + within)
+    z = (between + within).ravel() / sd
+    # Shrinking flattens the skewness; one Cornish-Fisher term restores it.
+    skewness = np.nanmean(z**3)
+    bend = z * z - 1 - skewness * z
+    z += (third / sd**3 - skewness) * bend / (3 * np.nanvar(bend))
+    return grand + sd * z / np.nanstd(z)

@@ -8,7 +8,7 @@ from tests.helpers import statistics, wide
 
 UNUSABLE = {
     "constant": np.full(50, 0.1),
-    "straight line": 1990 + 0.1 * np.arange(50),
+    "straight line": 7 + 0.1 * np.arange(50),
     "all missing": np.full(50, np.nan),
     "too short": np.r_[1.0, 3, 2, np.full(47, np.nan)],
     "fitted perfectly": 0.8 ** np.arange(50),

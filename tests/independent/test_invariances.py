@@ -46,9 +46,11 @@ def test_the_order_of_rows_does_not_matter(seed):
     assert statistics(pu.LLC, rows) == statistics(pu.LLC, frame)
 
 
-@given(seed=st.integers(0, 999), ragged=st.booleans())
-def test_demeaning_removes_time_effects(seed, ragged):
+@given(seed=st.integers(0, 999), ragged=st.booleans(), trend=st.sampled_from(["c", "ct"]))
+def test_demeaning_removes_time_effects(seed, ragged, trend):
     frame = wide(seed=seed, ragged=ragged)
     shifted = frame.add(np.random.default_rng(seed).normal(0, 50, len(frame)), axis=0)
-    before, after = (statistics(pu.IPS, data, demean=True) for data in (frame, shifted))
+    before, after = (
+        statistics(pu.IPS, data, demean=True, trend=trend) for data in (frame, shifted)
+    )
     assert after == pytest.approx(before)
