@@ -1,0 +1,123 @@
+"""What the tests that remove estimated factors from a balanced panel share."""
+
+import inspect
+from typing import ClassVar
+
+import numpy as np
+
+from panelur.core._notes import strongly_correlated
+from panelur.core._panel_test import PanelTest
+from panelur.core._results import Results
+from panelur.exceptions import PanelError
+from panelur.inference._factor_null import FactorNull
+from panelur.inference._kernel import Output, Sampler
+from panelur.inference._laws import Law, Normal
+from panelur.numerics._detrend import differences
+from panelur.numerics._factors import principal_components
+from panelur.numerics._types import Floats
+
+_FACTORS_DOC = """\
+n_factors : int or {"ic1", "ic2", "ic3", "bic3", "er"}
+    The number of common factors, or the criterion that picks it: one of Bai and Ng's (2002), or
+    Ahn and Horenstein's (2013) eigenvalue ratio.
+max_factors : int, optional
+    The most that a criterion may pick. By default 6, and at most half the rank of the panel.
+standardize : bool
+    First divide each unit by the standard deviation of its differences, so that its unit of
+    measurement does not matter. The published tests do not."""
+
+_UNIT_PVALUES_DOC = """\
+unit_pvalues : {"finite_sample", "limit"}
+    Where the p-values that are pooled come from: a simulation at this length and lag rule, from a
+    fixed random stream, or the limit law. Pooling magnifies the limit law's small errors."""
+
+
+def root_mean_square(x: Floats) -> Floats:
+    """Return that of each row of ``x``."""
+    return np.sqrt(np.vecdot(x, x) / x.shape[-1])
+
+
+class DefactoringTest(PanelTest):
+    """A test on defactored data.
+
+    Its kernel leaves the fitted model of the first differences in ``details``: ``loadings``
+    (replications, units, factors) and ``sigma`` (replications, units). The simulated null draws
+    from that model.
+    """
+
+    _null_hypothesis = "Every unit has a unit root, once common factors are removed"
+    _alternative_hypothesis = "Some units are stationary, once common factors are removed"
+    _null_is_continuous = True
+    _distinct_units = True
+    _min_units = 3
+    _min_dof = 3
+    _removes_means: ClassVar[bool] = False  # whether it demeans each period in any case
+
+    def __init_subclass__(cls) -> None:
+        text = inspect.cleandoc(cls.__doc__ or "").replace("$factors", _FACTORS_DOC)
+        cls.__doc__ = text.replace("$unit_pvalues", _UNIT_PVALUES_DOC)
+        super().__init_subclass__()
+
+    def _limit_laws(self, output: Output) -> dict[str, Law]:
+        return dict.fromkeys(output.statistics, Normal())
+
+    def _gaussian_null(self, output: Output) -> Sampler:
+        loadings, sigma = output.details["loadings"], output.details["sigma"]
+        used = loadings[..., (loadings != 0).any(axis=(0, 1))]
+        first = output.details.get("first", np.zeros_like(sigma))
+        size = sigma.max(axis=-1, keepdims=True)
+        return FactorNull(self._panels.spans, used / size[..., None], sigma / size, first / size)
+
+    def _steps(self) -> Floats:
+        """Return the first differences (units, periods - 1), less any drift."""
+        return differences(self._panels.y[0], self._data.trend)
+
+    def _checked_rank(self) -> int:
+        """Return the rank of the differences, refusing units that are combinations of others."""
+        data, steps = self._data, self._steps()
+        n = data.n_units - (data.demean or self._removes_means)
+        if n < self._min_units:
+            raise PanelError(
+                f"{type(self).__name__} needs at least {self._min_units + 1} units with demean=True"
+                f", and the panel has {data.n_units}. Pass demean=False."
+            )
+        steps /= np.abs(steps).max(axis=-1, keepdims=True)
+        rank = int(principal_components(steps, 0).rank)
+        moving = int(np.count_nonzero(np.diff(self._panels.y[0]).any(axis=0)))
+        if rank < min(n, moving - (data.trend == "ct")):
+            raise PanelError(
+                f"The panel is rank deficient: the differences of its {data.n_units:,} units span "
+                f"only {rank:,} dimensions, so {type(self).__name__} cannot tell common from "
+                "idiosyncratic movements. Remove units that are sums or averages of others, and "
+                "interpolated periods; if the data were demeaned beforehand, pass demean=True."
+            )
+        return rank
+
+    def _leftover_note(self, results: Results, removed: int, remedy: str) -> list[str]:
+        """Say that more correlation is left than removing ``removed`` factors brings about."""
+        diagnostics = results.diagnostics
+        if results.method == "bootstrap" or not strongly_correlated(
+            diagnostics, self._data, removed
+        ):
+            return []
+        return [
+            "The defactored residuals are still correlated across units (mean absolute correlation "
+            f"{diagnostics['mean_abs_correlation']:.2f}, against "
+            f"{diagnostics['chance_abs_correlation']:.2f} by chance), and this p-value assumes "
+            f"that they are not. {remedy}"
+        ]
+
+    def _short_panel_note(self, results: Results, periods_per_unit: float, what: str) -> list[str]:
+        """Say that the normal limit needs more periods for this many units."""
+        n, periods = self._data.n_units, self._data.n_periods
+        if results.method != "asymptotic" or periods >= periods_per_unit * n:
+            return []
+        return [
+            f"The normal limit of {what} needs far more periods than units, and this panel has "
+            f'{periods:,} for {n:,}. Use fit("simulated") or fit("bootstrap").'
+        ]
+
+    def _scale_ratio(self) -> float:
+        """Return the typical step of the most volatile unit over that of the median unit."""
+        scales = root_mean_square(self._steps())
+        return float(scales.max() / np.median(scales))

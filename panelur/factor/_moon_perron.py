@@ -1,0 +1,126 @@
+"""The tests of Moon and Perron (2004)."""
+
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from panelur._options import check_flag
+from panelur.core._model import Unusable
+from panelur.core._results import Results
+from panelur.factor._base import root_mean_square
+from panelur.factor._components import ComponentsTest, FactorRule, NFactors
+from panelur.factor._pooled import PooledAR, pooled_residuals
+from panelur.inference._kernel import Output, Panels, Sampler
+from panelur.inference._schemes import Scheme, resampler
+from panelur.numerics._prewhitened import prewhitened_variances
+from panelur.numerics._types import Floats, Trend
+
+
+@dataclass(frozen=True, eq=False)
+class MoonPerronKernel:
+    """Projects the levels off the loadings of a pooled autoregression's residuals."""
+
+    factors: FactorRule
+    subtract_first: bool
+
+    def __call__(self, panels: Panels, /) -> Output:
+        # The levels are not demeaned. Hurlin and Mignon (2007) print demeaned ones, with which a
+        # true null is always rejected.
+        y = panels.y - panels.y[..., :1] if self.subtract_first else panels.y
+        y = self.factors.weigh(y, "c")
+        split = self.factors.decompose(pooled_residuals(np.diff(y), y[..., :-1]))
+        variances = prewhitened_variances(split.residual)
+        ta, tb, _ = PooledAR.of(split.components.project_out(y), variances).without_trend()
+        details = split.details | {"bandwidth": variances.bandwidth, "first": y[..., 0]}
+        return Output({"tb": tb, "ta": ta}, details=details)
+
+
+class MoonPerron(ComponentsTest):
+    """Moon and Perron's pooled tests on levels from which common factors are projected out.
+
+    The null hypothesis is that every unit has a unit root, the alternative that some units are
+    stationary. Both concern the defactored data: a unit root that lies in the factors alone goes
+    unseen. The panel must be balanced. No intercept is estimated, so ``trend="n"`` and ``"c"``
+    give the same statistics, and they depend on the level of each series.
+
+    Parameters
+    ----------
+    $panel
+    $factors
+    subtract_first : bool
+        Measure each unit from its first value, so that the statistics do not depend on levels.
+        The published test does not.
+
+    Notes
+    -----
+    ``tb``, the headline, is the t-ratio of the bias-corrected pooled root, and ``ta`` the scaled
+    root itself. Serial correlation is allowed for by prewhitened long-run variances.
+
+    References
+    ----------
+    Moon, H. R. and Perron, B. (2004). Testing for a unit root in panels with dynamic factors.
+    Journal of Econometrics 122, 81-126.
+
+    Examples
+    --------
+    >>> import numpy as np, panelur as pu
+    >>> rng = np.random.default_rng(0)
+    >>> shocks = rng.standard_normal((100, 15)) + 2 * rng.standard_normal((100, 1))
+    >>> res = pu.MoonPerron(shocks.cumsum(axis=0)).fit()
+    >>> res.n_factors, res.reject()
+    (1, False)
+    """
+
+    _title = "Moon-Perron panel unit root test"
+    _tails = {"tb": "left", "ta": "left"}
+    _refused_trends = {
+        "ct": "with trends it has no local power, and it rejects a true null far too often. Use "
+        "PANIC, PlobergerPhillips or CPO."
+    }
+
+    def __init__(
+        self,
+        data: Any,
+        *,
+        trend: Trend | None = None,
+        demean: bool | None = None,
+        unusable: Unusable = "raise",
+        n_factors: NFactors = "ic2",
+        max_factors: int | None = None,
+        standardize: bool = False,
+        subtract_first: bool = False,
+    ) -> None:
+        self._set_factor_options(n_factors, max_factors, standardize)
+        self._subtract_first = check_flag("subtract_first", subtract_first)
+        super().__init__(data, trend, demean, unusable)
+
+    def _make_kernel(self) -> MoonPerronKernel:
+        return MoonPerronKernel(self._resolve_factors(), self._subtract_first)
+
+    def _resampler(self, panels: Panels, scheme: Scheme) -> Sampler:
+        # As without an intercept, the draws must start where the data do.
+        return self._as_tested(resampler(scheme, panels, "n", self._sieve_orders()))
+
+    def _defactored_steps(self) -> Floats:
+        weights = self._weights()
+        loadings = self._output.details["loadings"][0, :, : self._n_factors]
+        basis, steps = loadings / np.linalg.norm(loadings, axis=0), self._steps() / weights
+        return (steps - basis @ (basis.T @ steps)) * weights
+
+    def _settings(self) -> dict[str, str]:
+        levels = "from each unit's first value" if self._subtract_first else "as given"
+        return super()._settings() | {"Levels": levels}
+
+    def _own_notes(self, results: Results) -> list[str]:
+        notes = super()._own_notes(results) + self._short_panel_note(results, 1, "tb and ta")
+        y = self._panels.y[0]
+        if not self._subtract_first:
+            distance = np.median(np.abs(y[:, 0]) / root_mean_square(self._steps()))
+            far = f" The typical unit starts {distance:,.0f} of its usual steps from zero."
+            notes.append(
+                "The statistics depend on the level of each series: another base year or unit of "
+                f"measurement can reverse the verdict.{far * bool(distance > 3)} Compare "
+                "subtract_first=True, or Pb of PANIC, which do not."
+            )
+        return notes

@@ -1,0 +1,138 @@
+"""What the tests built on Phillips and Sul's one-factor transformation share."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from panelur.core._results import Results
+from panelur.exceptions import _listing
+from panelur.factor._base import DefactoringTest
+from panelur.inference._kernel import Columns
+from panelur.numerics._detrend import deterministic_terms
+from panelur.numerics._one_factor import MAX_ROUNDS, MAX_SHARE, OneFactor
+from panelur.numerics._regression import lag_windows, least_squares, stack_columns
+from panelur.numerics._types import N_TERMS, Floats, Ints, Trend
+
+# What is left of a unit's differences, as a share of their length, when its lags fit them exactly.
+_EXACT = 1e-10
+
+
+@dataclass(frozen=True, eq=False)
+class Partialled:
+    """dy(t) and y(t-1), net of deterministic terms and lags, on the rows that all units share.
+
+    Both are (replications, units, periods - 1), and zero before a replication's first row.
+    """
+
+    change: Floats
+    level: Floats
+    rows: Ints  # (replications,)
+    lag_sum: Floats  # (replications, units): the sum of the lag coefficients of dy(t)
+
+    def unit_slopes(self) -> Floats:
+        """Return each unit's ADF coefficient of y(t-1)."""
+        return np.vecdot(self.change, self.level) / np.vecdot(self.level, self.level)
+
+
+def partial_out(y: Floats, trend: Trend, lags: Ints) -> Partialled:
+    """Run each unit's two regressions at its own order in ``lags`` (replications, units)."""
+    dy = np.diff(y)
+    pair = np.stack([dy, y[..., :-1] - (0.0 if trend == "n" else y[..., :1])], axis=2)
+    first, lag_sum = lags.max(axis=-1), np.zeros(lags.shape)
+    base = first.max() + 1
+    kinds = first[:, None] * base + lags
+    for kind in np.unique(kinds):
+        mine, (start, p) = kinds == kind, divmod(int(kind), base)
+        both = pair[mine][..., start:]
+        terms = deterministic_terms(both.shape[-1], trend)
+        x = stack_columns(terms, lag_windows(dy[mine][:, start - p :], p)[:, 1:])
+        out = np.zeros((len(both), *pair.shape[2:]))
+        out[..., start:] = both
+        if x.shape[1]:
+            fit = least_squares(both, x[:, None])
+            out[..., start:] = fit.resid
+            lag_sum[mine] = fit.coef[:, 0, N_TERMS[trend] :].sum(axis=-1)
+        pair[mine] = out
+    exact = np.vecdot(pair[:, :, 0], pair[:, :, 0]) < _EXACT**2 * np.vecdot(dy, dy)
+    pair[exact] = np.nan
+    return Partialled(pair[:, :, 0], pair[:, :, 1], dy.shape[-1] - first, lag_sum)
+
+
+def describe_fit(fit: OneFactor, shocks: Floats, lags: Ints) -> tuple[Columns, Columns]:
+    """Return the ``units`` table and the details of a model that was fitted to ``shocks``."""
+    units = {"lags": lags, "loading": fit.loadings, "sigma": fit.sigma}
+    details = {
+        "loadings": fit.loadings[..., None],
+        "sigma": fit.sigma,
+        "at_bound": fit.at_bound,
+        "converged": fit.converged,
+        "rounds": fit.rounds,
+        "usable": np.isfinite(shocks[..., -1]),
+    }
+    return units, details
+
+
+class OneFactorResults(Results):
+    """The results of :class:`Westerlund` and :class:`PhillipsSul`.
+
+    ``units`` holds each unit's ``loading`` and idiosyncratic standard deviation ``sigma``. There
+    are no unit statistics, because removing the factor mixes the units.
+    """
+
+    @property
+    def loadings(self) -> pd.Series:
+        """Each unit's loading on a factor of variance one, in the data's units."""
+        return self.units["loading"]
+
+    @property
+    def converged(self) -> bool:
+        """Whether the iteration for the loadings converged. If not, its last iterate was used."""
+        return bool(self._model._output.details["converged"][0])
+
+
+class OneFactorTest(DefactoringTest):
+    """A test whose kernel fits one factor by iterated moments and reports ``describe_fit``."""
+
+    _null_hypothesis = "Every unit has a unit root, once one common factor is removed"
+    _alternative_hypothesis = "Some units are stationary, once one common factor is removed"
+    _results = OneFactorResults
+
+    def _fitted(self) -> OneFactor:
+        details = self._output.details
+        names = ("sigma", "at_bound", "converged", "rounds")
+        return OneFactor(details["loadings"][..., 0], *(details[name] for name in names))
+
+    def _settings(self) -> dict[str, str]:
+        fit = self._fitted()
+        state = "converged" if fit.converged[0] else "NOT converged"
+        return super()._settings() | {"Loadings": f"{state} after {fit.rounds[0]:,} iterations"}
+
+    def _own_diagnostics(self) -> dict[str, Any]:
+        fit = self._fitted()
+        return {
+            "converged": bool(fit.converged[0]),
+            "iterations": int(fit.rounds[0]),
+            "loadings_at_bound": int(fit.at_bound.sum()),
+            "factor_variance_share": float(np.mean(1 / (1 + (fit.sigma / fit.loadings) ** 2))),
+        }
+
+    def _own_notes(self, results: Results) -> list[str]:
+        fit, notes = self._fitted(), []
+        remedy = 'Use fit("bootstrap"), which repeats the estimation, or compare PANIC and CIPS.'
+        if not fit.converged[0]:
+            notes.append(
+                f"The iteration for the loadings did not converge in {MAX_ROUNDS:,} rounds, and "
+                f"the statistics use its last iterate. The factor may be weak or absent. {remedy}"
+            )
+        if fit.at_bound.any():
+            notes.append(
+                f"The factor would explain more than {MAX_SHARE:.1%} of the variance of "
+                f"{_listing(self._data.units[fit.at_bound[0]])}, and was held to that share. The "
+                f"factor may be absent, or one of the units itself. {remedy}"
+            )
+        more = 'There may be more than one factor: use PANIC, or fit("bootstrap").'
+        return notes + self._leftover_note(results, 1, more)

@@ -1,0 +1,229 @@
+"""Defactored forms of the optimal tests of Ploberger and Phillips and Moon, Perron and Phillips."""
+
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from panelur._options import check_flag, check_number
+from panelur.core._model import Unusable
+from panelur.core._results import Results
+from panelur.factor._components import ComponentsTest, FactorRule, NFactors
+from panelur.factor._pooled import total
+from panelur.inference._kernel import Columns, Output, Panels
+from panelur.numerics._detrend import deterministic_terms, differences
+from panelur.numerics._prewhitened import prewhitened_variances
+from panelur.numerics._types import Floats, Ints, Trend
+
+
+def standardised_levels(
+    y: Floats, trend: Trend, factors: FactorRule, serial: bool
+) -> tuple[Floats, Floats, Columns]:
+    """Return defactored levels w of unit long-run variance, sigma^2 / omega^2, and the details.
+
+    The levels start at zero and, under ``"ct"``, end there; both tests ignore what that removes.
+    """
+    split = factors.decompose(differences(factors.weigh(y, trend), trend))
+    details, omega2 = split.details, split.details["sigma"] ** 2
+    if serial:
+        variances = prewhitened_variances(split.residual)
+        details, omega2 = details | {"bandwidth": variances.bandwidth}, variances.long_run
+    w = np.zeros(y.shape)
+    np.cumsum(split.residual / np.sqrt(omega2)[..., None], axis=-1, out=w[..., 1:])
+    return w, details["sigma"] ** 2 / omega2, details
+
+
+@dataclass(frozen=True, eq=False)
+class PlobergerPhillipsKernel:
+    """Compares the mean square of the detrended levels with that of a Brownian bridge."""
+
+    factors: FactorRule
+
+    def __call__(self, panels: Panels, /) -> Output:
+        w, _, details = standardised_levels(panels.y, "ct", self.factors, True)
+        n, periods = w.shape[1], w.shape[2] - 1
+        gap = total(w, w) / (n * periods**2) - (1 - 1 / periods**2) / 6
+        return Output({"PP": np.sqrt(45 * n) * gap}, details=details)
+
+
+def quasi_difference_rss(w: Floats, root: float, trend: Trend) -> Floats:
+    """Return -2 log likelihood at ``root``, maximised over each unit's deterministic terms."""
+
+    def quasi_difference(x: Floats) -> Floats:
+        return np.concatenate([x[..., :1], x[..., 1:] - root * x[..., :-1]], axis=-1)
+
+    basis = np.linalg.qr(quasi_difference(deterministic_terms(w.shape[-1], trend)).T)[0]
+    q = quasi_difference(w)
+    fitted = q @ basis
+    return total(q, q) - total(fitted, fitted)
+
+
+def trend_centring(periods: int) -> tuple[float, float]:
+    """Return the coefficients of a^2 and a^4 in the centring; they tend to -1/6 and 1/45."""
+    s = np.arange(periods) / periods
+    later = s[::-1].cumsum()[::-1] - s
+    products = np.sum(s**3 + 2 * s**2 * later) / periods**2  # the mean of s s' min(s, s')
+    second = np.mean(s**2)
+    return float(2 * second - s.mean() - 1 / 3), float(products - 2 / 3 * second + 1 / 9)
+
+
+@dataclass(frozen=True, eq=False)
+class CPOKernel:
+    """Centres and scales the likelihood ratio against one common root just below one."""
+
+    trend: Trend
+    factors: FactorRule
+    c: float
+    serial: bool
+
+    def __call__(self, panels: Panels, /) -> Output:
+        w, h, details = standardised_levels(panels.y, self.trend, self.factors, self.serial)
+        n, periods, c = w.shape[1], w.shape[2] - 1, self.c
+        a = c / n ** (1 / 4 if self.trend == "ct" else 1 / 2)
+        ratio = quasi_difference_rss(w, 1 - a / periods, self.trend)
+        ratio -= quasi_difference_rss(w, 1, self.trend)
+        if self.trend == "ct":
+            w2, w4 = trend_centring(periods)
+            centred = ratio + a * h.sum(axis=-1) + n * (a**2 * w2 + a**4 * w4)
+            return Output({"CPO": centred / np.sqrt(c**4 / 45)}, details=details)
+        centred = ratio - c**2 / 2 - a * (1 - h).sum(axis=-1)
+        return Output({"CPO": centred / np.sqrt(2 * c**2)}, details=details)
+
+
+class PlobergerPhillips(ComponentsTest):
+    """Ploberger and Phillips's optimal invariant test for panels with trends, on defactored data.
+
+    The null hypothesis is that every unit has a unit root, the alternative that some units are
+    stationary around their trends; both concern what is left once common factors are removed.
+    The panel must be balanced, and ``trend`` must be ``"ct"``.
+
+    Parameters
+    ----------
+    $panel
+    $factors
+
+    Notes
+    -----
+    The formula was derived for this package and not checked against the original paper. With
+    normal p-values it rejects less often than the version in Pesaran, Smith and Yamagata (2013).
+
+    References
+    ----------
+    Ploberger, W. and Phillips, P. C. B. (2002). Optimal testing for unit roots in panel data.
+    Unpublished.
+
+    Moon, H. R., Perron, B. and Phillips, P. C. B. (2007). Incidental trends and the power of panel
+    unit root tests. Journal of Econometrics 141, 416-459.
+
+    Examples
+    --------
+    >>> import numpy as np, panelur as pu
+    >>> rng = np.random.default_rng(0)
+    >>> trending = np.arange(100)[:, None] + rng.standard_normal((100, 15))
+    >>> pu.PlobergerPhillips(trending, trend="ct").fit().reject()
+    True
+    """
+
+    _title = "Ploberger-Phillips panel unit root test"
+    _tails = {"PP": "left"}
+    _refused_trends = dict.fromkeys(
+        ("n", "c"), "it is built for trending series. Pass trend='ct', or use CPO or PANIC."
+    )
+
+    def __init__(
+        self,
+        data: Any,
+        *,
+        trend: Trend | None = None,
+        demean: bool | None = None,
+        unusable: Unusable = "raise",
+        n_factors: NFactors = "ic2",
+        max_factors: int | None = None,
+        standardize: bool = False,
+    ) -> None:
+        self._set_factor_options(n_factors, max_factors, standardize)
+        super().__init__(data, trend, demean, unusable)
+
+    def _make_kernel(self) -> PlobergerPhillipsKernel:
+        return PlobergerPhillipsKernel(self._resolve_factors())
+
+    def _own_notes(self, results: Results) -> list[str]:
+        return super()._own_notes(results) + self._short_panel_note(results, 2, "PP")
+
+
+class CPO(ComponentsTest):
+    """Moon, Perron and Phillips's common point optimal test, on defactored data.
+
+    The null hypothesis is that every unit has a unit root, the alternative that some units are
+    stationary; both concern what is left once common factors are removed. The statistic is the
+    likelihood ratio against the root 1 - c / (T N^(1/2)), or 1 - c / (T N^(1/4)) with trends.
+    The panel must be balanced; ``trend`` must be ``"c"`` or ``"ct"``.
+
+    Parameters
+    ----------
+    $panel
+    $factors
+    c : float
+        The distance of that alternative from one. The test is not sensitive to it.
+    serial : bool
+        Allow for serial correlation, as in the 2014 paper. False is the 2007 test, which needs
+        white-noise errors.
+
+    Notes
+    -----
+    The formulas were derived for this package and not checked against the original articles. With
+    normal p-values it rejects less often than the version in Pesaran, Smith and Yamagata (2013).
+
+    References
+    ----------
+    Moon, H. R., Perron, B. and Phillips, P. C. B. (2007). Incidental trends and the power of panel
+    unit root tests. Journal of Econometrics 141, 416-459.
+
+    Moon, H. R., Perron, B. and Phillips, P. C. B. (2014). Point-optimal panel unit root tests with
+    serially correlated errors. Econometrics Journal 17, 338-372.
+
+    Examples
+    --------
+    >>> import numpy as np, panelur as pu
+    >>> rng = np.random.default_rng(0)
+    >>> shocks = rng.standard_normal((100, 15)) + 2 * rng.standard_normal((100, 1))
+    >>> pu.CPO(shocks.cumsum(axis=0)).fit().reject()
+    False
+    """
+
+    _title = "Moon-Perron-Phillips common point optimal panel unit root test"
+    _tails = {"CPO": "left"}
+    _refused_trends = {"n": "it works on differences, which remove any intercept. Use trend='c'."}
+
+    def __init__(
+        self,
+        data: Any,
+        *,
+        trend: Trend | None = None,
+        demean: bool | None = None,
+        unusable: Unusable = "raise",
+        n_factors: NFactors = "ic2",
+        max_factors: int | None = None,
+        standardize: bool = False,
+        c: float = 1.0,
+        serial: bool = True,
+    ) -> None:
+        self._set_factor_options(n_factors, max_factors, standardize)
+        self._c = check_number("c", c, 0.01, 100)
+        self._serial = check_flag("serial", serial)
+        if not self._serial:
+            self._serial_remedy = "Use serial=True."
+        super().__init__(data, trend, demean, unusable)
+
+    def _make_kernel(self) -> CPOKernel:
+        return CPOKernel(self._data.trend, self._resolve_factors(), self._c, self._serial)
+
+    def _sieve_orders(self) -> Ints:
+        return super()._sieve_orders() * self._serial
+
+    def _settings(self) -> dict[str, str]:
+        errors = "serially correlated" if self._serial else "white noise"
+        return super()._settings() | {"Point alternative": f"c = {self._c:g}", "Errors": errors}
+
+    def _own_notes(self, results: Results) -> list[str]:
+        return super()._own_notes(results) + self._short_panel_note(results, 2, "CPO")
