@@ -11,7 +11,7 @@ import numpy as np
 from panelur.inference._kernel import AveragedKernel, Columns, Kernel, PooledKernel, Sampler, join
 from panelur.inference._laws import Empirical
 from panelur.inference._runner import Runner, chunk_size
-from panelur.inference._samplers import Demeaned, GaussianNull, integrate
+from panelur.inference._samplers import Demeaned, GaussianNull, integrate, normals
 from panelur.numerics._types import Floats, Ints
 
 BRUTE_FORCE_UNITS = 192
@@ -79,7 +79,11 @@ def _stand_in(
     total = math.ceil(max(reps, _MIN_AVERAGES) / shared) * shared
     pools = join(runner.run(partial(_pool, kernel, null, null.order), total, shared, "Simulating"))
     means = {name: _rescale(values)[:reps] for name, values in pools.items()}
-    return {name: Empirical(draws) for name, draws in kernel.pool(means, n).items()}
+    by_pool = kernel.pool({name: x[:, :shared].mean(axis=1) for name, x in pools.items()}, n)
+    return {
+        name: Empirical(draws, float(np.nanstd(by_pool[name])) / math.sqrt(total / shared))
+        for name, draws in kernel.pool(means, n).items()
+    }
 
 
 @np.errstate(all="ignore")
@@ -89,7 +93,7 @@ def _pool(
     """Return by term one row: the mean at each draw of the averages, then three moments."""
     spans, m = null.spans, BRUTE_FORCE_UNITS
     units = order[((np.arange(m) + rng.random()) * len(order) / m).astype(int)]
-    y = integrate(rng.standard_normal((1, m, spans.n_periods)), spans.take(units))
+    y = integrate(normals(rng, 1, m, spans.n_periods), spans.take(units))
     steps = rng.standard_normal((size, 1 + null.n_x, spans.n_periods))
     if not spans.is_balanced:
         steps[:, 0] /= np.sqrt(

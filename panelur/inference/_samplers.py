@@ -1,5 +1,6 @@
 """Gaussian panels under the null hypothesis."""
 
+import math
 from dataclasses import dataclass
 
 import numpy as np
@@ -7,6 +8,22 @@ import numpy as np
 from panelur.inference._kernel import Panels, Sampler
 from panelur.numerics._spans import Spans
 from panelur.numerics._types import Floats, Ints, Trend
+
+
+def normals(rng: np.random.Generator, *shape: int) -> Floats:
+    """Draw standard normals by Box and Muller's method, in single precision.
+
+    Drawing is the largest part of a simulated null, and this takes half the time of NumPy's own
+    method. Seven digits, and tails cut at 6.6, are far below any Monte Carlo error.
+    """
+    count = math.prod(shape)
+    bits = rng.integers(2**64, size=(count + 1) // 2, dtype=np.uint64)
+    pairs = bits.view(np.int32).reshape(2, -1).astype(np.float32)
+    radius = np.sqrt(-2 * np.log((np.abs(pairs[0]) + 0.5) * 2.0**-31))
+    angle = pairs[1] * (math.pi * 2.0**-31)
+    np.multiply(radius, np.cos(angle), out=pairs[0])
+    np.multiply(radius, np.sin(angle), out=pairs[1])
+    return pairs.ravel()[:count].astype(float).reshape(shape)
 
 
 def integrate(shocks: Floats, spans: Spans) -> Floats:
@@ -37,13 +54,13 @@ class GaussianNull:
 
     def draw(self, rng: np.random.Generator, size: int) -> Panels:
         spans, order = self.spans, self.order
-        e = rng.standard_normal((size, spans.n_units, spans.n_periods))
+        e = normals(rng, size, spans.n_units, spans.n_periods)
         if (np.diff(order) < 0).any():
             e = e[:, np.argsort(order)]
         y = spans.hold_flat(e) if self.stationary else integrate(e, spans)
         if not self.n_x:
             return Panels(y, spans)
-        return Panels(y, spans, rng.standard_normal((size, self.n_x, spans.n_periods)).cumsum(-1))
+        return Panels(y, spans, normals(rng, size, self.n_x, spans.n_periods).cumsum(-1))
 
 
 @dataclass(frozen=True, eq=False)

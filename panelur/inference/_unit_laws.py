@@ -9,6 +9,7 @@ import numpy as np
 from scipy import special
 
 from panelur.inference._runner import FIXED_STREAM, chunk_size
+from panelur.inference._samplers import normals
 from panelur.numerics._adf import adf
 from panelur.numerics._detrend import gls_detrend
 from panelur.numerics._lags import Criterion, LagRule
@@ -89,7 +90,7 @@ def null_draws(
     """Simulate the statistic on random walks of one length."""
 
     def chunk(rng: np.random.Generator, size: int) -> Floats:
-        walks = rng.standard_normal((size, length)).cumsum(axis=-1)
+        walks = normals(rng, size, length).cumsum(axis=-1)
         with np.errstate(all="ignore"):
             return statistic(walks, LagRule.common(order, size, criterion), rng)
 

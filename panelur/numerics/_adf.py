@@ -50,9 +50,10 @@ def adf(y: Floats, spans: Spans, trend: Trend, rule: LagRule, z: Floats | None =
     lags = choose_lags(y, spans, trend, rule, z)
     out = np.empty((5, *lags.shape))
     for units, p, design in _designs(y, spans, trend, lags, z):
-        slope, level_ss, rss = (values[-1] for values in _nested(design))
-        values = np.broadcast_arrays(slope, level_ss, rss, design.rows, design.dof)
-        out[:, :, units] = np.where(lags[:, units] == p, values, out[:, :, units])
+        mine = lags[:, units] == p
+        values = [*(nested[-1] for nested in _nested(design)), design.rows, design.dof]
+        for field, value in zip(out, values, strict=True):
+            field[:, units] = value if mine.all() else np.where(mine, value, field[:, units])
     return ADFFit(out[0], out[1], out[2], out[3], out[4], lags)
 
 

@@ -122,6 +122,7 @@ class Design:
         return cross
 
     def _own_gram(self) -> Floats:
+        """Return the lower triangle of the own columns' Gram matrix."""
         p, dy, spans = self._lags, self._dy, self._spans
         response = self._clip(self._windows[..., 0, :])
         # s[j, k] = sum of dy(t-j) dy(t-k). One step down a diagonal moves the window back by a
@@ -133,14 +134,19 @@ class Design:
         tail = dy[:, unit, spans.stop - 1 - back].swapaxes(0, 1).copy()
         for j in range(p):
             s[j + 1, 1:] = s[j, :-1] + (head[j] * head - tail[j] * tail)
-        s = s[self._order[:, None], self._order]
-        if self._level is None:
-            return s
+        ordered = s[self._order[:, None], self._order]
+        level = self._level
+        if level is None:
+            return ordered
         gram = np.empty((p + 2, p + 2, *dy.shape[:-1]))
-        gram[1:, 1:] = s
-        gram[0, 0] = np.vecdot(self._level, self._level)
-        with_level = np.vecdot(self._windows, self._level[..., None, :])
-        gram[0, 1:] = gram[1:, 0] = np.moveaxis(with_level, -1, 0)[self._order]
+        gram[0, 0], gram[1:, 1:] = np.vecdot(level, level), ordered
+        gram[-1, 0] = np.vecdot(level, response)
+        if p:  # y(t-1) = y(t-2) + dy(t-1) gives its products with the lags in the same way
+            before, last = (
+                level[:, unit, spans.start] - head[0],
+                level[:, unit, spans.start + self.rows - 1],
+            )
+            gram[1:-1, 0] = gram[-1, 0] + np.cumsum(before * head - last * tail + s[1, 1:], axis=0)
         return gram
 
     def _factor_exactly(self, draw: Ints, unit: Ints) -> Floats:

@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 
 import numpy as np
-from numpy.lib.stride_tricks import sliding_window_view
+from numpy.lib.stride_tricks import as_strided
 
 from panelur.numerics._cholesky import factor_columns, solve_lower, solve_upper
 from panelur.numerics._types import Floats
@@ -11,7 +11,10 @@ from panelur.numerics._types import Floats
 
 def lag_windows(u: Floats, lags: int) -> Floats:
     """Return a view (..., lags + 1, n - lags) of ``u`` (..., n) whose row j is u(t - j)."""
-    return sliding_window_view(u, u.shape[-1] - lags, axis=-1)[..., ::-1, :]
+    if not 0 <= lags <= u.shape[-1]:
+        raise ValueError(f"{lags} lags do not fit in {u.shape[-1]} periods")
+    shape, step = (*u.shape[:-1], lags + 1, u.shape[-1] - lags), u.strides[-1]
+    return as_strided(u[..., lags:], shape, (*u.strides[:-1], -step, step), writeable=False)
 
 
 def stack_columns(*blocks: Floats) -> Floats:

@@ -8,6 +8,7 @@ from scipy import stats
 import panelur as pu
 from panelur.inference import _large_panels
 from panelur.inference._cache import Cache
+from panelur.inference._samplers import normals
 from panelur.inference._simulation import NULLS
 from tests.helpers import transformed, wide
 
@@ -31,6 +32,15 @@ def test_the_result_depends_on_the_seed_and_not_on_the_workers():
     other = fresh(test, reps=1500, rng=1).statistics
     assert other["statistic"].equals(serial["statistic"])
     assert not other["cv_5"].equals(serial["cv_5"])
+
+
+def test_normals_are_normal_and_uncorrelated():
+    draws = normals(np.random.default_rng(0), 3, 333_333).ravel()
+    assert stats.kstest(draws, "norm").pvalue > 0.001
+    assert (draws.var(), stats.kurtosis(draws)) == pytest.approx((1, 0), abs=0.015)
+    half = len(draws) // 2 + 1  # these two halves come from the same random bits
+    for power in (1, 2):
+        assert abs(np.corrcoef(draws[: half - 1] ** power, draws[half:] ** power)[0, 1]) < 0.005
 
 
 def test_a_generator_is_advanced():
