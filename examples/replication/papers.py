@@ -1,0 +1,139 @@
+"""Each paper's experiments, written with the public interface."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from functools import partial
+from pathlib import Path
+from typing import Any
+
+import pandas as pd
+
+import panelur as pu
+from panelur import montecarlo as mc
+
+
+@dataclass(frozen=True)
+class Experiment:
+    """Some designs that share their null counterpart, with the tests to run on them."""
+
+    designs: list[mc.Design]
+    tests: dict[str, Any]
+    names: dict[tuple[str, str], str]  # the paper's name for each test and statistic
+
+
+@dataclass(frozen=True)
+class Paper:
+    """A paper's tables. One experiment fills the cells that agree in the columns ``keys``."""
+
+    name: str
+    title: str
+    keys: list[str]
+    experiment: Callable[..., Experiment]
+    published_reps: int
+    reps: int
+    quick: list[tuple[Any, ...]]  # values of the keys
+    reproduced: list[str]  # the statistics that a quick run must match
+
+    def published(self) -> pd.DataFrame:
+        """Return the published cells."""
+        return pd.read_csv(Path(__file__).parent / "published" / f"{self.name}.csv")
+
+
+def westerlund(trend: str, tau: int, n: int, t: int) -> Experiment:
+    """Set up Tables 2-5."""
+    tests = {
+        "Z": partial(pu.Westerlund, variant="paper", lags=0),
+        "DF": pu.PooledDF,
+        "MP": partial(pu.PooledDF, defactor="moon_perron"),
+        "BN": partial(pu.PooledDF, defactor="bai_ng"),
+    }
+    names = {("Z", "Z_t"): "Z_t", ("Z", "Z_rho"): "Z_rho"}
+    names |= {(test, s): f"{test}_{s}" for test in ("DF", "MP", "BN") for s in ("t", "rho")}
+    design = mc.WesterlundDesign(n, t, trend=trend, tau=tau)
+    return Experiment(mc.grid(design, root=[1, (0.9, 1), (0.98, 1)]), tests, names)
+
+
+def chang(n: int, t: int) -> Experiment:
+    """Set up Tables 1-3. Her t-bar has error variances without a degrees-of-freedom correction."""
+    tests = {"IV": partial(pu.ChangIV, lags=1), "IPS": partial(pu.IPS, lags=1, dfcor=False)}
+    names = {("IV", "S_N"): "S_N", ("IPS", "W_tbar"): "t-bar"}
+    return Experiment([mc.ChangDesign(n, t, root=(0.8, 1))], tests, names)
+
+
+def psy(trend: str, errors: str, n: int, t: int) -> Experiment:
+    """Set up Tables 1-6. Their T counts the rows of the CADF regression."""
+    lags = int(4 * (t / 100) ** 0.25)
+    tests = {
+        "CIPS": partial(pu.CIPS, lags=lags),
+        "CSB": partial(pu.CSB, lags=lags),
+        "PANIC": partial(pu.PANIC, n_factors=2, lags=lags, unit_pvalues="limit", dfcor=False),
+        "CPO": partial(pu.CPO, n_factors=2),
+    }
+    if trend == "c":
+        tests["MP"] = partial(pu.MoonPerron, n_factors=2)
+    else:
+        tests["PP"] = partial(pu.PlobergerPhillips, n_factors=2)
+    names = {(name, name): name for name in ("CIPS", "CSB", "PP")}
+    names |= {("PANIC", name): name for name in ("Pe", "Pb", "PMSB")}
+    names |= {("MP", "tb"): "tb", ("CPO", "CPO"): "CPO_corrected"}
+    ar = {"iid": 0, "ar_positive": (0.2, 0.4), "ar_negative": (-0.4, -0.2)}[errors]
+    design = mc.PSYDesign(n, t + lags + 1, trend=trend, ar=ar, root=(0.9, 0.99))
+    return Experiment([design], tests, names)
+
+
+def kyh(trend: str, dgp: int, n: int, t: int, r2: float) -> Experiment:
+    """Set up Tables 1-4, at three of their six roots."""
+    opoc = partial(pu.OPOC, unit=0, stationary=list(range(1, n)), max_lags=4)
+    rules = {"single": "single", "factor": "factor", "power": "power", "adj_r2": "adjusted_r2"}
+    tests = {f"opoc_{name}": partial(opoc, select=rule) for name, rule in rules.items()}
+    names = {(test, "Lambda"): test for test in tests} | {("adf_gls", "t"): "adf_gls"}
+    tests["adf_gls"] = partial(pu.DFGLS, unit=0, lags="maic", max_lags=4, perron_qu=False)
+    design = mc.KYHDesign(n, t, trend=trend, dgp=dgp, r2=r2)
+    return Experiment(mc.grid(design, root=[1, 0.96, 0.9]), tests, names)
+
+
+PAPERS = {
+    paper.name: paper
+    for paper in [
+        Paper(
+            "westerlund",
+            "Westerlund (2005)",
+            ["trend", "tau", "N", "T"],
+            westerlund,
+            published_reps=1000,
+            reps=2000,
+            quick=[("c", 1, 10, 100)],
+            reproduced=["Z_t", "Z_rho", "DF_t", "DF_rho", "MP_t", "MP_rho", "BN_t", "BN_rho"],
+        ),
+        Paper(
+            "chang",
+            "Chang (2002)",
+            ["N", "T"],
+            chang,
+            published_reps=200_000,
+            reps=4000,
+            quick=[(5, 50), (15, 50)],
+            reproduced=["S_N"],
+        ),
+        Paper(
+            "psy",
+            "Pesaran, Smith and Yamagata (2012)",
+            ["trend", "errors", "N", "T"],
+            psy,
+            published_reps=2000,
+            reps=1000,
+            quick=[("c", "iid", 20, 50)],
+            reproduced=["CIPS", "CSB", "Pb", "PMSB", "tb"],
+        ),
+        Paper(
+            "kyh",
+            "Kurozumi, Yamazaki and Hadri (2013)",
+            ["trend", "dgp", "N", "T", "r2"],
+            kyh,
+            published_reps=1000,
+            reps=1000,
+            quick=[("c", 1, 5, 100, 0.6)],
+            reproduced=["adf_gls", "opoc_single", "opoc_power", "opoc_adj_r2"],
+        ),
+    ]
+}
