@@ -1,8 +1,8 @@
 """Rerun the Monte Carlo tables of four papers, and compare them with the published figures.
 
-    python run.py --quick        a few cells of each paper; exits with 1 if they miss
-    python run.py psy chang      whole papers; run it again to resume after an interruption
-    python run.py --load results/replication.csv     the tables of docs/replication.md
+python run.py --quick        a few cells of each paper; exits with 1 if they miss
+python run.py psy chang      whole papers; run it again to resume after an interruption
+python run.py --load results/replication.csv     the tables of docs/replication.md
 """
 
 import argparse

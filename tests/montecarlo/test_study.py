@@ -128,9 +128,13 @@ def test_a_dask_cluster_gives_the_serial_result(serial):
         dashboard_address=None,
         scheduler_kwargs={"dashboard": False, "dashboard_address": "127.0.0.1:0"},
     )
-    with cluster, distributed.Client(cluster) as client:
-        with distributed.get_task_stream(client) as tasks, joblib.parallel_config(backend="dask"):
-            table = study.run(250, n_jobs=-1)
+    with (
+        cluster,
+        distributed.Client(cluster) as client,
+        distributed.get_task_stream(client) as tasks,
+        joblib.parallel_config(backend="dask"),
+    ):
+        table = study.run(250, n_jobs=-1)
     assert tasks.data
     pd.testing.assert_frame_equal(table, expected, check_exact=True)
 
