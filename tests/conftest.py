@@ -1,10 +1,15 @@
 """Real panels as fixtures (credits in files/README.md), and seeded hypothesis settings."""
 
+import os
 from pathlib import Path
 
 import pandas as pd
 import pytest
 from hypothesis import HealthCheck, settings
+
+# Parallel test workers inherit this, and would otherwise fight over the cores.
+os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+os.environ.setdefault("MPLBACKEND", "Agg")
 
 settings.register_profile(
     "seeded",

@@ -1,0 +1,142 @@
+"""Every test class, through every method, honours the common Results interface."""
+
+import pickle
+
+import numpy as np
+import pandas as pd
+import pytest
+from matplotlib import pyplot
+from statsmodels.iolib.summary import Summary
+
+import panelur as pu
+from panelur.core._model import METHODS, Model
+from panelur.inference._kernel import evaluate
+from tests.helpers import draw_panels, wide
+
+CLASSES = [
+    value
+    for value in (getattr(pu, name) for name in pu.__all__)
+    if isinstance(value, type) and issubclass(value, Model)
+]
+UNBALANCED = set("LLC IPS Fisher Simes PesaranCD CIPS CSB ChangIV Hadri".split())
+SINGLE = set("DFGLS KPSS TrendSlope CovariateADF OPOC".split())
+each_class = pytest.mark.parametrize("test", CLASSES, ids=lambda test: test.__name__)
+
+
+def options(test):
+    if test is pu.PlobergerPhillips:
+        return {"trend": "ct"}
+    return {"unit": "u00"} if test.__name__ in SINGLE else {}
+
+
+@pytest.fixture
+def frame():
+    return wide(6, 60, factors=1)
+
+
+def test_every_class_is_covered():
+    assert len(CLASSES) == 29
+
+
+@each_class
+@pytest.mark.parametrize("method", METHODS)
+def test_results(test, method, frame):
+    original = frame.copy()
+    model = test(frame, **options(test))
+    if method in test._refused_methods:
+        with pytest.raises(pu.PanelError, match=f"no '{method}' method"):
+            model.fit(method)
+        return
+    result = model.fit(method, reps=99)
+    assert frame.equals(original)
+
+    table = result.statistics
+    assert list(table) == ["statistic", "pvalue", "cv_1", "cv_5", "cv_10"]
+    assert table.iloc[0].tolist() == [result.statistic, result.pvalue, *result.critical_values]
+    assert np.isfinite(table.iloc[0]).all()
+    assert type(result.statistic) is type(result.pvalue) is float
+    assert 0 <= result.pvalue <= 1
+    assert result.critical_values.index.tolist() == [0.01, 0.05, 0.10]
+    assert result.statistic == model.fit(reps=19, rng=1).statistic
+
+    sign, value = (-1 if result._tail == "left" else 1), result.statistic
+    value = abs(value) if result._tail == "both" else value
+    assert (sign * result.critical_values).is_monotonic_decreasing
+    assert result.reject() is bool(sign * value > sign * result.critical_values[0.05])
+
+    assert result.method == method
+    drawn = method != "asymptotic"
+    assert (result.reps, result.pvalue_se is not None) == ((99, True) if drawn else (None, False))
+    assert len(result.units) == result.n_units
+    assert result.units["nobs"].sum() == result.nobs
+    assert isinstance(result.diagnostics, pd.Series)
+    assert all(note.endswith(".") for note in result.notes)
+
+    summary = result.summary()
+    assert isinstance(summary, Summary)
+    for text in (summary.as_text(), summary.as_html(), summary.as_latex(), summary.as_csv()):
+        assert "Null hypothesis" in text
+    assert pickle.loads(pickle.dumps(result)).summary().as_text() == summary.as_text()
+    figure = result.plot()
+    assert figure.axes
+    pyplot.close(figure)
+
+
+@each_class
+def test_the_default_method_is_that_of_the_paper(test, frame):
+    drawn = dict.fromkeys(["CIPS", "CSB"], "simulated")
+    drawn |= dict.fromkeys(["ChangSUR", "OConnell", "MADF"], "bootstrap")
+    assert test(frame, **options(test)).fit(reps=19).method == drawn.get(test.__name__, "asymptotic")
+
+
+@each_class
+def test_a_batch_gives_what_its_panels_give_one_by_one(test, frame):
+    y = draw_panels(3, 6, 60, seed=1, factors=1, ar=0.3)
+    models = [test(pd.DataFrame(panel.T, columns=frame.columns), **options(test)) for panel in y]
+    batch = evaluate(models[0]._kernel, models[0]._prepare(y, []))
+    for name, values in batch.statistics.items():
+        np.testing.assert_allclose(values, [m._output.statistics[name][0] for m in models], 1e-6)
+
+
+@each_class
+def test_a_formula_gives_the_same(test, frame):
+    rows = frame.rename_axis(index="t", columns="i").stack().rename("y").reset_index()
+    by_formula = test.from_formula("y ~ 1", rows, entity="i", time="t", **options(test))
+    direct = test(frame, **options(test))
+    assert by_formula.fit(reps=19).statistic == direct.fit(reps=19).statistic
+
+
+@each_class
+def test_unbalanced_panels_are_taken_or_refused_with_the_remedy(test):
+    ragged = wide(6, 90, ragged=True)
+    if test.__name__ in UNBALANCED | SINGLE:
+        assert np.isfinite(test(ragged, **options(test)).fit(reps=19).pvalue)
+    else:
+        with pytest.raises(pu.PanelError, match=r"balance\(\)") as error:
+            test(ragged, **options(test))
+        assert all(name in str(error.value) for name in UNBALANCED - {"PesaranCD"})
+
+
+@each_class
+def test_bad_input_is_named(test, frame):
+    with pytest.raises(pu.PanelError, match="Did you mean 'trend'"):
+        test(frame, trnd="c")
+    with pytest.raises(pu.PanelError, match=r"constant.*u00|u00.*constant"):
+        test(frame.assign(u00=1.0), **options(test))
+    with pytest.raises(pu.PanelError, match="period"):
+        test(frame.iloc[:3], **options(test))
+
+
+@each_class
+@pytest.mark.parametrize("trend", ["n", "c", "ct"])
+@pytest.mark.parametrize("shape", [(2, 6), (3, 9), (12, 8), (4, 16)])
+def test_tiny_panels_give_finite_results_or_a_panel_error(test, trend, shape):
+    try:
+        model = test(wide(*shape), **options(test) | {"trend": trend})
+        results = [model.fit(m, reps=19) for m in METHODS if m not in test._refused_methods]
+    except pu.PanelError:
+        return
+    for result in results:
+        assert np.isfinite([result.statistic, result.pvalue]).all()
+        assert "nan" not in result.summary().as_text().split()
+        assert len(result.units) == result.n_units
