@@ -15,7 +15,7 @@ from panelur.data._labels import read_labels
 from panelur.data._ticks import EPOCH, Dates, Ticks, month_numbers
 from panelur.data._values import quote
 from panelur.exceptions import PanelError
-from panelur.numerics._types import Ints
+from panelur.numerics._types import Bools, Ints
 
 MAX_CELLS = 200_000_000
 
@@ -31,6 +31,23 @@ class Calendar:
     positions: Ints
     n_periods: int
     name_absent: Callable[[int], Hashable]
+    daily: bool = False
+
+    def without_holidays(self, open_days: Bools) -> tuple["Calendar", Ints] | None:
+        """Keep the periods marked open. Return the calendar and each old period's new place or -1.
+
+        The result is None if no label would go, or none would stay.
+        """
+        keep = open_days[self.positions]
+        if keep.all() or not keep.any():
+            return None
+        try:
+            calendar = build_calendar(self.labels[keep], 1)
+        except PanelError:
+            return None  # what is left is no calendar, so the empty days stay, as holes
+        moved = np.full(self.n_periods, -1)
+        moved[self.positions[keep]] = calendar.positions
+        return (calendar, moved) if len(np.unique(calendar.positions)) == open_days.sum() else None
 
     def periods(self, start: int, stop: int) -> pd.Index:
         """Label the periods ``start <= t < stop``, with the user's own labels where they exist."""
@@ -84,7 +101,9 @@ def build_calendar(
     step = max(int(np.gcd.reduce(offsets)), 1)
     positions = offsets // step
     n_periods = int(positions.max()) + 1
-    calendar = Calendar(labels, positions, n_periods, lambda t: ticks.name(first + t * step))
+    calendar = Calendar(
+        labels, positions, n_periods, lambda t: ticks.name(first + t * step), ticks.daily
+    )
     if n_periods > len(labels):
         _check_spacing(calendar)
     if n_units * n_periods > MAX_CELLS:

@@ -62,7 +62,7 @@ class Evaluator:
             "Q": self._quoted,
         }
         self._trees = {code: _parse(code) for code in codes}
-        self._present = self._rows_with_values()
+        self.present = self._rows_with_values()
 
     def rows(self, code: str) -> Floats:
         """Return the value of an expression in each row."""
@@ -196,7 +196,7 @@ class Evaluator:
                 given = " and ".join(f"{self._floats(arg, code)[row]:g}" for arg in inputs)
                 raise PanelError(
                     f"{code} is infinite or undefined for {self._table.place(row)}"
-                    f"{given and ', where it is given '}{given} ({bad.sum():,} such values). "
+                    f"{given and ', where it is given '}{given} ({bad.sum():,} in all). "
                     "Correct or drop those rows, or choose another transformation."
                 )
         elif flags and isinstance(result, float) and not np.isfinite(result):
@@ -204,7 +204,7 @@ class Evaluator:
         return result
 
     def _is_numeric_rows(self, value: Any) -> bool:
-        rows = isinstance(value, pd.Series | np.ndarray) and value.shape == self._present.shape
+        rows = isinstance(value, pd.Series | np.ndarray) and value.shape == self.present.shape
         return rows and is_real(value.dtype)
 
     def _refuse_infinite(self, rows: Floats, what: str) -> None:
@@ -219,7 +219,7 @@ class Evaluator:
         rows = self._floats(z, what)
         self._refuse_infinite(rows, what)
         changed = self._table.to_rows(change(self._table.to_grid(rows, what)))
-        return self._series(np.where(self._present | ~np.isnan(rows), changed, np.nan))
+        return self._series(np.where(self.present | ~np.isnan(rows), changed, np.nan))
 
     def _lag(self, z: Any, periods: int = 1) -> pd.Series:
         periods = check_integer("The periods of lag()", periods)

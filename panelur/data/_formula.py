@@ -29,6 +29,12 @@ class Formula:
     trend: Trend
     demean: bool
 
+    def trading_days(self, table: Long) -> Long:
+        """Take the days on which the series has no data out of a daily calendar."""
+        if not table.calendar.daily:
+            return table
+        return table.without_holidays(Evaluator(table, {}, [self.series]).present)
+
     def evaluate(self, table: Long) -> tuple[Variable, list[Variable]]:
         """Compute the series and the extra variables on a table."""
         codes = [self.series, *(code for term in self.terms for code in term)]

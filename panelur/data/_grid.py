@@ -142,7 +142,7 @@ def _refuse_infinite(variable: Variable, calendar: Calendar) -> None:
         whose = "" if variable.units is None else f" for unit {quote(variable.units[unit])}"
         raise PanelError(
             f"{variable.name!r} is infinite{whose} in period {calendar.quote(period)} "
-            f"({infinite.sum():,} such values in all). Look for a division by zero or the log of "
+            f"({infinite.sum():,} in all). Look for a division by zero or the log of "
             "zero. Correct the values, or set them to NaN if they are missing."
         )
 

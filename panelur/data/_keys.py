@@ -12,6 +12,11 @@ from panelur.data._values import quote
 from panelur.exceptions import PanelError, _listing, _warn
 from panelur.numerics._types import Ints
 
+# Typographic quotes and dashes count as plain ones, and invisible characters as none.
+_LOOKALIKES = str.maketrans(
+    "\u2018\u2019\u201c\u201d\u2010\u2013\u2014", "''\"\"---", "\0\u00ad\u200b\u200e\u200f\ufeff"
+)
+
 
 def column_names(frame: pd.DataFrame) -> list[Hashable]:
     """List the columns and the named index levels."""
@@ -114,13 +119,14 @@ def warn_of_twins(units: pd.Index) -> None:
     groups: dict[str, list[Hashable]] = {}
     for label in units.tolist():
         text = str(label)
-        if not text.isascii():
-            text = unicodedata.normalize("NFKC", text).replace("\u200b", "").replace("\ufeff", "")
+        if not (text.isascii() and text.isprintable()):
+            text = unicodedata.normalize("NFKC", text).translate(_LOOKALIKES)
         groups.setdefault(" ".join(text.casefold().split()), []).append(label)
     twins = [_listing(group) for group in groups.values() if len(group) > 1]
     if twins:
         more = f"; and {len(twins) - 5:,} more such groups" if len(twins) > 5 else ""
         _warn(
-            f"Some unit names differ only in case or spacing: {'; '.join(twins[:5])}{more}. "
+            f"Some unit names differ only in case, spacing or typography: "
+            f"{'; '.join(twins[:5])}{more}. "
             "They are treated as separate units. If they are the same unit, give them one spelling."
         )

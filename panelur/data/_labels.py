@@ -80,6 +80,8 @@ def _read_plain(labels: pd.Index) -> Ticks:
     cells = labels.tolist()
     if all(isinstance(cell, pd.Period) and cell.freq == cells[0].freq for cell in cells):
         return from_periods(pd.PeriodIndex(cells))
+    if all(type(cell) is datetime.date for cell in cells):
+        return from_dates(pd.DatetimeIndex(np.array(cells, "M8[s]"))).renamed(pd.Timestamp.date)
     # Everything else, mixed types too, is read from the way that it prints.
     ticks = _read_text([_tidy(cell) for cell in cells])
     if ticks is None:
@@ -90,8 +92,6 @@ def _read_plain(labels: pd.Index) -> Ticks:
         )
     if isinstance(cells[0], str):
         return ticks.renamed(lambda label: str(label).removesuffix(" 00:00:00"))
-    if type(cells[0]) is datetime.date and ticks.dates is not None:
-        return ticks.renamed(pd.Timestamp.date)
     return ticks
 
 

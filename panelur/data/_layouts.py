@@ -6,6 +6,7 @@ from typing import Any
 
 import numpy as np
 import pandas as pd
+from pandas.api.types import is_hashable
 
 from panelur.data import _sniff
 from panelur.data._keys import (
@@ -38,6 +39,9 @@ def as_pandas(data: Any, what: str = "data") -> pd.DataFrame | pd.Series:
         data = _convert(data, what)
     if data.empty:
         raise PanelError(f"There are no observations: {what} has the shape {data.shape}.")
+    for axis in data.axes:
+        if axis.dtype == object and axis.nlevels == 1 and not all(map(is_hashable, axis)):
+            raise PanelError(f"The labels of {what} must be single values, not lists or sets.")
     return data
 
 
@@ -102,6 +106,9 @@ def read(data: Any, y: Any, entity: Any, time: Any) -> tuple[Long | Wide, Variab
             return _read_periods_as_columns(data, entity)
     table = read_long(data, entity, time)
     y = _only_variable(table) if y is None else y
+    if table.calendar.daily:
+        values = to_floats(find_column(data, y, "y"), f"Column {quote(y)}")
+        table = table.without_holidays(~np.isnan(values))
     return table, read_column(table, y, "y")
 
 
@@ -216,11 +223,13 @@ def _read_wide(frame: pd.DataFrame, time: Any, name: str = "y") -> tuple[Wide, V
     _sniff.refuse_numeric_keys(values, columns)
     if np.isnan(values[0]).any():
         # A separator at the end of each line makes pandas add an empty column.
-        unnamed = np.array([str(label).startswith("Unnamed: ") for label in columns.tolist()])
+        unnamed = columns.isna() | [
+            str(label).startswith("Unnamed: ") for label in columns.tolist()
+        ]
         spare = unnamed & np.isnan(values).all(axis=0)
         if spare.any() and not spare.all():
             values, columns = values[:, ~spare], columns[~spare]
-    table = Wide.read(index, columns)
+    table = Wide.read(index, columns).without_holidays(values)
     if len(columns) == 1 and isinstance(columns[0], str) and name == "y":
         name = columns[0]
     return table, Variable(name, table.to_grid(values, "The table"), table.units)
@@ -266,6 +275,6 @@ def _read_periods_as_columns(frame: pd.DataFrame, entity: Any) -> tuple[Wide, Va
         )
     _sniff.warn_of_unread_periods(frame.columns[~chosen])
     rank, units = sort_units(labels[unit[rows]])
-    table = Wide.read(pd.Index(frame.columns[chosen].tolist()), units)
+    table = Wide.read(pd.Index(frame.columns[chosen].tolist()), units).without_holidays(values.T)
     grid = table.to_grid(values[rows[np.argsort(rank)]].T, "The table")
     return table, Variable("y", grid, table.units)

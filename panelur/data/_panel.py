@@ -155,7 +155,7 @@ class PanelData:
         check_choice("gaps", gaps, _GAPS)
         parsed = parse_formula(formula)
         _refuse_panel(data)
-        table = read_long(as_frame(data), entity, time)
+        table = parsed.trading_days(read_long(as_frame(data), entity, time))
         return cls._of(_build(table, *parsed.evaluate(table), gaps), parsed.trend, parsed.demean)
 
     @property

@@ -90,7 +90,7 @@ def refuse_numeric_keys(table: Floats, names: pd.Index) -> None:
     if n_rows < 3 or n_columns < 2:
         return
     text = [] if is_real(names.dtype) else names.tolist()[:500]
-    named = [j for j, name in enumerate(text) if name in _ROW_COUNTERS or has_time_name(name)]
+    named = [j for j, name in enumerate(text) if str(name) in _ROW_COUNTERS or has_time_name(name)]
     top = table[:3]
     dated = (top >= 1800) & (top <= 2100_12_31)
     if dated.any():
@@ -131,7 +131,7 @@ def _key_pair(table: Floats) -> tuple[int, int] | None:
 
 
 def _long_frame(reason: str) -> PanelError:
-    return PanelError(f"{reason}, so this is not a wide frame. {_LONG}")
+    return PanelError(f"{reason}. {_LONG} If it is wide, keep only the columns of the units.")
 
 
 def _time_column(name: Hashable) -> PanelError:

@@ -1,6 +1,6 @@
 """Long and wide tables, and how their cells map to the grid of units by periods."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Self
 
 import numpy as np
@@ -25,8 +25,9 @@ _NA_HINT = " pandas reads the text 'NA', Namibia's code, as missing unless keep_
 class Long:
     """A frame with one row for each unit and period.
 
-    ``keyed`` marks the rows that have both keys (None if all do), and ``cells`` gives the place
-    of each of those in the flattened grid. ``keys`` names the key columns.
+    ``placed`` marks the rows that lie on the calendar (None if all do), and ``cells`` gives the
+    place of each of those in the flattened grid. ``unkeyed`` marks the rows that lack a key, if
+    any do. ``keys`` names the key columns.
     """
 
     frame: pd.DataFrame
@@ -34,7 +35,8 @@ class Long:
     units: pd.Index
     calendar: Calendar
     cells: Ints
-    keyed: Bools | None
+    placed: Bools | None
+    unkeyed: Bools | None
 
     @classmethod
     def read(cls, frame: pd.DataFrame, entity: pd.Series | None, time: pd.Series) -> Self:
@@ -62,7 +64,7 @@ class Long:
         cells = (rank * calendar.n_periods)[unit]
         cells += calendar.positions[period]
         keys = (time.name,) if entity is None else (entity.name, time.name)
-        table = cls(frame, keys, units, calendar, cells, keyed)
+        table = cls(frame, keys, units, calendar, cells, keyed, None if keyed is None else ~keyed)
         table._refuse_duplicates()
         return table
 
@@ -70,11 +72,24 @@ class Long:
     def shape(self) -> tuple[int, int]:
         return len(self.units), self.calendar.n_periods
 
+    def without_holidays(self, filled: Bools) -> Self:
+        """Take the days on which no row is ``filled`` out of a daily calendar."""
+        placed = np.ones(len(filled), dtype=bool) if self.placed is None else self.placed.copy()
+        unit, period = np.divmod(self.cells, self.calendar.n_periods)
+        open_days = np.bincount(period[filled[placed]], minlength=self.calendar.n_periods) > 0
+        if (shorter := self.calendar.without_holidays(open_days)) is None:
+            return self
+        calendar, moved = shorter
+        placed[placed.copy()] = stay = open_days[period]
+        cells = unit[stay] * calendar.n_periods + moved[period[stay]]
+        return replace(self, calendar=calendar, cells=cells, placed=placed)
+
     def to_grid(self, rows: Floats, what: str) -> Floats:
         """Spread one value a row over a new (units, periods) array."""
-        if self.keyed is not None:
-            refuse_unkeyed(self.frame.index, ~self.keyed & ~np.isnan(rows), what, "unit or period")
-            rows = rows[self.keyed]
+        if self.unkeyed is not None:
+            refuse_unkeyed(self.frame.index, self.unkeyed & ~np.isnan(rows), what, "unit or period")
+        if self.placed is not None:
+            rows = rows[self.placed]
         grid = np.full(self.shape, np.nan)
         grid.ravel()[self.cells] = rows
         return grid
@@ -82,7 +97,7 @@ class Long:
     def to_rows(self, grid: Floats) -> Floats:
         """Read each row's value from a (units, periods) array."""
         rows = np.full(len(self.frame), np.nan)
-        rows[slice(None) if self.keyed is None else self.keyed] = grid.ravel()[self.cells]
+        rows[slice(None) if self.placed is None else self.placed] = grid.ravel()[self.cells]
         return rows
 
     def refuse_key(self, name: object) -> None:
@@ -95,11 +110,11 @@ class Long:
 
     def place(self, row: int) -> str:
         """Name a row by its unit and period."""
-        if self.keyed is None:
+        if self.placed is None:
             return self._cell(self.cells[row])
-        if not self.keyed[row]:
+        if not self.placed[row]:
             return f"row {quote(self.frame.index[row])}"
-        return self._cell(self.cells[self.keyed[:row].sum()])
+        return self._cell(self.cells[self.placed[:row].sum()])
 
     def _cell(self, cell: int) -> str:
         unit, period = divmod(int(cell), self.calendar.n_periods)
@@ -134,6 +149,11 @@ class Wide:
     def read(cls, index: pd.Index, columns: pd.Index) -> Self:
         """Index the rows by their time labels."""
         units = plain_index(columns).copy(deep=True)
+        if units.hasnans:
+            raise PanelError(
+                f"The unit is missing for column {units.isna().argmax()}. Name the column or drop "
+                f"it.{_NA_HINT}"
+            )
         if not isinstance(units, pd.RangeIndex) and len(set(units.tolist())) < len(units):
             raise PanelError(
                 f"Duplicate units: {_listing(units[units.duplicated()].unique())} name more than "
@@ -156,13 +176,25 @@ class Wide:
             )
         return cls(index, units, calendar, rows)
 
+    def without_holidays(self, table: Floats) -> Self:
+        """Take the days on which ``table`` has no value out of a daily calendar."""
+        if not self.calendar.daily:
+            return self
+        filled = self.rows[(self.rows >= 0) & ~np.isnan(table).all(axis=1)]
+        open_days = np.bincount(filled, minlength=self.calendar.n_periods) > 0
+        if (shorter := self.calendar.without_holidays(open_days)) is None:
+            return self
+        calendar, moved = shorter
+        return replace(self, calendar=calendar, rows=np.where(self.rows < 0, -1, moved[self.rows]))
+
     def to_grid(self, table: Floats, what: str) -> Floats:
         """Turn (rows, series) into a new (series, periods) array."""
         if np.array_equal(self.rows, np.arange(self.calendar.n_periods)):
             return np.array(table.T, order="C")
         keyed = self.rows >= 0
         if not keyed.all():
-            lost = ~keyed & ~np.isnan(table).all(axis=1)
+            unkeyed = encode(self.index, "time")[0] < 0
+            lost = unkeyed & ~np.isnan(table).all(axis=1)
             refuse_unkeyed(pd.RangeIndex(len(keyed)), lost, what, "period")
             table = table[keyed]
         grid = np.full((table.shape[1], self.calendar.n_periods), np.nan)

@@ -23,13 +23,14 @@ class Ticks:
 
     ``name`` makes up a label for a tick that the data lack. ``dates`` holds the labels' dates, if
     they are dates. Where ticks count years, quarters or months from the year 0, ``months`` is
-    the length of one.
+    the length of one. ``daily`` marks dates that count as neighbours however far apart.
     """
 
     values: Ints
     name: Callable[[int], Hashable]
     dates: Dates | None = None
     months: int | None = None
+    daily: bool = False
 
     def renamed(self, convert: Callable[[Any], Hashable]) -> "Ticks":
         """Pass the made-up labels through ``convert``, to make them like the user's own."""
@@ -100,7 +101,8 @@ def from_dates(stamps: pd.DatetimeIndex) -> Ticks:
     else:
         return _from_monthly_dates(stamps, local)
     ticks = np.append(0, np.cumsum(steps)).astype(np.intp)[inverse]
-    return Ticks(ticks, _counting_on(ticks, lambda i, k: stamps[i] + k * step), local)
+    name = _counting_on(ticks, lambda i, k: stamps[i] + k * step)
+    return Ticks(ticks, name, local, daily=typical < 5)
 
 
 def month_numbers(dates: Dates) -> Ints:

@@ -94,7 +94,9 @@ def _number(cell: object) -> float | None:
         if text.lower() in _MISSING:
             return math.nan
         try:
-            return None if "_" in text else float(text.replace("\u2212", "-"))
+            return (
+                None if "_" in text else float(text.replace("\u2212", "-").replace("\uff0e", "."))
+            )
         except ValueError:
             return None
     if cell is None or cell is pd.NA or cell is pd.NaT:

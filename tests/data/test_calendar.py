@@ -148,6 +148,18 @@ def test_a_period_between_two_groups_of_units_gets_a_label(long, read, kind):
     assert list(read(relabel(rows, EVEN[kind])).periods) == list(EVEN[kind])
 
 
+@pytest.mark.parametrize("form", ["%Y-%m-%d", "%d/%m/%Y"])
+def test_holidays_as_rows_of_nan_are_no_holes(wide, read, same, form):
+    padded = wide.set_axis(DAYS).asfreq("D")
+    padded.index = padded.index.strftime(form).rename("year")
+    rows = padded.unstack().rename("y").reset_index().assign(z=lambda frame: frame.index)
+    assert same(PanelData(padded, x=padded.fillna(0)))
+    assert same(PanelData(padded.T, entity="unit"))
+    assert same(read(rows, x="z"))
+    changes = PanelData.from_formula("diff(y) ~ z", rows, entity="unit", time="year")
+    np.testing.assert_array_equal(changes.to_wide(), wide.diff()[1:])
+
+
 def test_a_month_absent_from_daily_data_is_a_hole():
     days = pd.bdate_range("2020-01-01", "2020-05-31")
     series = pd.Series(np.sin(np.arange(len(days))), days)

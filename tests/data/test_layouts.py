@@ -116,7 +116,7 @@ def test_wide_columns_keep_their_order(wide):
     assert list(PanelData(wide[["C", "A"]]).units) == ["C", "A"]
 
 
-@pytest.mark.parametrize("twin", ["France ", "FRANCE", "\u00a0france"])
+@pytest.mark.parametrize("twin", ["France ", "FRANCE", "\u00a0france", "France\u200b", "France\0"])
 def test_near_twins_are_named(long, wide, read, twin):
     names = {"A": "France", "B": twin}
     for build in (lambda: read(long.replace(names)), lambda: PanelData(wide.rename(columns=names))):
@@ -125,6 +125,11 @@ def test_near_twins_are_named(long, wide, read, twin):
         assert "'France'" in str(caught[0].message)
         assert repr(twin) in str(caught[0].message)
         assert Path(caught[0].filename).parent == Path(__file__).parent
+
+
+def test_typographic_twins(wide):
+    with pytest.warns(PanelWarning, match="separate units"):
+        PanelData(wide.rename(columns={"A": "Cote d'Ivoire", "B": "Cote d\u2019Ivoire"}))
 
 
 def test_duplicates_are_shown(long, wide, read):
@@ -149,7 +154,9 @@ def test_a_value_without_a_key_gives_its_row(long, read, key, blank):
         PanelData.from_formula("diff(y)", long, **KEYS)
 
 
-def test_a_wide_row_without_a_period(wide):
+def test_a_wide_row_or_column_without_a_key(wide):
+    with pytest.raises(PanelError, match="unit is missing for column 1"):
+        PanelData(wide.set_axis(["A", None, "C", "D"], axis=1))
     with pytest.raises(PanelError, match="period is missing in row 3"):
         PanelData(wide.reset_index().replace({"year": {1993: np.nan}}), time="year")
 

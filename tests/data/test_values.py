@@ -44,7 +44,9 @@ def test_masked_cells_are_missing(wide):
     assert PanelData(masked).describe().nobs.tolist() == [24, 23, 24, 24]
 
 
-@pytest.mark.parametrize("cell", ["1,5", "1,234.5", "12%", "$3", "1_000", "1 234", "-", "see note"])
+@pytest.mark.parametrize(
+    "cell", ["1,5", "1,234.5", "12%", "$3", "1_000", "1 234", "12\u00b9", "-", "see note"]
+)
 def test_other_text_is_quoted(long, wide, read, cell):
     long["y"], wide["B"] = long.y.astype(object), wide.B.astype(object)
     long.loc[7, "y"] = wide.loc[1997, "B"] = cell
