@@ -80,6 +80,15 @@ class Calendar:
         period_of = dict(zip(ours[1], self.positions.tolist(), strict=True))
         return np.array([period_of.get(key, -1) for key in theirs[1]], dtype=np.intp)
 
+    def check_size(self, n_units: int) -> None:
+        """Refuse a grid too large to allocate."""
+        if n_units * self.n_periods > MAX_CELLS:
+            raise PanelError(
+                f"{n_units:,} units by {self.n_periods:,} periods ({self.quote(0)} to "
+                f"{self.quote(self.n_periods - 1)}) are more than {MAX_CELLS:,} unit-periods. "
+                "Check that entity= and time= name the right columns, or test a part of the data."
+            )
+
     def quote(self, position: int) -> str:
         """Show one period in a message."""
         return quote(self.periods(position, position + 1)[0])
@@ -106,12 +115,7 @@ def build_calendar(
     )
     if n_periods > len(labels):
         _check_spacing(calendar)
-    if n_units * n_periods > MAX_CELLS:
-        raise PanelError(
-            f"{n_units:,} units by {n_periods:,} periods ({calendar.quote(0)} to "
-            f"{calendar.quote(n_periods - 1)}) are more than {MAX_CELLS:,} unit-periods. Check "
-            "that entity= and time= name the right columns, or test a part of the data."
-        )
+    calendar.check_size(n_units)
     return calendar
 
 

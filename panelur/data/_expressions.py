@@ -124,6 +124,10 @@ class Evaluator:
         hint = _HINTS.get(name) or suggest(name, known)
         if not called and any(not column.isidentifier() for column in self._names):
             hint += " Write a name with spaces or signs as Q('name')."
+        if not called and len(self._table.keys) == 1:
+            hint += (
+                " A formula cannot name a wide frame: transform it yourself, as in np.log(data)."
+            )
         raise PanelError(f"{name!r} in the formula is not {kind}. {hint}")
 
     def _quoted(self, name: Hashable) -> pd.Series:

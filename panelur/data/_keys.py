@@ -40,9 +40,10 @@ def find_column(frame: pd.DataFrame, name: Any, role: str) -> pd.Series:
         return column
     if name is not None and name in frame.index.names:
         return level_column(frame, frame.index.names.index(name))
-    raise PanelError(
-        f"{role}={quote(name)} is not a column of the data. {suggest(name, column_names(frame))}"
-    )
+    hint = suggest(name, column_names(frame))
+    if role in ("y", "x") and isinstance(name, str) and set(name) & set("(~"):
+        hint += " For an expression, use from_formula."
+    raise PanelError(f"{role}={quote(name)} is not a column of the data. {hint}")
 
 
 def level_column(frame: pd.DataFrame, level: int) -> pd.Series:

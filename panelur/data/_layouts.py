@@ -123,7 +123,9 @@ def read_long(frame: pd.DataFrame, entity: Any, time: Any) -> Long:
     """Index a frame whose columns are variables: a long panel, or one unit's time series."""
     if frame.columns.nlevels > 1:
         raise PanelError("The columns have several levels. Make the frame long with data.stack().")
-    return Long.read(frame, *_find_keys(frame, entity, time))
+    table = Long.read(frame, *_find_keys(frame, entity, time))
+    _sniff.warn_of_swapped_keys(table.units, table.calendar.labels)
+    return table
 
 
 def _find_keys(frame: pd.DataFrame, entity: Any, time: Any) -> tuple[pd.Series | None, pd.Series]:
@@ -163,6 +165,7 @@ def _key_levels(index: pd.MultiIndex, entity: Any, time: Any) -> tuple[int, int]
             return 1 - names.index(time), names.index(time)
         # Numbers alone prove little: firms may be numbered 2001, 2002, ...
         first, second = (_sniff.is_time(level) for level in index.levels)
+        second = second or str(names[1]).lower() in ("q", "m")  # as in (year, q)
         if not first or (second and not _sniff.has_time_name(names[0])):
             return 0, 1
         dated = isinstance(index.levels[0], pd.DatetimeIndex | pd.PeriodIndex)

@@ -2,7 +2,7 @@
 
 from collections.abc import Hashable
 from dataclasses import replace
-from typing import Any, Literal, Self
+from typing import TYPE_CHECKING, Any, Literal, Self
 
 import numpy as np
 import pandas as pd
@@ -18,6 +18,9 @@ from panelur.exceptions import PanelError
 from panelur.numerics._means import cross_section_mean
 from panelur.numerics._spans import Spans
 from panelur.numerics._types import TRENDS, Bools, Floats, Trend
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
 
 Gaps = Literal["longest", "raise"]
 _GAPS = ("longest", "raise")
@@ -247,6 +250,23 @@ class PanelData:
         On a tie the block with more periods wins, and then the later one.
         """
         return self._of(self._grid.balance(), self.trend, self.demean)
+
+    @known_keywords
+    def plot(self, kind: Literal["series", "missing"] = "series") -> "Figure":
+        """Draw the panel. This needs matplotlib, the ``plot`` extra.
+
+        Parameters
+        ----------
+        kind : {"series", "missing"}
+            Every unit's series, or the periods in which each unit is observed.
+
+        Returns
+        -------
+        matplotlib.figure.Figure
+        """
+        from panelur.data._plot import plot_panel
+
+        return plot_panel(self, kind)
 
     def __repr__(self) -> str:
         span = f"{quote(self.periods[0])} to {quote(self.periods[-1])}"

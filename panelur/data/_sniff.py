@@ -19,6 +19,7 @@ _TIME_NAME = re.compile(
     r"(?:.*[_ ])?(?:f?years?|yr|dates?|datetime|timestamp|time|periods?|quarter|qtr|month|week|day"
     r"|wave|jahr|datum|ann[e\u00e9]e|a[n\u00f1]n?o|fecha)|t"
 )
+_UNIT_NAMES = {"id", "unit", "entity", "firm", "country", "state", "region", "gvkey", "permno"}
 _ROW_COUNTERS = ("obs", "index", "Unnamed: 0")
 _YEAR = re.compile(r"(?<!\d)(?:1[89]|20)\d\d(?:[01]\d(?:[0-3]\d)?)?(?!\d)")
 _LONG = "If the frame is long, with one row for each unit and period, give entity= and time=."
@@ -38,11 +39,21 @@ def is_time(labels: pd.Index) -> bool:
     return all(_YEAR.search(str(label)) for label in labels) and _fill_a_calendar(labels)
 
 
-def _fill_a_calendar(labels: pd.Index) -> bool:
+def _fill_a_calendar(labels: pd.Index, share: float = 0.8) -> bool:
+    """Tell whether the labels make a calendar, and at least that share of its periods."""
     try:
-        return build_calendar(labels, 1).n_periods <= 1.25 * len(labels)
+        return len(labels) >= share * build_calendar(labels, 1).n_periods
     except PanelError:
         return False
+
+
+def warn_of_swapped_keys(units: pd.Index, labels: pd.Index) -> None:
+    """Warn if the units are named like periods and the periods like units."""
+    if has_time_name(units.name) and str(labels.name).lower() in _UNIT_NAMES:
+        _warn(
+            f"The units are taken from {quote(units.name)} and the periods from "
+            f"{quote(labels.name)}. If that is the wrong way round, swap entity= and time=."
+        )
 
 
 def refuse_transposed(index: pd.Index, columns: pd.Index) -> None:
@@ -89,29 +100,45 @@ def refuse_numeric_keys(table: Floats, names: pd.Index) -> None:
     n_rows, n_columns = table.shape
     if n_rows < 3 or n_columns < 2:
         return
-    text = [] if is_real(names.dtype) else names.tolist()[:500]
-    named = [j for j, name in enumerate(text) if str(name) in _ROW_COUNTERS or has_time_name(name)]
-    top = table[:3]
-    dated = (top >= 1800) & (top <= 2100_12_31)
-    if dated.any():
-        twelfths = np.where(dated, top, 0) * 12
-        dated &= np.abs(twelfths - np.round(twelfths)) < 0.05
-    for j in [*named, *np.flatnonzero(dated.all(axis=0))[:20].tolist(), 0, n_columns - 1]:
-        by_name = j in named
-        if not (by_name or 1800 <= table[0, j] <= 2100_12_31):
-            continue
+    text = [] if is_real(names.dtype) else [str(name) for name in names.tolist()[:500]]
+    named = [j for j, name in enumerate(text) if name in _ROW_COUNTERS or has_time_name(name)]
+    for j in [*named, *_columns_like_years(table)]:
         column = table[np.isfinite(table[:, j]), j]
-        labels = np.unique(column)
-        if len(labels) < 3 or (len(labels) < len(column) and not by_name):
-            continue
-        index = plain_index(pd.Index(labels))
-        if _fill_a_calendar(index) if by_name else is_time(index):
-            if len(labels) == len(column):
+        if _holds_periods(column, j in named):
+            if len(np.unique(column)) == len(column):
                 raise _time_column(names[j])
             raise _long_frame(f"Column {quote(names[j])} holds repeated periods")
+    for j in [j for j, name in enumerate(text) if name.lower() in _UNIT_NAMES]:
+        labels = np.unique(table[:, j])
+        whole = np.array_equal(labels, labels.round(), equal_nan=True)
+        if whole and 1 < len(labels) <= n_rows / 3:
+            raise _long_frame(f"Column {quote(names[j])} holds repeated units")
     if pair := _key_pair(table[:, :12]):
         first, second = (quote(names[j]) for j in pair)
         raise _long_frame(f"Columns {first} and {second} look like unit and period keys")
+
+
+def _columns_like_years(table: Floats) -> list[int]:
+    """Pick the first few columns that start like 1990, 1990.25, 199001 or 19900131."""
+    top = table[:3]
+    in_range = (top >= 1800) & (top <= 2100_12_31)
+    if not in_range.any():
+        return []
+    twelfths = np.where(in_range, top, 0) * 12
+    dated = (in_range & (np.abs(twelfths - np.round(twelfths)) < 0.05)).all(axis=0)
+    dated[0] = in_range[0, 0]
+    return [*np.flatnonzero(dated)[:20].tolist(), *[len(dated) - 1] * bool(in_range[0, -1])]
+
+
+def _holds_periods(column: Floats, by_name: bool) -> bool:
+    """Tell whether numbers are periods. Without a telling name they must be distinct dates."""
+    labels = plain_index(pd.Index(np.unique(column)))
+    if len(labels) < 3:
+        return False
+    in_order = (column[1:] > column[:-1]).all() or (column[1:] < column[:-1]).all()
+    share = 0.3 if in_order else 0.8
+    dated = len(labels) == len(column) and all(_YEAR.search(str(label)) for label in labels)
+    return (by_name or dated) and _fill_a_calendar(labels, share)
 
 
 def _key_pair(table: Floats) -> tuple[int, int] | None:

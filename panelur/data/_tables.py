@@ -161,7 +161,9 @@ class Wide:
             )
         if is_unlabelled(index):
             rows = np.arange(len(index))
-            return cls(index, units, Calendar(pd.RangeIndex(len(rows)), rows, len(rows), int), rows)
+            calendar = Calendar(pd.RangeIndex(len(rows)), rows, len(rows), int)
+            calendar.check_size(len(units))
+            return cls(index, units, calendar, rows)
         codes, labels = encode(index, "time")
         if not len(labels):
             raise PanelError("All time labels are missing. Check time= or the index.")

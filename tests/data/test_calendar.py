@@ -224,3 +224,5 @@ def test_a_calendar_of_too_many_cells_is_refused(read):
     rows = np.arange(15_000)
     with pytest.raises(PanelError, match="200,000,000 unit-periods"):
         read(pd.DataFrame({"unit": rows, "year": rows, "y": 1.0}))
+    with pytest.raises(PanelError, match="200,000,000 unit-periods"):
+        PanelData(np.broadcast_to(0.5, (15_000, 15_000)))

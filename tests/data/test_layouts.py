@@ -228,6 +228,29 @@ def test_numeric_keys_are_recognised_under_any_name(grunfeld, empluk):
         PanelData.from_formula("inv ~ 1", grunfeld.rename(columns={"year": "j"}))
 
 
+def test_stacked_units_without_a_time_column(grunfeld):
+    for y in (None, "inv"):
+        with pytest.raises(PanelError, match="repeated units"):
+            PanelData(grunfeld[["firm", "inv"]], y)
+
+
+def test_years_with_a_gap_are_not_tested(wide):
+    with pytest.raises(PanelError, match="time='j'"):
+        PanelData(wide.drop(range(1995, 2005)).rename_axis("j").reset_index())
+
+
+def test_swapped_keys_get_a_warning(grunfeld):
+    with pytest.warns(PanelWarning, match="wrong way round"):
+        PanelData(grunfeld, "inv", entity="year", time="firm")
+
+
+@pytest.mark.parametrize("name", ["quarter", "q"])
+def test_years_and_quarters_are_not_units_and_periods(wide, name):
+    index = pd.MultiIndex.from_product([range(1990, 1996), range(1, 5)], names=["year", name])
+    with pytest.raises(PanelError, match="not clear which levels"):
+        PanelData(wide.A.set_axis(index))
+
+
 def test_a_transposed_frame_is_refused(grunfeld):
     with pytest.raises(PanelError, match="look like periods"):
         PanelData(grunfeld.pivot(index="firm", columns="year", values="inv"))
@@ -246,6 +269,7 @@ def test_a_transposed_frame_is_refused(grunfeld):
         ({"demean": "yes"}, "True or False"),
         ({"y": None}, "Choose from 'inv', 'value', 'capital'"),
         ({"y": ["inv", "value"]}, "one column"),
+        ({"y": "log(inv)"}, "from_formula"),
         ({"y": "year"}, "key of the panel"),
         ({"x": "year"}, "trend='ct'"),
         ({"time": "firm"}, "both name"),

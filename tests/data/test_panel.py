@@ -132,6 +132,14 @@ def test_replace_shares_the_arrays(wide):
         PanelData(panel)
 
 
+def test_plot_draws_the_kind_asked_for(ragged):
+    pyplot = pytest.importorskip("matplotlib.pyplot")
+    panel = PanelData(ragged)
+    assert len(panel.plot().axes[0].lines) == 4
+    assert "88 of 96" in panel.plot("missing").get_suptitle()
+    pyplot.close("all")
+
+
 def test_repr(long, read):
     assert repr(read(long, x="z", demean=True)) == (
         "<PanelData 'y': 4 units, 24 periods (1990 to 2013), 96 observations, balanced, "
