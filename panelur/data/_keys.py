@@ -48,7 +48,8 @@ def find_column(frame: pd.DataFrame, name: Any, role: str) -> pd.Series:
 
 def level_column(frame: pd.DataFrame, level: int) -> pd.Series:
     """Return an index level as if it were a column."""
-    return pd.Series(frame.index.get_level_values(level), index=frame.index)
+    labels = frame.index.get_level_values(level)
+    return pd.Series(labels, index=frame.index, dtype=labels.dtype)
 
 
 def is_unlabelled(index: pd.Index) -> bool:
@@ -67,8 +68,10 @@ def encode(keys: pd.Series | pd.Index, what: str) -> tuple[Ints, pd.Index]:
         return np.arange(len(keys)), keys.copy(deep=True)
     try:
         codes, labels = keys.factorize()
-    except (TypeError, NotImplementedError):
-        raise PanelError(f"The {what} labels must be single values, not lists or sets.") from None
+    except (TypeError, NotImplementedError, OverflowError) as error:
+        raise PanelError(
+            f"The {what} labels must be single names, numbers or dates: {error}."
+        ) from error
     plain = plain_index(labels)
     if plain.dtype.kind in "OU":
         blank = np.array([isinstance(label, str) and not label.strip() for label in plain.tolist()])

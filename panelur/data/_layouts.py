@@ -6,7 +6,6 @@ from typing import Any
 
 import numpy as np
 import pandas as pd
-from pandas.api.types import is_hashable
 
 from panelur.data import _sniff
 from panelur.data._keys import (
@@ -40,8 +39,8 @@ def as_pandas(data: Any, what: str = "data") -> pd.DataFrame | pd.Series:
     if data.empty:
         raise PanelError(f"There are no observations: {what} has the shape {data.shape}.")
     for axis in data.axes:
-        if axis.dtype == object and axis.nlevels == 1 and not all(map(is_hashable, axis)):
-            raise PanelError(f"The labels of {what} must be single values, not lists or sets.")
+        if axis.dtype == object and axis.nlevels == 1:
+            encode(axis, "row and column")  # refuses labels such as lists
     return data
 
 

@@ -40,7 +40,7 @@ odd_cells = st.one_of(
     st.text(max_size=4),
     st.lists(st.sampled_from(TOKENS), max_size=6).map("".join),
 )
-calendars = st.sampled_from(CALENDARS) | st.one_of(
+odd_calendars = st.one_of(
     st.lists(labels, min_size=1, max_size=T)
     for labels in (
         odd_cells,
@@ -54,8 +54,10 @@ calendars = st.sampled_from(CALENDARS) | st.one_of(
         st.from_regex(r"199[0-2][-:.QMW][0-5]?[0-9]", fullmatch=True),
     )
 )
+# Half of the calendars are sound, so that many frames get as far as a test.
+calendars = st.booleans().flatmap(lambda odd: odd_calendars if odd else st.sampled_from(CALENDARS))
 expressions = st.recursive(
-    st.sampled_from(["y", "z", "y", "Q('z')", "unit", "time", "trend", "w", "0", "2", "'a'"]),
+    st.sampled_from(["y", "z"] * 6 + ["Q('z')", "unit", "time", "trend", "w", "0", "2", "'a'"]),
     lambda inner: st.one_of(
         st.builds(
             "{}({})".format,
@@ -84,7 +86,7 @@ def column(cells):
 @st.composite
 def frames(draw, calendars=calendars, most_odd=2):
     """Draw a long frame, with some cells spoilt and some rows absent."""
-    periods, n_units = draw(calendars), draw(st.integers(1, 4))
+    periods, n_units = draw(calendars), draw(st.sampled_from([3, 2, 4, 1]))
     walks = 20 + np.random.default_rng(0).normal(size=(2, n_units, len(periods))).cumsum(axis=2)
     cells = {
         "unit": [unit for unit in "abcd"[:n_units] for _ in periods],
@@ -111,6 +113,8 @@ def check(build):
         assert repr(pickle.loads(pickle.dumps(panel))) == repr(panel)
         assert panel.balance().is_balanced
         with contextlib.suppress(pu.PanelError):
+            if panel.x_names:  # IPS has no use for them
+                panel = panel.to_wide().set_axis(range(panel.n_periods)).rename_axis("time")
             result = pu.IPS(panel, lags=0, unusable="drop").fit()
             assert np.isfinite(result.statistic)
             assert 0 <= result.pvalue <= 1
@@ -136,11 +140,12 @@ def test_frames_described_wrongly(frame, data):
 
 
 @settings(max_examples=EXAMPLES)
-@given(calendars, st.lists(odd_cells, min_size=1, max_size=3), calendars, st.booleans())
+@given(calendars, st.lists(odd_cells, max_size=2), calendars, st.booleans())
 def test_odd_wide_frames(periods, units, others, transposed):
     def labels(cells):
         return pd.Index(cells, dtype=object, tupleize_cols=False)
 
+    units = ["a", "b", *units]
     walks = np.random.default_rng(0).normal(size=(len(periods), len(units))).cumsum(axis=0)
     frame = pd.DataFrame(walks, labels(periods), labels(units))
     if transposed:

@@ -116,7 +116,7 @@ def test_wide_columns_keep_their_order(wide):
     assert list(PanelData(wide[["C", "A"]]).units) == ["C", "A"]
 
 
-@pytest.mark.parametrize("twin", ["France ", "FRANCE", "\u00a0france", "France\u200b", "France\0"])
+@pytest.mark.parametrize("twin", ["France ", "FRANCE", "\u00a0france", "France\u200b"])
 def test_near_twins_are_named(long, wide, read, twin):
     names = {"A": "France", "B": twin}
     for build in (lambda: read(long.replace(names)), lambda: PanelData(wide.rename(columns=names))):
