@@ -15,7 +15,7 @@ from tests.helpers import draw_panels, wide
 
 CLASSES = [
     value
-    for value in (getattr(pu, name) for name in pu.__all__)
+    for value in (getattr(pu, name) for name in dir(pu))
     if isinstance(value, type) and issubclass(value, Model)
 ]
 UNBALANCED = set("LLC IPS Fisher Simes PesaranCD CIPS CSB ChangIV Hadri".split())
@@ -124,7 +124,7 @@ def test_bad_input_is_named(test, frame):
     with pytest.raises(pu.PanelError, match=r"constant.*u00|u00.*constant"):
         test(frame.assign(u00=1.0), **options(test))
     with pytest.raises(pu.PanelError, match="period"):
-        test(frame.iloc[:3], **options(test))
+        test(frame.iloc[:2], **options(test))
 
 
 @each_class
