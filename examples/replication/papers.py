@@ -33,10 +33,12 @@ class Paper:
     reps: int
     quick: list[tuple[Any, ...]]  # values of the keys
     reproduced: list[str]  # the statistics that a quick run must match
+    usual: Callable[[pd.DataFrame], pd.Series] | None = None  # marks the cells to run, if not all
 
-    def published(self) -> pd.DataFrame:
-        """Return the published cells."""
-        return pd.read_csv(Path(__file__).parent / "published" / f"{self.name}.csv")
+    def published(self, everything: bool) -> pd.DataFrame:
+        """Return the published cells: all, or those that are usually run."""
+        cells = pd.read_csv(Path(__file__).parent / "published" / f"{self.name}.csv")
+        return cells if everything or self.usual is None else cells[self.usual(cells)]
 
 
 def westerlund(trend: str, tau: int, n: int, t: int) -> Experiment:
@@ -82,14 +84,20 @@ def psy(trend: str, errors: str, n: int, t: int) -> Experiment:
 
 
 def kyh(trend: str, dgp: int, n: int, t: int, r2: float) -> Experiment:
-    """Set up Tables 1-4, at three of their six roots."""
+    """Set up Tables 1-4."""
     opoc = partial(pu.OPOC, unit=0, stationary=list(range(1, n)), max_lags=4)
     rules = {"single": "single", "factor": "factor", "power": "power", "adj_r2": "adjusted_r2"}
     tests = {f"opoc_{name}": partial(opoc, select=rule) for name, rule in rules.items()}
     names = {(test, "Lambda"): test for test in tests} | {("adf_gls", "t"): "adf_gls"}
     tests["adf_gls"] = partial(pu.DFGLS, unit=0, lags="maic", max_lags=4, perron_qu=False)
     design = mc.KYHDesign(n, t, trend=trend, dgp=dgp, r2=r2)
-    return Experiment(mc.grid(design, root=[1, 0.96, 0.9]), tests, names)
+    return Experiment(mc.grid(design, root=[1, 0.98, 0.96, 0.94, 0.92, 0.9]), tests, names)
+
+
+def kyh_sixth(cells: pd.DataFrame) -> pd.Series:
+    """Mark three roots at one R2 for each table, N and T. The R2 rotates, as in a Latin square."""
+    turn = (cells["table"] + 2 * (cells["N"] == 10) + (cells["T"] == 200)) % 3
+    return cells["root"].isin([1, 0.96, 0.9]) & (cells["r2"] == turn.map({0: 0.3, 1: 0.6, 2: 0.9}))
 
 
 PAPERS = {
@@ -134,6 +142,7 @@ PAPERS = {
             reps=1000,
             quick=[("c", 1, 5, 100, 0.6)],
             reproduced=["adf_gls", "opoc_single", "opoc_power", "opoc_adj_r2"],
+            usual=kyh_sixth,
         ),
     ]
 }

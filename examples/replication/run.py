@@ -12,7 +12,7 @@ from typing import Any
 
 import numpy as np
 import pandas as pd
-from checkpoint import add_arguments, default_folder, markdown, resumed
+from common import command_line, default_folder, markdown, resumed
 from papers import PAPERS, Paper
 
 from panelur import montecarlo as mc
@@ -29,7 +29,10 @@ def simulate(
     """Run one experiment, and return its published cells with our rates beside them."""
     experiment = paper.experiment(*key)
     levels = sorted(set(cells.get("level", [0.05])))
-    study = mc.Study(experiment.tests, experiment.designs)
+    designs = experiment.designs
+    if "root" in cells:
+        designs = [design for design in designs if np.min(design.root) in set(cells["root"])]
+    study = mc.Study(experiment.tests, designs)
     table = study.run(reps, level=levels, rng=args.seed, n_jobs=args.jobs, progress=False)
     names = zip(table["test"], table["statistic"], strict=True)
     table["statistic"] = [experiment.names.get(name) for name in names]
@@ -44,11 +47,13 @@ def simulate(
 def replicate(paper: Paper, args: argparse.Namespace) -> pd.DataFrame:
     """Run, or pick up, each of a paper's experiments."""
     reps = args.reps or (QUICK_REPS if args.quick else paper.reps)
-    groups = paper.published().groupby(paper.keys)
+    groups = paper.published(args.all).groupby(paper.keys)
     groups = [(key, cells) for key, cells in groups if key in paper.quick or not args.quick]
     parts = []
     for done, (key, cells) in enumerate(groups, 1):
-        name = "_".join(map(str, (paper.name, *key, f"reps{reps}", f"seed{args.seed}")))
+        name = "_".join(
+            map(str, (paper.name, *key, f"cells{len(cells)}", f"reps{reps}", f"seed{args.seed}"))
+        )
         compute = partial(simulate, paper, key, cells, reps, args)
         parts.append(resumed(args.checkpoint, name, compute))
         print(f"{done}/{len(groups)} {name}", file=sys.stderr)
@@ -102,22 +107,16 @@ def misses(cells: pd.DataFrame) -> pd.DataFrame:
 
 def main() -> int:
     """Run the command line, and return the exit status."""
-    parser = argparse.ArgumentParser(
-        description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter
-    )
-    parser.add_argument("papers", nargs="*", help=f"any of {', '.join(PAPERS)} (default: all)")
+    parser = command_line(__doc__, list(PAPERS))
     parser.add_argument("--quick", action="store_true", help="check a few cells of each paper")
-    add_arguments(parser)
+    parser.add_argument("--all", action="store_true", help="run all of kyh, not a sixth")
     args = parser.parse_args()
-    if unknown := set(args.papers) - PAPERS.keys():
-        parser.error(f"unknown paper {unknown.pop()!r}: choose from {', '.join(PAPERS)}")
-    names = args.papers or list(PAPERS)
+    names = args.names or list(PAPERS)
     if args.load:
         cells = pd.read_csv(args.load).query("paper in @names")
     else:
         if not args.quick:
             args.checkpoint = args.checkpoint or default_folder()
-            print(f"Finished experiments are kept in {args.checkpoint}", file=sys.stderr)
         cells = pd.concat([replicate(PAPERS[name], args) for name in names], ignore_index=True)
     if args.save:
         cells.to_csv(args.save, index=False, float_format="%.4g")

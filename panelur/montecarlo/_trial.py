@@ -1,8 +1,9 @@
 """One test on the panels of one design: the steps of ``fit``, taken on whole batches."""
 
+import copy
 from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
-from typing import Self
+from typing import Any, Self
 
 import numpy as np
 
@@ -91,16 +92,16 @@ class Trial:
             keys = np.broadcast_to(output.details.get("null_key", 0), usable.shape)
             distinct, where = np.unique(keys[usable], return_index=True)
             firsts = zip(distinct, np.flatnonzero(usable)[where], strict=True)
-            return Chunk(statistics, {}, keys, {int(k): _copy(output.take(i)) for k, i in firsts})
+            return Chunk(statistics, {}, keys, {int(k): _take(output, [i]) for k, i in firsts})
         runner = Runner.from_options(seed, None, False)
         if self.spec.reps is None:
             return Chunk(statistics, self._one_draw_each(panels, output, usable, runner))
         pvalues = {name: np.full(len(usable), np.nan) for name in statistics}
         for i in map(int, np.flatnonzero(usable)):
-            one = output.take(i)
-            laws = self._own_laws(_take(panels, i), one, self.spec.reps, runner.branch(i))
+            one = self._on(panels, output, [i])
+            laws = self._own_laws(one, self.spec.reps, runner.branch(i))
             if next(iter(laws.values())).failed <= self.spec.reps / 2:
-                for name, pvalue in self._pvalues(laws, one.statistics).items():
+                for name, pvalue in self._pvalues(laws, one._output.statistics).items():
                     pvalues[name][i] = pvalue[0]
         return Chunk(statistics, pvalues)
 
@@ -162,21 +163,30 @@ class Trial:
     def _one_draw_each(
         self, panels: Panels, output: Output, usable: np.ndarray, runner: Runner
     ) -> Columns:
-        model, rng = self.model, runner.generator()
-        if self.method == "bootstrap":
-            drawn = model._resampler(panels, self.spec.scheme).draw(rng, len(usable))
-        else:
-            own = [output.take(i) if ok else model._output for i, ok in enumerate(usable)]
-            drawn = _stack([model._null_sampler(one).draw(rng, 1) for one in own])
-        return evaluate(model._kernel, drawn).statistics
+        draws = {name: np.full(len(usable), np.nan) for name in output.statistics}
+        if usable.any():
+            model = self._on(panels, output, usable)
+            if self.method == "bootstrap":
+                sampler = model._resampler(model._panels, self.spec.scheme)
+            else:
+                sampler = model._null_sampler(model._output)
+            drawn = sampler.draw(runner.generator(), int(usable.sum()))
+            for name, values in evaluate(model._kernel, drawn).statistics.items():
+                draws[name][usable] = values
+        return draws
 
-    def _own_laws(
-        self, panels: Panels, output: Output, reps: int, runner: Runner
-    ) -> dict[str, Empirical]:
+    def _own_laws(self, model: Model, reps: int, runner: Runner) -> dict[str, Empirical]:
         if self.method == "simulated":
-            return self.model._simulated_laws(output, reps, runner)
-        sampler = self.model._resampler(panels, self.spec.scheme)
-        return bootstrap(self.model._kernel, sampler, output, reps, runner)[0]
+            return model._simulated_laws(model._output, reps, runner)
+        sampler = model._resampler(model._panels, self.spec.scheme)
+        return bootstrap(model._kernel, sampler, model._output, reps, runner)[0]
+
+    def _on(self, panels: Panels, output: Output, which: Any) -> Model:
+        """Return the test as if built on some replications, for nulls that are fitted to them."""
+        model = copy.copy(self.model)
+        x = None if panels.x is None else panels.x[which]
+        model._panels, model._output = replace(panels, y=panels.y[which], x=x), _take(output, which)
+        return model
 
 
 def _usable(output: Output) -> np.ndarray:
@@ -189,17 +199,7 @@ def _usable(output: Output) -> np.ndarray:
     return usable
 
 
-def _copy(output: Output) -> Output:
-    """Detach a replication from its batch, which a view would keep in memory."""
+def _take(output: Output, which: Any) -> Output:
+    """Copy some replications, given as a list or a mask. A view would keep the batch in memory."""
     parts = (output.statistics, output.units, output.details)
-    return Output(*({name: values.copy() for name, values in part.items()} for part in parts))
-
-
-def _take(panels: Panels, i: int) -> Panels:
-    x = None if panels.x is None else panels.x[i : i + 1]
-    return replace(panels, y=panels.y[i : i + 1], x=x)
-
-
-def _stack(batches: list[Panels]) -> Panels:
-    x = None if batches[0].x is None else np.concatenate([panels.x for panels in batches])
-    return replace(batches[0], y=np.concatenate([panels.y for panels in batches]), x=x)
+    return Output(*({name: values[which] for name, values in part.items()} for part in parts))

@@ -35,6 +35,12 @@ def walks(rng, root=1.0, broken=0.0, value=1.0):
         (pu.ChangIV, "asymptotic", mc.ChangDesign(5, 30)),
         (pu.MADF, "simulated", SMALL),
         (pu.Hadri, "asymptotic", RAGGED),
+        (pu.PANIC, "asymptotic", mc.FactorDesign(12, 40, loadings=(0, 1))),
+        (partial(pu.DFGLS, unit=4), "simulated", RAGGED),
+        (partial(pu.KPSS, unit=1), "simulated", SMALL),
+        (partial(pu.TrendSlope, unit=1), "asymptotic", SMALL),
+        (partial(pu.OPOC, unit=0, stationary=[1, 2]), "asymptotic", mc.KYHDesign(3, 50)),
+        (partial(pu.CovariateADF, unit=0), "asymptotic", mc.PSYDesign(3, 50)),
     ],
 )
 def test_a_study_decides_as_fit_does_panel_by_panel(test, method, design):
@@ -56,6 +62,25 @@ def test_a_full_bootstrap_gives_the_pvalues_of_fit_up_to_its_random_error():
     expected = [test(panel).fit("bootstrap", reps=999).pvalue for panel in SMALL.samples(5)]
     got = drawn.loc[drawn["statistic"] == "W_tbar", "pvalue"]
     np.testing.assert_allclose(got, expected, atol=4 * np.sqrt(2 * 0.25 / 999))
+
+
+@pytest.mark.parametrize("reps", [None, 499])
+@pytest.mark.parametrize(
+    "test",
+    [partial(pu.OPOC, unit=0, stationary=[1, 2], select=None), partial(pu.MoonPerron, n_factors=1)],
+)
+def test_a_null_that_is_fitted_to_the_data_is_fitted_to_each_replication(test, reps):
+    design = mc.KYHDesign(3, 50) if test.func is pu.OPOC else SMALL.under_null()
+    study = mc.Study(mc.Spec(test, "simulated", reps=reps), design)
+    if reps is None:
+        limit = mc.Study(test, design).replications(600)
+        pooled = study.replications(600)
+        assert pooled["value"].equals(limit["value"])
+        assert pooled["pvalue"].mean() == pytest.approx(0.5, abs=0.1)
+    else:
+        expected = [test(panel).fit("simulated", reps=reps).pvalue for panel in design.samples(4)]
+        got = study.replications(4)["pvalue"][:4]
+        np.testing.assert_allclose(got, expected, atol=4 * np.sqrt(2 * 0.25 / reps))
 
 
 def test_one_draw_a_replication_finds_that_the_bootstrap_cures_a_factor():
