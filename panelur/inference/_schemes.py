@@ -15,6 +15,7 @@ from panelur.inference._kernel import Panels, Sampler
 from panelur.inference._samplers import integrate
 from panelur.numerics._autoregression import ar_residuals, autoregress, yule_walker
 from panelur.numerics._detrend import differences
+from panelur.numerics._pooled_autoregression import pooled_yule_walker
 from panelur.numerics._spans import Spans
 from panelur.numerics._types import Floats, Ints, Trend
 
@@ -54,12 +55,22 @@ class _Resampler(ABC):
 class _SieveWild(_Resampler):
     """Autoregressive residuals, with one random sign for each date."""
 
-    def __init__(self, panels: Panels, trend: Trend, orders: Ints) -> None:
+    def __init__(self, panels: Panels, trend: Trend, orders: Ints, pooled: bool) -> None:
         super().__init__(panels, trend)
         self._orders = np.full(self._all_spans.n_units, np.max(orders))
         self._orders[: self.spans.n_units] = orders
-        self._phi = yule_walker(self._u, self._orders)
+        self._phi = self._pooled_fit(trend) if pooled else yule_walker(self._u, self._orders)
         self._e = ar_residuals(self._u, self._phi)
+
+    def _pooled_fit(self, trend: Trend) -> Floats:
+        """Pool the units; each extra variable is a group of its own."""
+        n, lengths = self.spans.n_units, self._all_spans.lengths - 1
+        groups = [slice(n), *(slice(j, j + 1) for j in range(n, len(lengths)))]
+        fits = [
+            pooled_yule_walker(self._u[:, g], self._orders[g], lengths[g], trend == "ct")
+            for g in groups
+        ]
+        return np.concatenate(fits, axis=-1)
 
     def _differences(self, rng: np.random.Generator, size: int) -> Floats:
         signs = 2.0 * rng.integers(2, size=(size, 1, self._e.shape[-1])) - 1
@@ -69,8 +80,8 @@ class _SieveWild(_Resampler):
 class _Sieve(_SieveWild):
     """The same residuals, drawn by date with replacement (Maddala and Wu 1999; Chang 2004)."""
 
-    def __init__(self, panels: Panels, trend: Trend, orders: Ints) -> None:
-        super().__init__(panels, trend, orders)
+    def __init__(self, panels: Panels, trend: Trend, orders: Ints, pooled: bool) -> None:
+        super().__init__(panels, trend, orders, pooled)
         complete = self._all_spans.differenced().mask(self._orders).all(axis=0)
         if complete.sum() < _MIN_COMPLETE_ROWS:
             raise PanelError(
@@ -95,8 +106,15 @@ class _AutoregressiveWild(_Resampler):
 
 
 @np.errstate(all="ignore")
-def resampler(scheme: Scheme, panels: Panels, trend: Trend, orders: Ints) -> Sampler:
-    """Fit a scheme. ``orders`` are the units' sieve orders; extra variables get the largest."""
+def resampler(
+    scheme: Scheme, panels: Panels, trend: Trend, orders: Ints, pooled: bool = False
+) -> Sampler:
+    """Fit a scheme. ``orders`` are the units' sieve orders; extra variables get the largest.
+
+    ``pooled`` shrinks the units' autoregressions towards each other. It is for a test that
+    searches its lags: such a test skips small coefficients, so noise in the sieve would reach it
+    as serial correlation that the data do not have, and make it reject too seldom.
+    """
     if scheme == "ar_wild":
         return _AutoregressiveWild(panels, trend)
-    return (_Sieve if scheme == "sieve" else _SieveWild)(panels, trend, orders)
+    return (_Sieve if scheme == "sieve" else _SieveWild)(panels, trend, orders, pooled)

@@ -1,0 +1,62 @@
+"""Autoregressions of many series, each shrunk towards what the series have in common."""
+
+import numpy as np
+
+from panelur.numerics._autoregression import ar_residuals, yule_walker
+from panelur.numerics._types import Bools, Floats, Ints
+
+# In standard errors: a mean closer to zero is zero, and a series farther out is left alone.
+_SIGNIFICANT = 2.0
+_OUTLYING = 3.5
+
+_STATIONARY = 0.98
+
+
+def pooled_yule_walker(u: Floats, orders: Ints, lengths: Ints, demeaned: bool) -> Floats:
+    """Fit stationary autoregressions to ``u`` (..., series, periods), zero outside their spans.
+
+    At each lag the partial autocorrelations are freed of their bias and of the part of their
+    spread that is sampling noise. Returns coefficients (lag, ..., series), like ``yule_walker``.
+    """
+    own = yule_walker(u, orders)
+    z = ar_residuals(u, own)
+    z /= np.linalg.norm(z, axis=-1, keepdims=True)
+    phi = np.zeros_like(own)
+    for k, partial in enumerate(_partial_autocorrelations(own)):
+        lag, used = k + 1, k < orders
+        mean = _mean(partial, used)
+        # The bias of least squares (Shaman and Stine 1988), and lag / T more from Yule-Walker.
+        bias = -(demeaned * (1 + mean) + (lag % 2 == 0) + (2 * lag + 1) * mean) / lengths
+        partial = _shrink(partial - bias, z[..., lag:] * z[..., :-lag], used)
+        partial = np.where(used, np.clip(partial, -_STATIONARY, _STATIONARY), 0)
+        phi[:k] -= partial * phi[:k][::-1]
+        phi[k] = partial
+    return phi
+
+
+def _partial_autocorrelations(phi: Floats) -> Floats:
+    """Run Levinson and Durbin's recursion backwards."""
+    out = phi.copy()
+    for k in range(len(phi) - 1, 0, -1):
+        out[:k] = (out[:k] + out[k] * out[:k][::-1]) / (1 - out[k] ** 2)
+    return out
+
+
+def _shrink(estimates: Floats, terms: Floats, used: Bools) -> Floats:
+    """Shrink ``estimates`` (..., series), whose errors are the sums over time of ``terms``.
+
+    Squaring the terms date by date allows for dependence between the series and for variances
+    that change. The weights give the results the spread of the true values, which a posterior
+    mean would understate.
+    """
+    common = (used / used.sum())[None] @ terms
+    noise = np.vecdot(terms - common, terms - common)
+    mean = _mean(estimates, used)
+    deviation = estimates - mean
+    spread = np.maximum(_mean(deviation**2 - noise, used), 0)
+    weight = np.where(deviation**2 >= _OUTLYING**2 * noise, 1, np.sqrt(spread / (spread + noise)))
+    return mean * (mean**2 > _SIGNIFICANT**2 * np.vecdot(common, common)) + weight * deviation
+
+
+def _mean(values: Floats, used: Bools) -> Floats:
+    return values.mean(axis=-1, keepdims=True, where=used)
