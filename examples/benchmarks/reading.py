@@ -1,15 +1,14 @@
 """Time the building of a PanelData from long rows with text dates, beside pandas' pivot."""
 
-import time
-from collections.abc import Callable
+from functools import partial
 
 import numpy as np
 import pandas as pd
+from timing import Row, best_time, duration
 
 import panelur as pu
 
 N_PERIODS = 200
-SIZES = (500_000, 2_000_000)
 
 
 def long_frame(n_rows: int, shuffled: bool) -> pd.DataFrame:
@@ -27,33 +26,18 @@ def long_frame(n_rows: int, shuffled: bool) -> pd.DataFrame:
     return frame.sample(frac=1, random_state=0, ignore_index=True) if shuffled else frame
 
 
-def best_time(work: Callable[[], object], repeats: int) -> float:
-    """Return the least CPU time of several runs, in seconds."""
-    times = []
-    for _ in range(repeats):
-        start = time.process_time()
-        work()
-        times.append(time.process_time() - start)
-    return min(times)
-
-
-def time_reading(n_rows: int, shuffled: bool = False, repeats: int = 3) -> dict[str, float]:
-    """Return the CPU seconds that PanelData and pivot take on one frame, and their ratio."""
-    frame = long_frame(n_rows, shuffled)
-    ours = best_time(lambda: pu.PanelData(frame, "y", entity="unit", time="date"), repeats)
-    pivot = best_time(lambda: frame.pivot(index="date", columns="unit", values="y"), repeats)
-    return {"PanelData": ours, "pivot": pivot, "ratio": ours / pivot}
-
-
-def reading_timings(sizes: tuple[int, ...] = SIZES) -> pd.DataFrame:
-    """Return the timings at each size, with the rows sorted and shuffled."""
-    rows = [
-        {"rows": n_rows, "shuffled": shuffled, **time_reading(n_rows, shuffled)}
-        for n_rows in sizes
-        for shuffled in (False, True)
-    ]
-    return pd.DataFrame(rows)
-
-
-if __name__ == "__main__":
-    print(reading_timings().round(3).to_string(index=False))
+def run() -> list[Row]:
+    """Time half a million and two million rows, sorted and shuffled."""
+    rows = []
+    read = partial(pu.PanelData, y="y", entity="unit", time="date")
+    for order in ("sorted", "shuffled"):
+        frames = [long_frame(n_rows, order == "shuffled") for n_rows in (500_000, 2_000_000)]
+        quarter, ours = (best_time(partial(read, frame), 3) for frame in frames)
+        pivot = best_time(partial(frames[1].pivot, index="date", columns="unit", values="y"), 3)
+        measured = (
+            f"{duration(ours)}, {ours / pivot:.2f} times `pivot`; {ours / quarter:.1f} times a "
+            "quarter of the rows"
+        )
+        work = f"PanelData from 2 million {order} rows with text dates"
+        rows.append(Row(work, measured, "2 times; linear", ours < 2 * pivot and ours < 6 * quarter))
+    return rows

@@ -21,6 +21,13 @@ from panelur.numerics._long_run import KernelName, LongRun
 from panelur.numerics._types import Floats, Trend
 
 
+def _pooled_fit(means: Mapping[str, Floats], n_units: int) -> tuple[Floats, Floats, Floats]:
+    """Return the slope of pooled e on pooled v, its standard error and the error variance."""
+    slope = means["ev"] / means["vv"]
+    variance = (means["ee"] - slope * means["ev"]) / means["rows"]
+    return slope, np.sqrt(variance / (n_units * means["vv"])), variance
+
+
 @dataclass(frozen=True, eq=False)
 class LLCKernel(PooledKernel):
     """Pools the units' partialled-out ADF regressions, each scaled by its standard error."""
@@ -45,9 +52,7 @@ class LLCKernel(PooledKernel):
         return terms, fit.columns() | {"bandwidth": bandwidth}
 
     def pool(self, means: Mapping[str, Floats], n_units: int) -> Columns:
-        rows, slope = means["rows"], means["ev"] / means["vv"]
-        variance = (means["ee"] - slope * means["ev"]) / rows
-        se = np.sqrt(variance / (n_units * means["vv"]))
+        rows, (slope, se, variance) = means["rows"], _pooled_fit(means, n_units)
         mu, sigma = llc_adjustments(self.trend, rows)
         bias = n_units * rows * means["ratio"] * se * mu / variance
         return {"t_star": (slope / se - bias) / sigma}
@@ -119,9 +124,10 @@ class LLC(UnitADFTest):
         return super()._settings() | {"Long-run variance": self._bandwidth.describe(used)}
 
     def _own_diagnostics(self) -> dict[str, Any]:
-        means = self._output.details
+        slope, se, _ = _pooled_fit(self._output.details, self._data.n_units)
         return {
-            "rho": float(1 + means["ev"][0] / means["vv"][0]),
+            "rho": float(1 + slope[0]),
+            "unadjusted_t": float(slope[0] / se[0]),
             "bandwidth": float(self._output.units["bandwidth"].mean()),
         }
 

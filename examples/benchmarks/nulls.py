@@ -1,0 +1,58 @@
+"""The cost of simulated nulls and of the bootstrap: against drawing, in N, in threads, in memory."""
+
+from functools import partial
+
+import numpy as np
+from timing import SEEDS, Row, best_time, duration, peak_allocation, walks
+
+import panelur as pu
+
+
+def draw_walks() -> None:
+    """Draw CIPS's 10,000 null panels with NumPy, in chunks that stay in the cache."""
+    rng = np.random.default_rng(0)
+    for _ in range(1000):
+        rng.standard_normal((10, 32, 123)).cumsum(axis=-1)
+
+
+def fit(test: type, y: np.ndarray, method: str, **options: int) -> float:
+    """Run a whole fit with a new seed."""
+    return test(y).fit(method, rng=next(SEEDS), **options).pvalue
+
+
+def run() -> list[Row]:
+    """Time default fits."""
+    small, large = walks(32, 123), walks(1000, 200)
+    draw, cips = best_time(draw_walks), best_time(partial(fit, pu.CIPS, small, "simulated"))
+    big = best_time(partial(fit, pu.CIPS, large, "simulated"), 2)
+    rows = [
+        Row(
+            "CIPS, 10,000 null draws, 32 by 123",
+            f"{duration(cips)}, {cips / draw:.2f} times the drawing of the walks",
+            "2 times",
+            cips <= 2 * draw,
+        ),
+        Row(
+            "CIPS, 10,000 null draws, 1,000 by 200",
+            f"{duration(big)}, {big / cips:.1f} times the fit at 32 by 123",
+            "4 times",
+            big <= 4 * cips,
+        ),
+    ]
+    for test in (pu.CIPS, pu.CSB, pu.IPS):
+        a, b = (best_time(partial(fit, test, walks(n, 50), "simulated"), 1) for n in (1000, 10000))
+        work = f"{test.__name__}, simulated, 1,000 and 10,000 units by 50"
+        rows.append(Row(work, f"{duration(a)} and {duration(b)}", "flat in N", b < 1.5 * a))
+    for test, y, method in ((pu.CIPS, small, "simulated"), (pu.IPS, walks(50, 100), "bootstrap")):
+        work = partial(fit, test, y, method)
+        one, two = (best_time(partial(work, reps=10_000, n_jobs=n), 3) for n in (1, 2))
+        name = f"{test.__name__}, {method}"
+        rows.append(
+            Row(f"Two threads: {name}", f"{one / two:.2f} times one", "1.6", one > 1.6 * two)
+        )
+        few, many = (peak_allocation(partial(work, reps=reps)) / 1e6 for reps in (1_000, 20_000))
+        measured = f"{few:.1f} MB and {many:.1f} MB"
+        rows.append(
+            Row(f"Memory at 1,000 and 20,000 draws: {name}", measured, "flat", many < 1.2 * few)
+        )
+    return rows

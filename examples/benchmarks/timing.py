@@ -1,0 +1,76 @@
+"""What the benchmarks share: panels, clocks, a fresh process and the row that they report."""
+
+import multiprocessing
+import sys
+import time
+import tracemalloc
+from collections.abc import Callable
+from concurrent.futures import ProcessPoolExecutor
+from itertools import count
+from typing import Any, NamedTuple
+
+import numpy as np
+
+# A new seed for every timed fit, so that none is answered from the cache of simulated nulls.
+SEEDS = count(1)
+
+
+class Row(NamedTuple):
+    """One line of the report."""
+
+    work: str
+    measured: str
+    target: str
+    met: bool
+
+
+def walks(n_units: int, n_periods: int, ar: float = 0.0, factor: float = 0.0) -> np.ndarray:
+    """Return random walks, periods by units, with AR(1) steps and a common factor."""
+    rng = np.random.default_rng(0)
+    steps = rng.standard_normal((n_periods, n_units))
+    if factor:
+        steps += factor * rng.standard_normal((n_periods, 1)) * rng.uniform(0.5, 1.5, n_units)
+    for t in range(1, n_periods):
+        steps[t] += ar * steps[t - 1]
+    return np.cumsum(steps, axis=0, out=steps)
+
+
+def best_time(work: Callable[[], object], repeats: int = 5) -> float:
+    """Return the least wall-clock seconds of several runs."""
+    times = []
+    for _ in range(repeats):
+        start = time.perf_counter()
+        work()
+        times.append(time.perf_counter() - start)
+    return min(times)
+
+
+def peak_allocation(work: Callable[[], object]) -> int:
+    """Return the most bytes that the work held at once."""
+    tracemalloc.start()
+    try:
+        work()
+        return tracemalloc.get_traced_memory()[1]
+    finally:
+        tracemalloc.stop()
+
+
+def in_fresh_process(work: Callable[..., object], *args: Any) -> tuple[float, int]:
+    """Return the seconds of ``work(*args)`` in a new interpreter, and its peak resident bytes."""
+    with ProcessPoolExecutor(1, multiprocessing.get_context("spawn")) as pool:
+        return pool.submit(_measure, work, *args).result()
+
+
+def duration(seconds: float) -> str:
+    """Format a time."""
+    return f"{seconds * 1000:.1f} ms" if seconds < 0.1 else f"{seconds:.2f} s"
+
+
+def _measure(work: Callable[..., object], *args: Any) -> tuple[float, int]:
+    seconds = best_time(lambda: work(*args), 1)
+    if sys.platform == "linux":  # getrusage would report the parent's peak if that is higher
+        with open("/proc/self/status") as status:
+            return seconds, 1024 * next(int(s.split()[1]) for s in status if s.startswith("VmHWM"))
+    import resource
+
+    return seconds, resource.getrusage(resource.RUSAGE_SELF).ru_maxrss
