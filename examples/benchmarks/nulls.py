@@ -1,4 +1,4 @@
-"""The cost of simulated nulls and of the bootstrap: against drawing, in N, in threads, in memory."""
+"""The cost of simulated nulls and of the bootstrap, by units, threads and draws."""
 
 from functools import partial
 

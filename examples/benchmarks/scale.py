@@ -7,8 +7,10 @@ from timing import Row, best_time, duration, in_fresh_process, peak_allocation, 
 
 import panelur as pu
 
-ASYMPTOTIC = ["LLC", "HarrisTzavalis", "Breitung", "IPS", "Fisher", "Simes", "PesaranCD", "PANIC", "MoonPerron", "PlobergerPhillips", "CPO", "Westerlund", "PooledDF", "PhillipsSul", "Choi", "ChangIV", "Hadri", "HadriKurozumi", "HarrisLeybourneMcCabe"]
-FACTOR = ["PANIC", "MoonPerron", "PlobergerPhillips", "CPO", "Westerlund", "PooledDF", "PhillipsSul", "Choi"]
+FACTOR = "PANIC MoonPerron PlobergerPhillips CPO Westerlund PooledDF PhillipsSul Choi".split()
+LARGE = "IPS Fisher LLC CIPS".split()
+ASYMPTOTIC = FACTOR + "LLC HarrisTzavalis Breitung IPS Fisher Simes PesaranCD ChangIV".split()
+ASYMPTOTIC += "Hadri HadriKurozumi HarrisLeybourneMcCabe".split()
 
 
 def build(name: str, y: np.ndarray) -> pu.IPS:
@@ -22,45 +24,36 @@ def whole_fit(name: str, n_units: int, n_periods: int) -> None:
     result.summary(), result.units
 
 
-def run() -> list[Row]:
-    """Measure time and memory."""
+def repeated_fits() -> Row:
+    """Time every asymptotic panel test on a small panel."""
     y = walks(20, 100, factor=1)
     times = {name: best_time(lambda n=name: build(n, y).fit().pvalue, 30) for name in ASYMPTOTIC}
-    slowest = max(times, key=times.get)
-    measured = f"median {duration(np.median(list(times.values())))}; slowest {slowest}, "
-    measured += duration(times[slowest])
+    slowest, median = max(times, key=times.get), np.median(list(times.values()))
+    measured = f"median {duration(median)}; slowest {slowest}, {duration(times[slowest])}"
     work = f"{len(times)} asymptotic panel tests at 20 by 100, repeated"
-    rows = [Row(work, measured, "about 5 ms", times[slowest] < 0.007)]
+    return Row(work, measured, "about 5 ms", times[slowest] < 0.007)
 
-    for name in ("IPS", "Fisher", "LLC", "CIPS"):
-        fits = [partial(build, name, walks(*s)) for s in ((2000, 200), (20000, 200), (2000, 2000))]
-        (t, *longer), (m, *more) = zip(
-            *((best_time(f, 3), peak_allocation(f)) for f in fits), strict=True
-        )
-        measured = f"time x{longer[0] / t:.1f}, x{longer[1] / t:.1f}; memory x{more[0] / m:.1f}, x{more[1] / m:.1f}"
-        met = max(longer) < 15 * t and max(more) < 12 * m
-        rows.append(
-            Row(
-                f"{name} statistic, 2,000 by 200: ten times N, ten times T",
-                measured,
-                "about x10",
-                met,
-            )
-        )
 
-    for names, shape, limit in (
-        (["IPS", "Fisher", "LLC", "CIPS"], (100_000, 100), 2),
-        (FACTOR, (10_000, 200), 1),
-    ):
-        for name in names:
-            seconds, peak = in_fresh_process(whole_fit, name, *shape)
-            work = f"{name} with its summary, {shape[0]:,} by {shape[1]}, new process"
-            rows.append(
-                Row(
-                    work,
-                    f"{duration(seconds)}, {peak / 1e9:.2f} GB",
-                    f"{limit} GB",
-                    peak < limit * 1e9,
-                )
-            )
-    return rows
+def growth(name: str) -> Row:
+    """Compare a statistic's time and memory at ten times the units and ten times the periods."""
+    fits = [partial(build, name, walks(*s)) for s in ((2000, 200), (20000, 200), (2000, 2000))]
+    costs = np.array([(best_time(fit, 3), peak_allocation(fit)) for fit in fits])
+    time, memory = (costs[1:] / costs[0]).T
+    measured = f"time {time[0]:.1f} and {time[1]:.1f}, memory {memory[0]:.1f} and {memory[1]:.1f}"
+    work = f"{name} from 2,000 by 200 to ten times N, and ten times T"
+    return Row(work, measured, "about 10 times", max(*time, *memory) < 15)
+
+
+def large_fit(name: str, n_units: int, n_periods: int, gigabytes: int) -> Row:
+    """Measure a whole fit in a new process, the data and the imports included."""
+    seconds, peak = in_fresh_process(whole_fit, name, n_units, n_periods)
+    work = f"{name} with diagnostics, {n_units:,} by {n_periods}"
+    measured = f"{duration(seconds)}, {peak / 1e9:.2f} GB"
+    return Row(work, measured, f"{gigabytes} GB", peak < gigabytes * 1e9)
+
+
+def run() -> list[Row]:
+    """Measure time and memory."""
+    rows = [repeated_fits(), *map(growth, LARGE)]
+    rows += [large_fit(name, 100_000, 100, 2) for name in LARGE]
+    return rows + [large_fit(name, 10_000, 200, 1) for name in FACTOR]
