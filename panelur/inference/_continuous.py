@@ -7,8 +7,8 @@ import numpy as np
 from panelur.inference._laws import Law
 from panelur.numerics._types import Floats
 
-_REACH = 20.0  # quantiles are sought within sinh(20), about 2e8
-_HALVINGS = 40
+_REACH = 32.0  # quantiles are sought within sinh(32), about 4e13
+_HALVINGS = 50
 
 
 class ContinuousLaw(Law):

@@ -8,9 +8,12 @@ With a trend, V(s) = B(s) - 3 (1 - l) m s for the bridge B and m = int s B. So v
 m, and D = int (B - 3 m s)^2 + 3 l^2 m^2, of which only the first part is inverted.
 """
 
+import functools
+from collections.abc import Callable
 from dataclasses import dataclass
 
 import numpy as np
+from scipy import special
 
 from panelur.inference._continuous import ContinuousLaw, gauss_legendre
 from panelur.numerics._detrend import GLS_CBAR
@@ -22,7 +25,8 @@ _V_PER_M = 3 * (1 - _L)
 _END_NODES = 64
 _CONTOUR = 0.4 * np.arange(32)  # in units of 1 / sqrt(d)
 _BOUNDS = (1e-8, 60.0)  # D lies within these, to rounding
-_BLOCK = 128
+_BLOCK = 16
+_SPLINE_NODES = np.linspace(-15, 1.4, 329)  # larger batches than this are interpolated, to 1e-7
 
 
 @dataclass(frozen=True)
@@ -32,8 +36,16 @@ class DFGLSLaw(ContinuousLaw):
     trend: Trend
     c: float = 0.0
 
-    @np.errstate(all="ignore")
     def cdf(self, x: Floats) -> Floats:
+        if self.c or np.size(x) <= len(_SPLINE_NODES):
+            return self._invert(x)
+        inside, p = (x > _SPLINE_NODES[0]) & (x < _SPLINE_NODES[-1]), np.empty(x.shape)
+        p[inside] = special.ndtr(_null_scores(self.trend)(x[inside]))
+        p[~inside] = self._invert(x[~inside])
+        return p
+
+    @np.errstate(all="ignore")
+    def _invert(self, x: Floats) -> Floats:
         flat = np.clip(np.ravel(x), -1e3, 1e3)
         blocks = np.split(flat, range(_BLOCK, len(flat), _BLOCK))
         beyond = np.concatenate([self._beyond(t[:, None]) for t in blocks])
@@ -72,3 +84,10 @@ class DFGLSLaw(ContinuousLaw):
         precision = k * k / scaled_variance - 3 * kappa * kappa - c**4 / spread
         factor = factor * k / (np.sqrt(scaled_variance * spread) * _V_PER_M)
         return (c - k - (v / _V_PER_M) ** 2 * precision) / 2, factor
+
+
+@functools.cache
+def _null_scores(trend: Trend) -> Callable[[Floats], Floats]:
+    from scipy.interpolate import CubicSpline
+
+    return CubicSpline(_SPLINE_NODES, special.ndtri(DFGLSLaw(trend).cdf(_SPLINE_NODES)))

@@ -22,7 +22,7 @@ from panelur.numerics._types import Floats, Trend
 _STEP = 0.1
 _CONTOUR = _STEP * np.arange(72)
 _BEND = np.tan(np.pi / 8)
-_SADDLE_GRID = np.r_[np.geomspace(1e-12, 0.5, 60), 0.65, 0.8, 0.9, 0.95]
+_SADDLE_GRID = np.r_[np.geomspace(1e-24, 0.5, 120), 0.65, 0.8, 0.9, 0.95]
 _MIN_Q = 1e-8
 _BLOCK = 256
 
@@ -39,7 +39,7 @@ class PointOptimalLaw(ContinuousLaw):
     @np.errstate(all="ignore")
     def cdf(self, x: Floats) -> Floats:
         q = np.maximum(np.divide(self.r2, 1 - self.r2), _MIN_Q)
-        arrays = np.broadcast_arrays(np.clip(x, -1e6, 1e6), self.cbar, q, self.c)
+        arrays = np.broadcast_arrays(np.clip(x, -1e14, 1e14), self.cbar, q, self.c)
         flat = np.reshape(arrays, (4, -1, 1))
         blocks = np.split(flat, range(_BLOCK, flat.shape[1], _BLOCK), axis=1)
         p = np.concatenate([_Transform(self.trend, *rest).invert(at) for at, *rest in blocks])

@@ -1,5 +1,6 @@
-"""One series with a unit root and its stationary covariates, drawn from their fitted VAR."""
+"""One series with a unit root and any stationary covariates, drawn from their fitted VAR."""
 
+from dataclasses import replace
 from typing import Literal
 
 import numpy as np
@@ -17,14 +18,15 @@ _MAX_ROOT = 0.98
 _ROWS_PER_COEFFICIENT = 4
 
 
+@np.errstate(all="ignore")
 def null_series(panels: Panels, trend: Trend) -> Floats:
     """Return the standardised (dy, x), (replications, series, periods - 1)."""
-    assert panels.x is not None
-    return standardise(np.concatenate([np.diff(panels.y), panels.x[..., 1:]], axis=1), trend)
+    covariates = [] if panels.x is None else [panels.x[..., 1:]]
+    return standardise(np.concatenate([np.diff(panels.y), *covariates], axis=1), trend)
 
 
 class VARSampler:
-    """Draws from the VAR of (dy, x), which imposes the unit root.
+    """Draws from the VAR of ``null_series``, which imposes the unit root.
 
     Fitted to one panel it gives any number of draws; fitted to a batch, one for each panel. Where
     the series are too many for one VAR, or collinear, each gets its own autoregression, and they
@@ -32,16 +34,15 @@ class VARSampler:
     """
 
     @np.errstate(all="ignore")
-    def __init__(self, panels: Panels, trend: Trend, order: VAROrder, shocks: Shocks) -> None:
-        w = null_series(panels, trend)
+    def __init__(self, w: Floats, trend: Trend, order: VAROrder, shocks: Shocks) -> None:
         _, size, n = w.shape
-        self._shocks, self._tested = shocks, panels.spans
+        self._shocks, self._tested = shocks, Spans.full(1, n + 1)
         self.spans = Spans.full(size, n + 1)  # all the series, since they set the size of a chunk
         affordable = _ROWS_PER_COEFFICIENT * size * order.largest(size, n, trend) <= n
         if affordable or (order.criterion and _ROWS_PER_COEFFICIENT * size <= n):
             most = min(order.most, n // (_ROWS_PER_COEFFICIENT * size))
-            self._fit(w[:, None], VAROrder(most, order.criterion), trend)
-            if np.isfinite(self._e).all():
+            self._fit(w[:, None], replace(order, most=most), trend)
+            if np.isfinite(self._e[np.isfinite(w).all(axis=(1, 2))]).all():
                 return
         self._fit(w[:, :, None], order, trend)
 
@@ -63,7 +64,8 @@ class VARSampler:
 
     def draw(self, rng: np.random.Generator, size: int) -> Panels:
         w = self._run(self._draw_shocks(rng, size))[..., -self.spans.n_periods :]
-        return Panels(w[:, :1].cumsum(axis=-1), self._tested, np.ascontiguousarray(w[:, 1:]))
+        x = np.ascontiguousarray(w[:, 1:]) if w.shape[1] > 1 else None
+        return Panels(w[:, :1].cumsum(axis=-1), self._tested, x)
 
     def _draw_shocks(self, rng: np.random.Generator, size: int) -> Floats:
         periods = self.spans.n_periods

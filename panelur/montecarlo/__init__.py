@@ -3,6 +3,7 @@
 from panelur.montecarlo._design import Design, FunctionDesign, grid
 from panelur.montecarlo._factor import FactorDesign
 from panelur.montecarlo._papers import ChangDesign, KYHDesign, PSYDesign, WesterlundDesign
+from panelur.montecarlo._power import opoc_power, panel_power, plot_power
 from panelur.montecarlo._spec import Spec
 from panelur.montecarlo._study import Study
 
@@ -17,4 +18,7 @@ __all__ = [
     "Study",
     "WesterlundDesign",
     "grid",
+    "opoc_power",
+    "panel_power",
+    "plot_power",
 ]

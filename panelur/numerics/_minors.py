@@ -31,4 +31,5 @@ def _eliminate(gram: Floats, width: int, tolerance: float) -> tuple[Floats, Floa
     pivots = diagonal(lower) ** 2
     log_det = np.where(pivots.min(axis=0) > tolerance, np.log(pivots.prod(axis=0)), np.nan)
     cross = solve_lower(lower, gram[:width, width:])
-    return log_det, gram[width:, width:] - np.einsum("kib,kjb->ijb", cross, cross)
+    explained = np.einsum("kib,kjb->ijb", cross, cross)
+    return log_det, np.subtract(gram[width:, width:], explained, out=explained)

@@ -13,6 +13,7 @@ from panelur.core._results import Results
 from panelur.inference._hansen_law import HansenLaw
 from panelur.inference._kernel import Output, Panels
 from panelur.inference._laws import Law
+from panelur.inference._var_sampler import null_series
 from panelur.numerics._andrews import automatic_kernel_sum, prewhitened_kernel_sum
 from panelur.numerics._cholesky import factor_columns, solve_lower
 from panelur.numerics._detrend import ols_detrend
@@ -46,7 +47,8 @@ class CovariateADFKernel:
             values[:, lags == p] = self._fit(self.columns(y[lags == p], x[lags == p], p), p)
         t, slope, rho2, bandwidth = values
         units = {"statistic": t[:, None], "lags": lags[:, None], "rho": 1 + slope[:, None]}
-        return Output({"t": t}, units, {"rho2": rho2, "bandwidth": bandwidth})
+        w = null_series(panels, self.trend)
+        return Output({"t": t}, units, {"rho2": rho2, "bandwidth": bandwidth, "null_series": w})
 
     def series(self, panels: Panels) -> tuple[Floats, Floats]:
         assert panels.x is not None

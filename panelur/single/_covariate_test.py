@@ -31,7 +31,8 @@ _LOST_SHARE = 0.1
 class CovariateTest(UnitTest):
     """A unit root test of one unit, with other units and extra variables as covariates.
 
-    A subclass sets ``_named`` to its ``covariates`` and ``stationary`` options.
+    A subclass sets ``_named`` to its ``covariates`` and ``stationary`` options. Its kernel puts the
+    ``null_series`` of each replication in the details, since the simulated null is fitted to them.
     """
 
     _uses_x = True
@@ -126,7 +127,8 @@ class CovariateTest(UnitTest):
         return f"The covariates that limit it most are {_listing(names)}. " if names else ""
 
     def _null_sampler(self, output: Output) -> Sampler:
-        return VARSampler(self._panels, self._data.trend, self._var_order(), "gaussian")
+        w = output.details["null_series"]
+        return VARSampler(w, self._data.trend, self._var_order(), "gaussian")
 
     def _resampler(self, panels: Panels, scheme: Scheme) -> Sampler:
         if scheme == "ar_wild":
@@ -134,7 +136,8 @@ class CovariateTest(UnitTest):
                 f"{type(self).__name__} does not take scheme='ar_wild': its draws come from a VAR "
                 "fitted under the null hypothesis. Use 'sieve_wild' or 'sieve'."
             )
-        return VARSampler(panels, self._data.trend, self._var_order(), scheme)
+        trend = self._data.trend
+        return VARSampler(null_series(panels, trend), trend, self._var_order(), scheme)
 
     def _own_notes(self, results: Results) -> list[str]:
         sample, notes = self._sample, self._form_notes()

@@ -11,13 +11,16 @@ from panelur.core._lag_option import LagOption, Lags
 from panelur.core._model import Unusable
 from panelur.core._results import Results
 from panelur.inference._dfgls_law import DFGLSLaw
-from panelur.inference._kernel import Output, Panels
+from panelur.inference._kernel import Output, Panels, Sampler
 from panelur.inference._laws import Law
+from panelur.inference._schemes import Scheme
+from panelur.inference._var_sampler import VARSampler, null_series
 from panelur.numerics._adf import adf, adf_residuals, choose_lags
 from panelur.numerics._detrend import gls_detrend, ols_detrend
 from panelur.numerics._lags import LagRule, schwert_order
 from panelur.numerics._spans import Spans
 from panelur.numerics._types import Floats, Ints, Trend
+from panelur.numerics._var import VAROrder
 from panelur.single._unit_test import UnitTest
 
 _SHORT_SAMPLE = 100
@@ -61,7 +64,8 @@ class DFGLS(UnitTest):
 
     Notes
     -----
-    Asymptotic p-values come from the limit law itself, by numerical inversion.
+    Asymptotic p-values come from the limit law itself, by numerical inversion. Where the lags are
+    searched, the sieve of the bootstrap takes its own order from BIC.
 
     References
     ----------
@@ -109,6 +113,17 @@ class DFGLS(UnitTest):
 
     def _limit_laws(self, output: Output) -> dict[str, Law]:
         return {"t": DFGLSLaw(self._data.trend)}
+
+    def _resampler(self, panels: Panels, scheme: Scheme) -> Sampler:
+        if scheme == "ar_wild":
+            return super()._resampler(panels, scheme)
+        # A sieve as long as the default search would reproduce the mean reversion of a stationary
+        # series in the draws, and leave the test almost no power. So BIC picks its order.
+        order = VAROrder(
+            int(self._rule.orders[0]), "bic" if self._rule.criterion else None, least=0
+        )
+        trend = self._data.trend
+        return VARSampler(null_series(panels, trend), trend, order, scheme)
 
     def _residuals(self) -> Floats:
         u = gls_detrend(self._panels.y, self._data.trend)

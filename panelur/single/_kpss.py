@@ -41,15 +41,18 @@ class KPSSKernel:
 
     def __call__(self, panels: Panels, /) -> Output:
         u, periods = standardise(panels.y, self.trend), panels.spans.n_periods
-        lags = self._choose(u)
-        rho, variance, moment = np.zeros((3, len(u)))
-        for p in np.unique(lags):
-            rho[lags == p], variance[lags == p], moment[lags == p] = self._fit(u[lags == p], p)
+        best = self._choose(u)
+        lags, (rho, variance, moment) = best.copy(), np.zeros((3, len(u)))
+        for p in range(best.max(), -1, -1):
+            if (mine := lags == p).any():
+                rho[mine], variance[mine], moment[mine] = self._fit(u[mine], p)
+                if self.order.criterion and p:  # a search steps down from an explosive order
+                    lags[mine & np.isnan(moment)] -= 1
         numerator = (u[:, 0].cumsum(axis=-1) ** 2).sum(axis=-1) / periods**2
         correction = _BIAS_CONSTANT[self.trend] / periods * moment / variance
         statistic = numerator / variance + correction
         units = {"statistic": statistic[:, None], "lags": lags[:, None], "rho": rho[:, None]}
-        return Output({"KPSS": statistic}, units, {"correction": correction})
+        return Output({"KPSS": statistic}, units, {"correction": correction, "best": best})
 
     def _choose(self, u: Floats) -> Ints:
         most = self.order.most
@@ -106,7 +109,8 @@ class KPSS(UnitTest):
     ----------
     $unit
     lags : int, mapping or {"bic", "aic", "hqic", "t-stat"}
-        The order of the autoregression: a number, one for each unit, or a search.
+        The order of the autoregression: a number, one for each unit, or a search. A search steps
+        down from an order that is explosive, where the correction is undefined.
     max_lags : int, optional
         The end of the search. By default the integer part of 12 (T/100)^(1/4), and less in very
         short samples.
@@ -144,7 +148,7 @@ class KPSS(UnitTest):
     _refused_methods = {"bootstrap": "the schemes impose a unit root, which is the alternative."}
     _undefined = (
         "has an autoregression that fits perfectly or is explosive, so the bias correction is "
-        "undefined. Use fewer lags, such as lags=1."
+        "undefined. Use fewer lags, or lags='bic'."
     )
 
     def __init__(
@@ -189,6 +193,11 @@ class KPSS(UnitTest):
 
     def _own_notes(self, results: Results) -> list[str]:
         correction, notes = self._value("correction"), []
+        if (best := self._value("best")) > self._lags:
+            notes.append(
+                f"The search chose {best} lags, but that autoregression is explosive or fits "
+                f"perfectly, so {self._lags} are used. Check the series, or lower max_lags."
+            )
         if correction > results.critical_values[0.05]:
             notes.append(
                 f"The bias correction alone ({correction:.3f}) exceeds the 5% critical value, so "

@@ -24,6 +24,7 @@ class OPOCKernel:
     cbar: float | None
 
     def __call__(self, panels: Panels, /) -> Output:
+        candidates = null_series(panels, self.var.trend)
         panels, chosen = self.covariates(panels)
         assert panels.x is not None
         trend, reps, periods = self.var.trend, len(chosen), panels.spans.n_periods
@@ -41,7 +42,7 @@ class OPOCKernel:
                 series = z[mine[same, None], members[same]]
                 if len(series):
                     statistic[mine[same]] = point_optimal(series, trend, p, cbar[mine[same]])
-        details = {"r2": r2, "cbar": cbar, "chosen": chosen}
+        details = {"r2": r2, "cbar": cbar, "chosen": chosen, "null_series": candidates}
         if self.select in ("power", "adjusted_r2"):
             details["score"] = self._search.score(r2, lags, counts, periods)
         units = {"statistic": statistic[:, None], "lags": lags[:, None]}

@@ -27,7 +27,7 @@ _C_STAR: dict[Trend, float] = {"c": 4.0, "ct": 5.8}
 _MIN_UNEXPLAINED = 1e-8
 
 # Work at once: pairs of a replication and a subset, and numbers in a forward step.
-_EXHAUSTIVE_BLOCK = 8_192
+_EXHAUSTIVE_BLOCK = 32_768
 _FORWARD_BLOCK = 100_000
 
 

@@ -158,7 +158,8 @@ class UnitTest(Model):
     def _diagnostics(self) -> dict[str, Any]:
         resid = self._residuals()[None]
         resid = resid / np.abs(resid).max()
-        return residual_diagnostics(resid, Spans.full(*resid.shape)) | self._own_diagnostics()
+        common = residual_diagnostics(resid, Spans.full(*resid.shape))
+        return common | {"cd": np.nan, "cd_pvalue": np.nan} | self._own_diagnostics()
 
     def _notes(self, results: Results) -> list[str]:
         diagnostics, notes = results.diagnostics, self._own_notes(results)

@@ -1,0 +1,280 @@
+"""Asymptotic local power: Figures 1 and 2 of Kurozumi, Yamazaki and Hadri (2013)."""
+
+from __future__ import annotations
+
+import functools
+from collections.abc import Iterable, Mapping
+from typing import TYPE_CHECKING, Any, Literal
+
+import numpy as np
+import pandas as pd
+from scipy import fft, special
+
+from panelur._figures import BLUE, GREY, RED, legend_below, plain, subplots
+from panelur._options import check_choice, check_flag, check_integer, check_number, known_keywords
+from panelur.exceptions import PanelError
+from panelur.inference._dfgls_law import DFGLSLaw
+from panelur.inference._opoc_law import local_power, optimal_cbar
+from panelur.numerics._types import Floats, Trend
+from panelur.single._opoc import read_cbar
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
+
+_DEFAULT_C = np.arange(0, 15.5, 0.5)
+_MAX_C = 50.0
+_MAX_UNITS = 500
+
+# DF-GLS values that span the normal scores of its p-value, and the cell of the convolutions.
+_T_GRID = {"c": np.linspace(-12, 5, 86), "ct": np.linspace(-12, 1.6, 69)}
+_TOP_SCORE = 6.0
+_CELL = 0.02
+
+_COLOURS = (BLUE, RED, "#009E73", "#CC79A7", "#E69F00", GREY)
+_DASHES = ("solid", "dashed", "dotted", "dashdot")
+
+
+@known_keywords
+def opoc_power(
+    r2: float | Iterable[float] = (0.3, 0.6, 0.9),
+    *,
+    trend: Literal["c", "ct"] = "c",
+    c: float | Iterable[float] | None = None,
+    cbar: Literal["optimal"] | float = "optimal",
+    alpha: float = 0.05,
+    envelope: bool = False,
+) -> pd.DataFrame:
+    """Return the limiting power of :class:`~panelur.OPOC` against the root 1 - c / T.
+
+    The curves are computed from the limit law, without simulation.
+
+    Parameters
+    ----------
+    r2 : float or list of float
+        The long-run R-squared of the covariates, from 0 to below 1: one curve for each.
+    trend : {"c", "ct"}
+        An intercept, or an intercept and a trend.
+    c : float or list of float, optional
+        The alternatives, from 0 to 50. By default 0, 0.5, ..., 15.
+    cbar : "optimal" or float
+        As in :class:`~panelur.OPOC`.
+    alpha : float
+        The significance level.
+    envelope : bool
+        Add the Gaussian power envelope at each R-squared, which no invariant test can exceed.
+
+    Returns
+    -------
+    DataFrame
+        Indexed by ``c``, with one column for each curve.
+
+    References
+    ----------
+    Kurozumi, E., Yamazaki, D. and Hadri, K. (2013). Covariate unit root test for cross-sectionally
+    dependent panel data. Hi-Stat discussion paper, Hitotsubashi University, section 3.
+
+    Examples
+    --------
+    >>> from panelur import montecarlo as mc
+    >>> mc.opoc_power([0, 0.9], c=[0, 4]).round(3)
+         OPOC, R2=0  OPOC, R2=0.9
+    c
+    0.0       0.050          0.05
+    4.0       0.238          0.95
+    """
+    grid, alpha, fixed = _alternatives(c), _check_common(trend, alpha), read_cbar(cbar)
+    check_flag("envelope", envelope)
+    curves = {}
+    for value in _numbers("r2", r2, 0, 0.9999):
+        used = optimal_cbar(trend, value) if fixed is None else fixed
+        curves[f"OPOC, R2={value:g}"] = local_power(trend, used, value, grid, alpha)
+        if envelope:  # at c = 0 every test has power alpha, so any cbar will do there
+            tangent = np.maximum(grid, 0.01)
+            curves[f"envelope, R2={value:g}"] = local_power(trend, tangent, value, grid, alpha)
+    return pd.DataFrame(curves, pd.Index(grid, name="c"))
+
+
+@known_keywords
+def panel_power(
+    n_units: int | Iterable[int] = 4,
+    *,
+    trend: Literal["c", "ct"] = "c",
+    c: float | Iterable[float] | None = None,
+    share: float | Iterable[float] = (1.0, 0.5),
+    alpha: float = 0.05,
+) -> pd.DataFrame:
+    """Return the limiting power of the Fisher and inverse normal tests on DF-GLS p-values.
+
+    These are ``P`` and ``Z`` of :class:`~panelur.Fisher` with ``unit_test="dfgls"``. The units are
+    independent; a share of them has the root 1 - c / T, and the rest a unit root. The curves come
+    from convolving the limit law of one unit, without simulation.
+
+    Parameters
+    ----------
+    n_units : int or list of int
+        The number of units, at most 500.
+    trend : {"c", "ct"}
+        An intercept, or an intercept and a trend.
+    c : float or list of float, optional
+        The alternatives, from 0 to 50. By default 0, 0.5, ..., 15.
+    share : float or list of float
+        The share of stationary units; their number is rounded up.
+    alpha : float
+        The significance level.
+
+    Returns
+    -------
+    DataFrame
+        Indexed by ``c``, with one column for each test, number of units and share.
+
+    References
+    ----------
+    Kurozumi, E., Yamazaki, D. and Hadri, K. (2013). Covariate unit root test for cross-sectionally
+    dependent panel data. Hi-Stat discussion paper, Hitotsubashi University, section 3.
+
+    Examples
+    --------
+    >>> from panelur import montecarlo as mc
+    >>> mc.panel_power(4, c=4, share=0.5).round(2)
+         Fisher, 2 of 4  inverse normal, 2 of 4
+    c
+    4.0            0.28                     0.3
+    """
+    grid, alpha = _alternatives(c), _check_common(trend, alpha)
+    sizes = [check_integer("n_units", n, 1) for n in _listed(n_units)]
+    if not sizes or max(sizes) > _MAX_UNITS:
+        raise PanelError(f"n_units must be from 1 to {_MAX_UNITS}, not {n_units!r}.")
+    shares = _numbers("share", share, 0, 1)
+    laws = [_UnitLaw(trend, value) for value in grid]
+    curves = {}
+    for n in sizes:
+        for test, power in (("Fisher", _fisher), ("inverse normal", _inverse_normal)):
+            for k in np.ceil(n * shares - 1e-9).astype(int):
+                curves[f"{test}, {k} of {n}"] = [power(law, k, n, alpha) for law in laws]
+    return pd.DataFrame(curves, pd.Index(grid, name="c"))
+
+
+def plot_power(curves: pd.DataFrame | Mapping[Any, pd.DataFrame]) -> Figure:
+    """Draw power curves. This needs matplotlib, which is the ``plot`` extra.
+
+    Parameters
+    ----------
+    curves : DataFrame, or mapping from title to DataFrame
+        One curve in each column, as from :func:`opoc_power` and :func:`panel_power`; join frames
+        to compare them. A mapping gives one plot for each entry. Columns whose names agree up to
+        the first comma share a colour.
+
+    Returns
+    -------
+    matplotlib.figure.Figure
+
+    Examples
+    --------
+    >>> from panelur import montecarlo as mc
+    >>> c = [0, 2, 4, 8]
+    >>> figure = mc.plot_power(mc.opoc_power(c=c).join(mc.panel_power(4, c=c)))
+    >>> len(figure.axes[0].lines)
+    7
+    """
+    frames = dict(curves) if isinstance(curves, Mapping) else {"": curves}
+    if not frames or not all(isinstance(f, pd.DataFrame) and f.size for f in frames.values()):
+        raise PanelError("curves must be a DataFrame of power curves, or a mapping of such frames.")
+    columns = min(len(frames), 2)
+    rows = -(-len(frames) // columns)
+    size = (7, 4.8) if len(frames) == 1 else (11, 3.8 * rows)
+    figure, grid = subplots(rows, columns, sharey=True, squeeze=False, figsize=size)
+    for axes, (title, frame) in zip(grid.flat, frames.items(), strict=False):
+        _draw(axes, frame)
+        axes.set_title(plain(title))
+        if len(frames) > 1:
+            axes.legend(fontsize=7, frameon=False, loc="lower right")
+    for axes in grid.flat[len(frames) :]:
+        axes.remove()
+    if len(frames) == 1:
+        legend_below(figure, 3)
+    return figure
+
+
+def _draw(axes: Any, frame: pd.DataFrame) -> None:
+    families = [str(name).split(",")[0] for name in frame.columns]
+    for j, (name, curve) in enumerate(frame.sort_index().items()):
+        colour = _COLOURS[list(dict.fromkeys(families)).index(families[j]) % len(_COLOURS)]
+        dash = _DASHES[families[:j].count(families[j]) % len(_DASHES)]
+        axes.plot(curve.index, curve.to_numpy(), color=colour, linestyle=dash, label=plain(name))
+    axes.set(xlabel=plain(frame.index.name or ""), ylabel="power", ylim=(0, 1.02))
+
+
+class _UnitLaw:
+    """The limit law of the normal score of one unit's DF-GLS p-value."""
+
+    def __init__(self, trend: Trend, c: float) -> None:
+        from scipy.interpolate import PchipInterpolator
+
+        null, local = _scores(trend, 0.0), _scores(trend, c)
+        self._range = null[0], null[-1]
+        self._scores = PchipInterpolator(null, np.minimum(local, 8))
+
+    def __call__(self, score: Floats) -> Floats:
+        """Return the probability of a lower score."""
+        return special.ndtr(self._scores(np.clip(score, *self._range)))
+
+
+@functools.lru_cache(maxsize=256)
+def _scores(trend: Trend, c: float) -> Floats:
+    return special.ndtri(DFGLSLaw(trend, c).cdf(_T_GRID[trend]))
+
+
+def _fisher(law: _UnitLaw, k: int, n: int, alpha: float) -> float:
+    edges = _edges(special.chdtri(2 * n, alpha))
+    return _exceeds(law, special.ndtri_exp(-edges / 2), k, n)  # each term is -2 log p
+
+
+def _inverse_normal(law: _UnitLaw, k: int, n: int, alpha: float) -> float:
+    edges = _edges(n * _TOP_SCORE - np.sqrt(n) * special.ndtri(alpha))
+    return _exceeds(law, _TOP_SCORE - edges, k, n)  # each term is a constant less the score
+
+
+def _edges(critical: float) -> Floats:
+    """Return the upper edges of equal cells centred on 0, h, 2h, ..., the last at ``critical``."""
+    edges = np.arange(max(int(critical / _CELL), 100)) + 0.5
+    return edges * critical / edges[-1]
+
+
+def _exceeds(law: _UnitLaw, scores: Floats, k: int, n: int) -> float:
+    """Return the chance that ``n`` positive terms, ``k`` of them under ``law``, pass the last edge.
+
+    ``scores`` are the normal scores at which one term equals each edge.
+    """
+    cells = len(scores)
+    size = fft.next_fast_len(2 * cells, real=True)
+
+    def convolve(a: Floats, b: Floats) -> Floats:
+        return fft.irfft(fft.rfft(a, size) * fft.rfft(b, size), size)[:cells]
+
+    total = np.eye(1, cells)[0]
+    for beyond, count in ((law(scores), k), (special.ndtr(scores), n - k)):
+        mass = -np.diff(beyond, prepend=1)
+        while count:  # by repeated squaring
+            total = convolve(total, mass) if count % 2 else total
+            mass, count = convolve(mass, mass), count // 2
+    return float(np.clip(1 - total.sum(), 0, 1))
+
+
+def _check_common(trend: Trend, alpha: float) -> float:
+    check_choice("trend", trend, ("c", "ct"))
+    return check_number("alpha", alpha, 0, 1)
+
+
+def _alternatives(c: Any) -> Floats:
+    return _DEFAULT_C.copy() if c is None else _numbers("c", c, 0, _MAX_C)
+
+
+def _numbers(name: str, given: Any, low: float, high: float) -> Floats:
+    values = np.array([check_number(name, value) for value in _listed(given)])
+    if not len(values) or values.min() < low or values.max() > high:
+        raise PanelError(f"{name} takes one or more numbers from {low:g} to {high:g}: {given!r}.")
+    return values
+
+
+def _listed(given: Any) -> list[Any]:
+    return list(given) if isinstance(given, Iterable) and not isinstance(given, str) else [given]
