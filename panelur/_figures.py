@@ -94,10 +94,10 @@ def label_periods(axes: Any, periods: pd.Index, most: int = _MAX_TICKS) -> None:
     axes.set_xticks(ticks, [short(label) for label in labels])
 
 
-def legend_below(figure: "Figure", columns: int = 4) -> None:
-    """Put one legend under all the axes, with each label once."""
+def legend_below(figure: "Figure", columns: int = 4, among: Any = None) -> None:
+    """Put one legend under the figure, for all its axes or ``among`` some, each label once."""
     entries: dict[str, Any] = {}
-    for axes in figure.axes:
+    for axes in figure.axes if among is None else among:
         handles, labels = axes.get_legend_handles_labels()
         entries |= dict(zip(labels, handles, strict=True))
     if entries:

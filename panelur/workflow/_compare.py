@@ -155,7 +155,7 @@ def _column(results: Results) -> dict[str, str]:
         "Series": _series(results),
         "Null": short_null(results.null_hypothesis),
         "Statistic": results._headline,
-        "Value": starred(results.statistic, results.pvalue).rstrip(),
+        "Value": starred(results.statistic, results.pvalue),
         "p-value": format_pvalue(results.pvalue),
         "Method": results.method,
         "Draws": f"{results.reps:,}" if results.reps else "",

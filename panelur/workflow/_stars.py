@@ -11,5 +11,5 @@ def stars(pvalue: float) -> str:
 
 
 def starred(value: float, pvalue: float) -> str:
-    """Format a statistic with its stars, padded so that the digits line up in a column."""
-    return format_number(value) + stars(pvalue).ljust(3)
+    """Format a statistic with its stars."""
+    return format_number(value) + stars(pvalue)

@@ -1,0 +1,266 @@
+"""The order of integration of each variable, in one call."""
+
+from __future__ import annotations
+
+from collections.abc import Hashable, Iterable, Iterator, Mapping
+from dataclasses import dataclass
+from functools import cached_property, partial
+from typing import TYPE_CHECKING, Any, Literal
+
+import numpy as np
+import pandas as pd
+
+from panelur._options import check_choice, check_integer, known_keywords
+from panelur.core._model import _MIN_REPS, Model
+from panelur.core._results import Results
+from panelur.core._summary import Displayed
+from panelur.data import PanelData
+from panelur.exceptions import PanelError, _listing
+from panelur.inference._runner import Runner, Seed
+from panelur.numerics._types import TRENDS, Trend
+from panelur.workflow._battery import Outcome, TestChoice, read_tests
+from panelur.workflow._findings import FORMS, Findings, examine
+from panelur.workflow._report_plot import plot_report
+from panelur.workflow._report_text import report_notes, report_summary
+from panelur.workflow._variables import Changes, list_variables, read_variable
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
+
+    from panelur.core._render import Summary
+
+Key = tuple[Hashable, str, str]
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Report(Displayed):
+    """The outcome of :func:`report`. It can be pickled, like the Results in it."""
+
+    _findings: Mapping[Hashable, Findings]
+    _changes: tuple[str, ...]
+
+    @property
+    def order(self) -> pd.Series:
+        """The order of integration of each variable, from the bootstrap IPS at 5% alone.
+
+        It is 0 if the levels reject a unit root, 1 if only the first differences do, and 2 if
+        there is no rejection even in differences. A rejection means that *some* units are
+        stationary. The order is missing for a variable on which IPS cannot run.
+        """
+        orders = [found.order for found in self._findings.values()]
+        return pd.Series(orders, self._index, "Int64" if None in orders else "int64", "order")
+
+    @property
+    def table(self) -> pd.DataFrame:
+        """One row for each ``variable``, ``form`` (levels or differences) and ``test``.
+
+        ``statistic`` is the test's headline, ``pvalue`` comes from ``method``, the method of the
+        test's paper, and ``bootstrap_pvalue`` stands beside it. ``sample`` is ``"full"`` or
+        ``"balanced block"``, of ``n_units`` by ``n_periods``. ``reason`` says why a test could
+        not run. ``null_hypothesis`` tells unit root tests from stationarity tests.
+        """
+        rows = [
+            dict(zip(("variable", "form", "test"), key, strict=True)) | _row(outcome)
+            for key, outcome in self._outcomes()
+        ]
+        return pd.DataFrame(rows).astype({"n_units": "Int64", "n_periods": "Int64"})
+
+    @property
+    def samples(self) -> pd.DataFrame:
+        """By variable: the sample, its dependence, and the two p-values behind ``order``.
+
+        The columns are ``n_units``, ``n_periods``, ``nobs``, ``trend``, ``cd``, ``cd_pvalue``,
+        ``n_factors``, ``levels_pvalue`` and ``differences_pvalue``.
+        """
+        rows = [
+            {n: getattr(found.panel, n) for n in ("n_units", "n_periods", "nobs", "trend")}
+            | {
+                "cd": found.cd.statistic if found.cd else np.nan,
+                "cd_pvalue": found.cd.pvalue if found.cd else np.nan,
+                "n_factors": found.n_factors,
+            }
+            | {f"{form}_pvalue": found.deciding_pvalue(form) for form in FORMS}
+            for found in self._findings.values()
+        ]
+        return pd.DataFrame(rows, self._index).astype({"n_factors": "Int64"})
+
+    @property
+    def results(self) -> dict[Key, Results]:
+        """The Results behind ``pvalue``, by (variable, form, test)."""
+        return {key: o.published for key, o in self._outcomes() if o.published}
+
+    @property
+    def bootstrap_results(self) -> dict[Key, Results]:
+        """The Results behind ``bootstrap_pvalue`` and ``order``, by (variable, form, test)."""
+        deciding: dict[Key, Results] = {
+            (variable, form, "IPS"): outcome.bootstrap
+            for variable, found in self._findings.items()
+            for form, outcome in found.deciding.items()
+            if outcome.bootstrap
+        }
+        return deciding | {key: o.bootstrap for key, o in self._outcomes() if o.bootstrap}
+
+    @property
+    def notes(self) -> list[str]:
+        """What was dropped from the data, then each doubt of the tests, once."""
+        return [*self._changes, *self._doubts]
+
+    def summary(self) -> Summary:
+        """Lay out each variable's sample, tests and order, with the notes below.
+
+        Returns
+        -------
+        statsmodels.iolib.summary.Summary
+            With ``as_text``, ``as_latex``, ``as_html`` and ``as_csv``.
+        """
+        return report_summary(self._findings, self.notes)
+
+    @known_keywords
+    def plot(self, kind: Literal["overview", "pvalues"] = "overview") -> Figure:
+        """Draw one row for each variable. This needs matplotlib, which is the ``plot`` extra.
+
+        Parameters
+        ----------
+        kind : {"overview", "pvalues"}
+            The series beside the p-values in levels and in differences, or the p-values alone.
+
+        Returns
+        -------
+        matplotlib.figure.Figure
+        """
+        check_choice("kind", kind, ("overview", "pvalues"))
+        return plot_report(self._findings, with_series=kind == "overview")
+
+    def __repr__(self) -> str:
+        return f"<Report: order { ({name: f.order for name, f in self._findings.items()}) }>"
+
+    @property
+    def _index(self) -> pd.Index:
+        return pd.Index(list(self._findings), name="variable", tupleize_cols=False)
+
+    @cached_property
+    def _doubts(self) -> list[str]:
+        return report_notes(self._findings)
+
+    def _outcomes(self) -> Iterator[tuple[Key, Outcome]]:
+        for variable, found in self._findings.items():
+            for (form, test), outcome in found.outcomes.items():
+                yield (variable, form, test), outcome
+
+
+@known_keywords
+def report(
+    data: Any,
+    variables: Hashable | Iterable[Hashable] | None = None,
+    *,
+    entity: Hashable | None = None,
+    time: Hashable | None = None,
+    trend: Trend | None = None,
+    tests: TestChoice | Iterable[TestChoice] | None = None,
+    reps: int | None = None,
+    rng: Seed = 0,
+    n_jobs: int | None = None,
+    progress: bool | None = None,
+) -> Report:
+    """Find each variable's order of integration, with the table of tests that a paper prints.
+
+    Every test runs in levels and in first differences, by the method of its paper and by the
+    bootstrap. The order rests on one test that is fixed in advance, the bootstrap IPS at 5%,
+    whatever ``tests`` holds.
+
+    Parameters
+    ----------
+    data : PanelData, DataFrame, Series or array
+        A panel, anything that :class:`PanelData` takes, or a long frame with several variables.
+    variables : str or list of str, optional
+        Columns of a long frame, expressions such as ``"log(gdp)"``, or whole formulas such as
+        ``"log(gdp) ~ 1 + trend"``. By default every numeric column.
+    entity, time : str, optional
+        As in :class:`PanelData`.
+    trend : {"n", "c", "ct"}, optional
+        The deterministic terms of all variables in levels; differences lose the trend. By default
+        those of the panel or the formula, and otherwise intercepts.
+    tests : list, optional
+        Panel tests as names, classes or ``functools.partial(test, **options)``. By default IPS,
+        LLC, CIPS, PANIC and HadriKurozumi. A test that needs a balanced panel gets the largest
+        complete block, and one that cannot run is listed with the reason.
+    reps : int, optional
+        Draws: by default 10,000 for a simulated p-value and 1,999 for the bootstrap.
+    rng, n_jobs, progress
+        As in a test's ``fit``. With an integer seed each p-value equals that of the test alone.
+
+    Returns
+    -------
+    Report
+        With ``order``, ``table``, ``summary()`` and ``plot()``.
+
+    Warns
+    -----
+    PanelWarning
+        If units are dropped because they are constant or too short. The summary repeats it.
+
+    Examples
+    --------
+    >>> import numpy as np, panelur as pu
+    >>> walks = np.random.default_rng(0).standard_normal((60, 10)).cumsum(axis=0)
+    >>> pu.report(walks, tests=["IPS", "Fisher"], reps=199).order.to_dict()
+    {'y': 1}
+    """
+    check_choice("trend", trend, (*TRENDS, None))
+    reps = None if reps is None else check_integer("reps", reps, _MIN_REPS)
+    entries, runner = read_tests(tests), Runner.from_options(rng, n_jobs, progress)
+    # One seed serves every fit, so that no p-value depends on which other tests are run.
+    seed = rng if isinstance(rng, int | np.integer) else runner.entropy[0]
+    fit = partial(Model.fit, reps=reps, rng=seed, n_jobs=n_jobs, progress=False)
+    changes = Changes()
+    panels = _read(data, variables, entity, time, changes)
+    with runner.bar(len(panels) * len(FORMS) * (len(entries) + 1), "Report", "tests") as bar:
+        findings = {
+            name: examine(panel._replace(trend=trend), str(name), entries, fit, changes, bar)
+            for name, panel in panels.items()
+        }
+    _refuse_empty(findings)
+    return Report(findings, tuple(changes.messages))
+
+
+def _read(
+    data: Any, variables: Any, entity: Any, time: Any, changes: Changes
+) -> dict[Hashable, PanelData]:
+    """Read the variables. Of columns that nobody asked for, an unreadable one is left out."""
+    panels, errors = {}, {}
+    for variable in list_variables(data, variables, entity, time):
+        try:
+            with changes.recorded("" if variable is None else str(variable)):
+                panel = read_variable(data, variable, entity, time)
+        except PanelError as error:
+            errors[variable] = error
+            continue
+        # A formula goes by its left side, unless that is taken.
+        by_name = variable is None or (isinstance(variable, str) and panel.name not in panels)
+        panels[panel.name if by_name else variable] = panel
+    if errors and (variables is not None or not panels):
+        raise next(iter(errors.values()))
+    for variable, reason in errors.items():
+        changes.add(str(variable), f"Left out of the report. {reason}")
+    return panels
+
+
+def _refuse_empty(findings: Mapping[Hashable, Findings]) -> None:
+    outcomes = [o for f in findings.values() for o in (*f.deciding.values(), *f.outcomes.values())]
+    if not any(outcome.either for outcome in outcomes):
+        raise PanelError(f"No test can run on {_listing(findings)}. {outcomes[0].reason}")
+
+
+def _row(outcome: Outcome) -> dict[str, Any]:
+    results = outcome.either
+    return {
+        "statistic": results.statistic if results else np.nan,
+        "pvalue": outcome.published.pvalue if outcome.published else np.nan,
+        "bootstrap_pvalue": outcome.bootstrap.pvalue if outcome.bootstrap else np.nan,
+        "method": outcome.published.method if outcome.published else "",
+        "null_hypothesis": results.null_hypothesis if results else "",
+        "sample": "balanced block" if outcome.on_block else "full",
+        "n_units": results.n_units if results else None,
+        "n_periods": results.n_periods if results else None,
+        "reason": outcome.reason,
+    }

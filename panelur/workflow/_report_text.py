@@ -1,0 +1,129 @@
+"""The words and tables of a report's summary."""
+
+from __future__ import annotations
+
+from collections.abc import Hashable, Iterator, Mapping
+from typing import TYPE_CHECKING
+
+from panelur.core._results import TREND_NAMES, Results
+from panelur.core._summary import Table, format_number, format_pvalue, make_summary
+from panelur.data import PanelData
+from panelur.workflow._battery import Outcome
+from panelur.workflow._compare import short_null
+from panelur.workflow._doubts import merge_notes
+from panelur.workflow._findings import FORMS, Findings, Form
+
+if TYPE_CHECKING:
+    from panelur.core._render import Summary
+
+FORM_TITLES = {"levels": "Levels", "differences": "First differences"}
+_COLUMNS = ["Null", "Statistic", "Published p", "Bootstrap p"]
+
+
+def report_summary(findings: Mapping[Hashable, Findings], notes: list[str]) -> Summary:
+    """Lay out the variables one after another, then what applies to all."""
+    blocks: list[Table | str] = []
+    for name, found in findings.items():
+        blocks.append(Table([("Series", str(name)), *_head(found).items()]))
+        blocks += [_tests(found, form) for form in FORMS]
+    return make_summary("Panel unit root report", [*blocks, _reading(findings)], notes)
+
+
+def report_notes(findings: Mapping[Hashable, Findings]) -> list[str]:
+    """Return why tests could not run and what they doubt, each reason once."""
+    reasons, doubts = [], []
+    for source, outcome in _sources(findings):
+        reasons += [(source, f"No p-value. {outcome.reason}")] * bool(outcome.reason)
+        for results in filter(None, (outcome.published, outcome.bootstrap)):
+            doubts += [(source, note) for note in results.notes]
+    return merge_notes([*reasons, *doubts])
+
+
+def describe_sample(panel: PanelData) -> str:
+    """Say how large a panel is."""
+    return (
+        f"{panel.n_units:,} unit{'s' * (panel.n_units > 1)}, {panel.n_periods:,} periods "
+        f"({panel.periods[0]} to {panel.periods[-1]})" + ", unbalanced" * (not panel.is_balanced)
+    )
+
+
+def _sources(findings: Mapping[Hashable, Findings]) -> Iterator[tuple[str, Outcome]]:
+    for name, found in findings.items():
+        of = f" of {name}" * (len(findings) > 1)
+        for (form, test), outcome in found.outcomes.items():
+            yield f"{test} in {form}{of}", outcome
+        for form, outcome in found.deciding.items():
+            if found.outcomes.get((form, "IPS")) is not outcome:
+                yield f"IPS in {form}{of}", Outcome(None, outcome.bootstrap, reason=outcome.reason)
+
+
+def _head(found: Findings) -> dict[str, str]:
+    panel = found.panel
+    head = {"Sample": f"{describe_sample(panel)}, {panel.nobs:,} observations"}
+    if not panel.is_balanced:
+        head["Balanced block"] = describe_sample(panel.balance())
+    head["Deterministic terms"] = TREND_NAMES[panel.trend]
+    if panel.demean:
+        head["Cross-section means"] = "removed, except by the tests that model them"
+    if panel.x_names:
+        head["Extra variables"] = f"{', '.join(panel.x_names)} (for CIPS and CSB)"
+    head["Dependence"] = _dependence(found.cd)
+    head["Common factors"] = "cannot be estimated"
+    if found.n_factors is not None:
+        head["Common factors"] = f"{found.n_factors} (Bai and Ng's IC2)"
+    return head | {"Order of integration": _verdict(found)}
+
+
+def _dependence(cd: Results | None) -> str:
+    if cd is None:
+        return "the CD test cannot run"
+    return (
+        f"CD = {cd.statistic:.2f} (p-value {format_pvalue(cd.pvalue)}), mean absolute "
+        f"correlation {cd.diagnostics['mean_abs_correlation']:.2f}"
+    )
+
+
+def _verdict(found: Findings) -> str:
+    levels, differences = (format_pvalue(found.deciding_pvalue(form)) for form in FORMS)
+    test = "The bootstrap IPS" + " with intercepts" * (found.panel.trend == "n")
+    return {
+        0: f"0. {test} rejects a unit root in levels (p-value {levels}): some units are "
+        "stationary, not necessarily all.",
+        1: f"1. {test} does not reject a unit root in levels (p-value {levels}), and rejects it "
+        f"in first differences ({differences}).",
+        2: f"2, which means no rejection even in first differences. {test} has p-values of "
+        f"{levels} in levels and {differences} in differences. The series may be I(2), or the "
+        "sample too short to tell.",
+        None: "unknown, because the bootstrap IPS cannot run: see the notes.",
+    }[found.order]
+
+
+def _tests(found: Findings, form: Form) -> Table:
+    rows = []
+    for (its_form, test), outcome in found.outcomes.items():
+        if its_form == form:
+            rows.append([test + " (balanced block)" * outcome.on_block, *_cells(outcome)])
+    return Table(rows, [FORM_TITLES[form], *_COLUMNS], text_columns=2)
+
+
+def _cells(outcome: Outcome) -> list[str]:
+    if (results := outcome.either) is None:
+        return ["cannot run", "", "", ""]
+    return [
+        short_null(results.null_hypothesis),
+        format_number(results.statistic),
+        *(format_pvalue(r.pvalue) if r else "" for r in (outcome.published, outcome.bootstrap)),
+    ]
+
+
+def _reading(findings: Mapping[Hashable, Findings]) -> str:
+    outcomes = [outcome for _, outcome in _sources(findings)]
+    reps = max((o.bootstrap.reps or 0 for o in outcomes if o.bootstrap), default=0)
+    text = (
+        "The order rests on the bootstrap IPS at 5% alone. Its rejection means that some units "
+        "are stationary; Classify says which. A published p-value follows the test's paper. The "
+        f"bootstrap ({reps:,} draws) keeps the dependence between units"
+    )
+    if any(o.published and not (o.bootstrap or o.reason) for o in outcomes):
+        return f"{text}, and is blank for a test that it does not suit."
+    return f"{text}."
