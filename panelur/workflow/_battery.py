@@ -88,7 +88,7 @@ def run(entry: Entry, panel: PanelData, differenced: bool, fit: Callable[..., Re
         panel = panel._replace(demean=False) if kind._refused_demean else panel
         # The block is cut before differencing, so that both forms have the same units.
         panel = panel.balance() if on_block else panel
-        options = {"unusable": "drop"} | entry.options
+        options: dict[str, Any] = {"unusable": "drop"} | entry.options
         model = kind(panel.diff() if differenced else panel, **options)
     except PanelError as error:
         return Outcome(on_block=on_block, reason=str(error))

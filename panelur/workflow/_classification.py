@@ -1,0 +1,195 @@
+"""What ``Classify.fit()`` returns."""
+
+from __future__ import annotations
+
+from collections.abc import Hashable
+from dataclasses import dataclass
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+import pandas as pd
+
+from panelur._figures import BLUE, GREY, RED, legend_below, plain, unit_rows
+from panelur.core._results import TREND_NAMES
+from panelur.core._summary import Displayed, Table, format_number, format_pvalue, make_summary
+from panelur.data import PanelData
+from panelur.numerics._types import Trend
+from panelur.workflow._labelling import LABELS, STATIONARY, Labelling, Procedure
+from panelur.workflow._report_text import describe_sample
+from panelur.workflow._stars import STARS_KEY, starred
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
+
+    from panelur.core._render import Summary
+
+_PROCEDURES = {
+    "stepdown": "bootstrap step-down, family-wise error rate {:g}",
+    "fdr": "Benjamini-Hochberg, false discovery rate {:g}",
+    "covariate": "iterated OPOC tests, each at the level {:g}",
+}
+_MARKERS = {"I(0)": ("o", BLUE), "I(1)": ("s", RED), "undecided": ("x", GREY)}
+_UNDECIDED = "An undecided unit rejects neither a unit root nor stationarity."
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Classification(Displayed):
+    """The labels that :class:`Classify` gave to the units, and the tests behind them."""
+
+    _data: PanelData
+    _procedure: Procedure
+    _alpha: float
+    _reps: int | None
+    _labelling: Labelling
+
+    @property
+    def units(self) -> pd.DataFrame:
+        """By unit: ``label``, which is ``"I(0)"``, ``"I(1)"`` or ``"undecided"``, and its evidence.
+
+        Every procedure gives ``nobs``, ``kpss`` and ``kpss_pvalue``. Under the bootstrap
+        procedures ``statistic``, ``pvalue``, ``adjusted_pvalue``, ``lags`` and ``rho`` belong to
+        the ADF test, and there is a ``kpss_adjusted_pvalue``.
+
+        Under ``"covariate"``, ``statistic``, ``pvalue``, ``n_covariates``, ``covariates`` and
+        ``r2`` belong to the unit's last OPOC test. ``round`` says when it became I(0), 0 being the
+        screen by ``dfgls`` and ``dfgls_pvalue``. ``slope_pvalue`` tests ``slope`` against a fall.
+        """
+        return self._labelling.units.copy()
+
+    @property
+    def stationary(self) -> list[Hashable]:
+        """The units labelled I(0)."""
+        return self._data.units[self._labelling.units["label"] == STATIONARY].tolist()
+
+    @property
+    def counts(self) -> pd.Series:
+        """The number of units with each of the three labels."""
+        return self._labelling.units["label"].value_counts().reindex(LABELS, fill_value=0)
+
+    @property
+    def notes(self) -> list[str]:
+        """Why the labels may mislead on these data, each reason with its remedy."""
+        return list(self._labelling.notes)
+
+    @property
+    def procedure(self) -> Procedure:
+        """The procedure: ``"stepdown"``, ``"fdr"`` or ``"covariate"``."""
+        return self._procedure
+
+    @property
+    def alpha(self) -> float:
+        """The error rate, or the level of each OPOC test."""
+        return self._alpha
+
+    @property
+    def reps(self) -> int | None:
+        """The bootstrap draws; None under ``"covariate"``."""
+        return self._reps
+
+    @property
+    def n_units(self) -> int:
+        """The number of units classified."""
+        return self._data.n_units
+
+    @property
+    def n_periods(self) -> int:
+        """The length of their calendar."""
+        return self._data.n_periods
+
+    @property
+    def nobs(self) -> int:
+        """The observations of all units together."""
+        return self._data.nobs
+
+    @property
+    def trend(self) -> Trend:
+        """The deterministic terms: ``"n"``, ``"c"`` or ``"ct"``."""
+        return self._data.trend
+
+    def summary(self) -> Summary:
+        """Lay out the counts, and each unit's label with its tests.
+
+        Returns
+        -------
+        statsmodels.iolib.summary.Summary
+            With ``as_text``, ``as_latex``, ``as_html`` and ``as_csv``.
+        """
+        data = self._data
+        head = {
+            "Series": data.name + ", less cross-section means" * data.demean,
+            "Sample": describe_sample(data),
+            "Deterministic terms": TREND_NAMES[data.trend],
+            "Procedure": _PROCEDURES[self.procedure].format(self.alpha),
+            **self._labelling.settings,
+            "Labels": ", ".join(f"{count:,} {label}" for label, count in self.counts.items()),
+        }
+        lay_out = _covariate_table if self.procedure == "covariate" else _bootstrap_table
+        blocks = [Table(list(head.items())), *lay_out(self._labelling.units)]
+        return make_summary("Classification of units", blocks, self.notes)
+
+    def plot(self) -> Figure:
+        """Draw the units by label, each at its ADF or DF-GLS t-ratio. This needs matplotlib.
+
+        Returns
+        -------
+        matplotlib.figure.Figure
+        """
+        covariate = self.procedure == "covariate"
+        units = self._labelling.units
+        values = units["dfgls" if covariate else "statistic"].to_numpy()
+        rank = units["label"].map({"I(0)": 0, "undecided": 1, "I(1)": 2}).to_numpy()
+        order = np.lexsort((values, rank))
+        values, labels = values[order], units["label"].to_numpy()[order]
+        figure, parts = unit_rows(units.index[order])
+        for axes, part in parts:
+            for label, count in self.counts.items():
+                marker, colour = _MARKERS[label]
+                rows = np.flatnonzero(labels[part] == label)
+                style = {"color": colour, "markersize": 4.5, "label": f"{label}: {count:,}"}
+                axes.plot(values[part][rows], rows, marker, **style)
+            axes.set_xlabel("DF-GLS t-ratio" if covariate else "ADF t-ratio")
+        procedure = _PROCEDURES[self.procedure].format(self.alpha)
+        figure.suptitle(f"{plain(self._data.name)}: {procedure}")
+        legend_below(figure)
+        return figure
+
+    def __repr__(self) -> str:
+        return f"<Classification ({self.procedure}): {self.counts.to_dict()}>"
+
+
+def _bootstrap_table(units: pd.DataFrame) -> list[Table | str]:
+    header = ["Unit", "Label", "ADF", "Lags", "p-value", "Adjusted", "KPSS", "Adjusted"]
+    rows = [
+        [str(u.Index), u.label, format_number(u.statistic), str(u.lags), format_pvalue(u.pvalue)]
+        + [format_pvalue(u.adjusted_pvalue), format_number(u.kpss)]
+        + [format_pvalue(u.kpss_adjusted_pvalue)]
+        for u in units.sort_values(["adjusted_pvalue", "statistic"]).itertuples()
+    ]
+    key = "The adjusted p-values allow for testing all units, and decide the labels."
+    return [Table(rows, header, text_columns=2), f"{key} {_UNDECIDED}"]
+
+
+def _covariate_table(units: pd.DataFrame) -> list[Table | str]:
+    """Follow Table 5(b) of Kurozumi, Yamazaki and Hadri."""
+    header = ["Unit", "Label", "DF-GLS", "KPSS", "Cov.", "R2", "OPOC", "Slope", "Slope p"]
+    key = (
+        f"{STARS_KEY} Cov. is the number of covariates and R2 their long-run R-squared. The slope "
+        "is estimated in levels for an I(0) unit and otherwise in differences; a small p-value "
+        "says that it is negative."
+    )
+    rows = [_covariate_row(u) for u in units.itertuples()]
+    return [Table(rows, header, text_columns=2), f"{key} {_UNDECIDED}"]
+
+
+def _covariate_row(u: Any) -> list[str]:
+    return [
+        str(u.Index),
+        u.label,
+        starred(u.dfgls, u.dfgls_pvalue),
+        starred(u.kpss, u.kpss_pvalue),
+        "" if pd.isna(u.n_covariates) else str(u.n_covariates),
+        format_number(u.r2),
+        starred(u.statistic, u.pvalue),
+        "" if np.isnan(u.slope) else f"{u.slope:.3g}",
+        format_pvalue(u.slope_pvalue),
+    ]

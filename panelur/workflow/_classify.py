@@ -1,0 +1,193 @@
+"""Which units are stationary."""
+
+import math
+from collections.abc import Hashable
+from typing import Any, Literal, Self, get_args
+
+from panelur._options import check_choice, check_integer, check_number, known_keywords
+from panelur.core._docstrings import expand
+from panelur.core._lag_option import LagOption, Lags
+from panelur.core._model import _MIN_REPS, DEFAULT_REPS, Unusable
+from panelur.data import PanelData
+from panelur.exceptions import PanelError, _listing
+from panelur.inference._runner import Runner, Seed
+from panelur.inference._schemes import SCHEMES, Scheme
+from panelur.numerics._types import Trend
+from panelur.workflow._classification import Classification
+from panelur.workflow._covariate_rounds import label_by_covariates
+from panelur.workflow._labelling import Procedure, label_by_bootstrap
+from panelur.workflow._unit_roots import ADF
+
+_DRAWS_IN_TAIL = 20  # the default gives at least this many draws beyond the critical value
+
+
+class Classify:
+    """Label each unit of a panel I(0), I(1) or undecided.
+
+    A unit is I(0) if a test rejects its unit root, and I(1) only if the bias-corrected KPSS test
+    rejects its stationarity. All others are undecided. The panel may be unbalanced, and its units
+    correlated.
+
+    Parameters
+    ----------
+    $panel
+    procedure : {"stepdown", "fdr", "covariate"}
+        ``"stepdown"`` holds the chance of any false I(0) label at ``alpha``, by a bootstrap
+        step-down over the units' ADF tests. ``"fdr"`` holds the expected share of false labels
+        among the I(0) ones, and finds more. ``"covariate"`` is the iterated procedure of
+        Kurozumi, Yamazaki and Hadri, which controls no error rate.
+    alpha : float
+        The error rate; under ``"covariate"`` the level of each OPOC test.
+    lags : int, mapping or {"aic", "bic", "hqic", "maic", "t-stat"}, optional
+        The lags of the unit root tests. By default ``"bic"`` for the ADF tests, and under
+        ``"covariate"`` ``"maic"`` for the DF-GLS tests. KPSS and OPOC choose their own.
+    max_lags : int, optional
+        The end of the search; by default as in :class:`IPS`, or in :class:`DFGLS`.
+    max_covariates : int, optional
+        For ``"covariate"``, as in :class:`OPOC`: the number of units lifts its cap.
+
+    Notes
+    -----
+    The KPSS tests are a second family with the same ``alpha``: Holm's correction under
+    ``"stepdown"``, Benjamini and Hochberg's under ``"fdr"``. Under ``"covariate"`` DF-GLS and KPSS
+    screen each unit at 1%, without a correction. A unit that rejects both hypotheses is I(0).
+
+    References
+    ----------
+    Romano, J. P. and Wolf, M. (2005). Stepwise multiple testing as formalized data snooping.
+    Econometrica 73, 1237-1282.
+
+    Benjamini, Y. and Hochberg, Y. (1995). Controlling the false discovery rate. Journal of the
+    Royal Statistical Society B 57, 289-300.
+
+    Kurozumi, E., Yamazaki, D. and Hadri, K. (2013). Covariate unit root test for cross-sectionally
+    dependent panel data. Hi-Stat discussion paper, Hitotsubashi University.
+
+    Examples
+    --------
+    >>> import numpy as np, panelur as pu
+    >>> y = np.random.default_rng(0).standard_normal((80, 5))
+    >>> y[:, 2:] = y[:, 2:].cumsum(axis=0)
+    >>> pu.Classify(y).fit(reps=499).stationary
+    [0, 1]
+    """
+
+    __doc__ = expand(__doc__)
+
+    @known_keywords
+    def __init__(
+        self,
+        data: Any,
+        *,
+        procedure: Procedure = "stepdown",
+        alpha: float = 0.05,
+        trend: Trend | None = None,
+        demean: bool | None = None,
+        unusable: Unusable = "raise",
+        lags: Lags | None = None,
+        max_lags: int | None = None,
+        max_covariates: int | None = None,
+    ) -> None:
+        self._procedure = check_choice("procedure", procedure, get_args(Procedure))
+        self._alpha = check_number("alpha", alpha, 0, 1)
+        if max_covariates is not None:
+            max_covariates = check_integer("max_covariates", max_covariates, 1)
+            if procedure != "covariate":
+                raise PanelError("max_covariates belongs to procedure='covariate'. Leave it out.")
+        self._max_covariates = max_covariates
+        panel = data if isinstance(data, PanelData) else PanelData(data)
+        if panel.x_names:
+            raise PanelError(
+                f"Classify has no use for the extra variables x ({_listing(panel.x_names)}). "
+                "Leave them out."
+            )
+        if lags is None:
+            lags = "maic" if procedure == "covariate" else "bic"
+        self._lags = {"lags": lags, "max_lags": max_lags}
+        self._adf = ADF(panel, trend, demean, unusable, LagOption(lags, max_lags))
+        if procedure == "covariate" and (self.data.trend == "n" or self.data.n_units < 2):
+            raise PanelError(
+                "procedure='covariate' needs at least 2 units, and trend='c' or 'ct'. Otherwise "
+                "use procedure='stepdown'."
+            )
+
+    @classmethod
+    def from_formula(
+        cls,
+        formula: str,
+        data: Any,
+        *,
+        entity: Hashable | None = None,
+        time: Hashable | None = None,
+        gaps: Literal["longest", "raise"] = "longest",
+        **options: Any,
+    ) -> Self:
+        """Set up the classification from a formula such as ``"log(price) ~ 1 + trend"``.
+
+        Parameters
+        ----------
+        formula, data, entity, time, gaps
+            As in :meth:`PanelData.from_formula`.
+        **options
+            The other options of :class:`Classify`.
+
+        Returns
+        -------
+        Classify
+        """
+        panel = PanelData.from_formula(formula, data, entity=entity, time=time, gaps=gaps)
+        return cls(panel, **options)
+
+    @property
+    def data(self) -> PanelData:
+        """The panel as classified: with this trend, and without units that were dropped."""
+        return self._adf.data
+
+    @known_keywords
+    def fit(
+        self,
+        *,
+        reps: int | None = None,
+        scheme: Scheme = "sieve_wild",
+        rng: Seed = 0,
+        n_jobs: int | None = None,
+        progress: bool | None = None,
+    ) -> Classification:
+        """Test every unit and label it.
+
+        Parameters
+        ----------
+        reps : int, optional
+            Bootstrap draws: by default 1,999, and more if ``alpha`` is below 0.01.
+        scheme, rng, n_jobs, progress
+            As in a test's ``fit``. ``"covariate"`` draws nothing, and uses only ``progress``.
+
+        Returns
+        -------
+        Classification
+        """
+        check_choice("scheme", scheme, SCHEMES)
+        runner = Runner.from_options(rng, n_jobs, progress)
+        reps = None if reps is None else check_integer("reps", reps, _MIN_REPS)
+        procedure, alpha = self._procedure, self._alpha
+        if procedure == "covariate":
+            reps = None
+            found = label_by_covariates(self.data, alpha, self._lags, self._max_covariates, runner)
+        else:
+            reps = self._check_reps(reps)
+            found = label_by_bootstrap(self._adf, procedure, alpha, reps, scheme, runner)
+        return Classification(self.data, procedure, alpha, reps, found)
+
+    def __repr__(self) -> str:
+        data = self.data
+        return f"<Classify ({self._procedure}): {data.n_units} units, {data.n_periods} periods>"
+
+    def _check_reps(self, reps: int | None) -> int:
+        if reps is None:
+            return max(DEFAULT_REPS["bootstrap"], math.ceil(_DRAWS_IN_TAIL / self._alpha) - 1)
+        if reps < (needed := math.ceil(1 / self._alpha) - 1):
+            raise PanelError(
+                f"With reps={reps} no p-value can reach alpha={self._alpha:g}. Use at least "
+                f"{needed:,} draws."
+            )
+        return reps

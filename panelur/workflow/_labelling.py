@@ -1,0 +1,157 @@
+"""What the procedures of Classify share, and the two that rest on the bootstrap."""
+
+from collections.abc import Callable, Hashable
+from dataclasses import dataclass, replace
+from functools import partial
+from typing import Any, Literal
+
+import numpy as np
+import pandas as pd
+
+from panelur.core._results import Results
+from panelur.data import PanelData
+from panelur.exceptions import PanelError, _listing
+from panelur.inference import _multiple_testing as multiple
+from panelur.inference._runner import Runner
+from panelur.inference._schemes import Scheme
+from panelur.numerics._detrend import differences
+from panelur.numerics._types import Bools, Floats
+from panelur.single import KPSS
+from panelur.workflow._unit_roots import ADF
+
+Procedure = Literal["stepdown", "fdr", "covariate"]
+LABELS = STATIONARY, INTEGRATED, UNDECIDED = ("I(0)", "I(1)", "undecided")
+
+_SHORT_SAMPLE = 150
+
+
+@dataclass(frozen=True, eq=False)
+class Labelling:
+    """A procedure's table by unit, with its lines for the head of a summary and its notes."""
+
+    units: pd.DataFrame
+    settings: dict[str, str]
+    notes: list[str]
+
+
+def labels(stationary: Bools, integrated: Bools) -> np.ndarray:
+    """Label by the rejections of a unit root and of stationarity; the first take precedence."""
+    return np.select([stationary, integrated], [STATIONARY, INTEGRATED], UNDECIDED)
+
+
+def as_tested(panel: PanelData) -> PanelData:
+    """Return the panel with any demeaning carried out, so that units can be taken from it."""
+    values = np.ascontiguousarray(panel.to_wide().to_numpy().T)
+    return PanelData._of(replace(panel._grid, values=values), panel.trend, False)
+
+
+def attempt(test: Callable[..., Any], *args: Any, **options: Any) -> Any:
+    """Return a test's results, or None if it cannot be computed for this unit."""
+    try:
+        return test(*args, **options).fit()
+    except PanelError:
+        return None
+
+
+def column(results: list[Any], name: str) -> Floats:
+    """Collect one figure of each unit's results, with NaN where there are none."""
+    return np.array([np.nan if r is None else getattr(r, name) for r in results], float)
+
+
+def kpss_tests(panel: PanelData) -> list[Results | None]:
+    """Test each unit for stationarity, around a mean at least."""
+    test = partial(KPSS, trend="ct" if panel.trend == "ct" else "c")
+    rows = np.arange(panel.n_units)
+    return [attempt(test, panel._select(rows == row)) for row in rows]
+
+
+def too_short_for_kpss(results: list[Any]) -> Bools:
+    """Mark the units that the bias correction alone would reject at 5%."""
+    limit = next((r.critical_values[0.05] for r in results if r is not None), np.inf)
+    return np.array([r is not None and r._model._value("correction") > limit for r in results])
+
+
+def about(units: pd.Index, mask: Bools, sentence: str) -> list[str]:
+    """Return a note that names the marked units in place of ``{}``, if there are any."""
+    named: list[Hashable] = units[mask].tolist()
+    return [sentence.format(_listing(named))] if named else []
+
+
+def label_by_bootstrap(
+    adf: ADF, procedure: Procedure, alpha: float, reps: int, scheme: Scheme, runner: Runner
+) -> Labelling:
+    """Label I(0) by bootstrap ADF tests and I(1) by KPSS tests, each family at ``alpha``."""
+    units, draws = adf.data.units, adf._joint_draws(reps, scheme, runner)
+    scores = multiple.standardise(draws)
+    if procedure == "stepdown":
+        adjusted = multiple.stepdown_pvalues(scores)
+    else:
+        adjusted = _adjust(multiple.pooled_pvalues(scores), "fdr_bh")
+    kpss = kpss_tests(as_tested(adf.data))
+    short = too_short_for_kpss(kpss)
+    kpss_pvalues = np.where(short, np.nan, column(kpss, "pvalue"))
+    kpss_adjusted = _adjust(kpss_pvalues, "holm" if procedure == "stepdown" else "fdr_bh")
+    stationary, integrated = adjusted <= alpha, kpss_adjusted <= alpha
+
+    table = adf._unit_table("bootstrap", multiple.own_pvalues(draws))
+    table.insert(0, "label", labels(stationary, integrated))
+    table.insert(4, "adjusted_pvalue", adjusted)
+    table = table.assign(
+        kpss=column(kpss, "statistic"), kpss_pvalue=kpss_pvalues, kpss_adjusted_pvalue=kpss_adjusted
+    )
+    close = np.abs(adjusted - alpha) < 2 * np.sqrt(alpha * (1 - alpha) / reps)
+    notes = [
+        *_serial_notes(adf, stationary),
+        *about(
+            units,
+            stationary & integrated,
+            "Both a unit root and stationarity are rejected for {}. The label is I(0), but a "
+            "break or an omitted trend is likely: look at the series.",
+        ),
+        *about(
+            units,
+            np.isnan(kpss_pvalues) & ~stationary,
+            "KPSS cannot judge {}: the series is too short for its persistence, or explosive. "
+            "Only a longer sample could give the label I(1).",
+        ),
+        *about(
+            units,
+            close,
+            "The adjusted p-value of {} is within two Monte Carlo standard errors of alpha, so "
+            "another seed could change the label. Raise reps.",
+        ),
+        *about(
+            units,
+            np.isnan(draws).mean(axis=0) > 0.01,
+            "The statistic of {} is undefined in over 1% of the draws. Use fewer lags.",
+        ),
+    ]
+    source = {"P-values": f"bootstrap ({scheme}), {reps:,} draws; asymptotic for KPSS"}
+    return Labelling(table, adf._settings() | source, notes)
+
+
+def _adjust(pvalues: Floats, method: str) -> Floats:
+    """Adjust for multiplicity. A missing p-value stays missing, but counts as a test."""
+    from statsmodels.stats.multitest import multipletests
+
+    adjusted = multipletests(np.nan_to_num(pvalues, nan=1.0), method=method)[1]
+    return np.where(np.isnan(pvalues), np.nan, adjusted)
+
+
+def _serial_notes(adf: ADF, stationary: Bools) -> list[str]:
+    """Warn of negative serial correlation in a short sample, which a lag search can miss."""
+    panels = adf._panels
+    if stationary.all() or not stationary.any() or not adf._rule.criterion:
+        return []
+    # The differences of a stationary unit are negatively correlated anyway.
+    u = differences(panels.y[0], adf.data.trend, panels.spans)[~stationary]
+    u = u / np.abs(u).max(axis=-1, keepdims=True)
+    correlation = np.median(np.vecdot(u[:, 1:], u[:, :-1]) / np.vecdot(u, u))
+    if correlation > -0.15 or np.median(panels.spans.lengths) > _SHORT_SAMPLE:
+        return []
+    return [
+        "The differences of the units that are not labelled I(0) are negatively autocorrelated "
+        f"(median {correlation:.2f}). In a sample this short a lag search then takes too few lags, "
+        "and false I(0) labels are more common than alpha. Confirm them with a fixed order, such "
+        "as lags=2."
+    ]
