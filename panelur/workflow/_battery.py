@@ -1,6 +1,7 @@
 """Which tests a report runs, and running one on whatever part of a panel it can take."""
 
 import functools
+import inspect
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass, replace
 from typing import Any
@@ -70,6 +71,10 @@ def _entry(choice: Any) -> Entry:
             f"tests takes panel tests as names, classes or functools.partial(test, ...), and "
             f"{name!r} is none of those. {suggest(name, known)}"
         )
+    valid = list(inspect.signature(kind).parameters)[1:]
+    for option in options:
+        if option not in valid:
+            raise PanelError(f"{kind.__name__} has no option {option!r}. {suggest(option, valid)}")
     given = ", ".join(f"{name}={value!r}" for name, value in options.items())
     return Entry(kind.__name__ + f"({given})" * bool(given), kind, options)
 

@@ -235,9 +235,7 @@ def _read(
         except PanelError as error:
             errors[variable] = error
             continue
-        # A formula goes by its left side, unless that is taken.
-        by_name = variable is None or (isinstance(variable, str) and panel.name not in panels)
-        panels[panel.name if by_name else variable] = panel
+        panels[panel.name if variable is None else variable] = panel
     if errors and (variables is not None or not panels):
         raise next(iter(errors.values()))
     for variable, reason in errors.items():

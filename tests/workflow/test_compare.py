@@ -1,0 +1,52 @@
+import pytest
+
+import panelur as pu
+from panelur.workflow._doubts import merge_notes
+from panelur.workflow._stars import stars
+from tests.helpers import wide
+
+
+def test_a_mapping_gives_the_labels(q):
+    results = {"a": pu.IPS(q).fit(), ("b", 2): pu.Hadri(q).fit(), 3: pu.KPSS(q, unit="GBR").fit()}
+    comparison = pu.compare(results)
+    table = comparison.table
+    assert table.index.tolist() == list(results) and comparison.results == results
+    assert table["statistic"].tolist() == [r.statistic for r in results.values()]
+    assert table["pvalue"].tolist() == [r.pvalue for r in results.values()]
+    shown = comparison.summary().as_text()
+    assert f"{results['b', 2].statistic:.3f}***" in shown and "y, GBR" in shown
+
+
+def test_a_sequence_is_labelled_by_what_tells_its_results_apart():
+    panel = pu.PanelData(wide())
+    ips = pu.IPS(panel)
+
+    def labels(*results):
+        return pu.compare(iter(results)).table.index.tolist()
+
+    assert labels(ips.fit(), pu.LLC(panel).fit()) == ["IPS", "LLC"]
+    assert labels(ips.fit(), pu.IPS(panel.diff()).fit()) == ["IPS y", "IPS diff(y)"]
+    assert labels(ips.fit(), ips.fit("bootstrap", reps=19)) == ["IPS asymptotic", "IPS bootstrap"]
+    assert labels(ips.fit(), ips.fit()) == ["IPS (1)", "IPS (2)"]
+
+
+def test_many_results_wrap_and_share_their_notes(q):
+    comparison = pu.compare({f"p={p}": pu.IPS(q, lags=p).fit() for p in range(7)})
+    assert len(comparison.summary().tables) == 2
+    assert sum("CD test rejects" in note for note in comparison.notes) == 1
+
+
+def test_stars_agree_with_reject():
+    pvalues = [0.01, 0.011, 0.05, 0.051, 0.1, 0.11, float("nan")]
+    assert [stars(p) for p in pvalues] == ["***", "**", "**", "*", "*", "", ""]
+
+
+def test_notes_merge_when_only_figures_and_names_differ():
+    notes = [("A", "CD is -2.5 for 'x'."), ("B", "CD is 31.0 for 'y'."), ("A", "No."), ("C", "No.")]
+    assert merge_notes(notes) == ["A (likewise B): CD is -2.5 for 'x'.", "A; C: No."]
+
+
+def test_bad_input_is_named():
+    for results, message in [([], "nothing"), ([pu.IPS(wide())], "Call its fit"), ("IPS", "a str")]:
+        with pytest.raises(pu.PanelError, match=message):
+            pu.compare(results)
