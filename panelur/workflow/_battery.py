@@ -15,7 +15,7 @@ from panelur.exceptions import PanelError
 
 TestChoice = str | type[PanelTest] | functools.partial[Any]
 
-DEFAULT_TESTS = ("IPS", "LLC", "CIPS", "PANIC", "HadriKurozumi")
+DEFAULT_TESTS = ("IPS", "LLC", "CIPS", "HadriKurozumi")
 
 
 @dataclass(frozen=True, eq=False)
@@ -82,6 +82,14 @@ def _entry(choice: Any) -> Entry:
 def without_x(panel: PanelData) -> PanelData:
     """Return the panel without its extra variables."""
     return PanelData._of(replace(panel._grid, extras=(), x_only=()), panel.trend, panel.demean)
+
+
+def attempt(test: Callable[..., Any], *args: Any, **options: Any) -> Any:
+    """Return a test's results, or None if it cannot be computed."""
+    try:
+        return test(*args, **options).fit()
+    except PanelError:
+        return None
 
 
 def run(entry: Entry, panel: PanelData, differenced: bool, fit: Callable[..., Results]) -> Outcome:

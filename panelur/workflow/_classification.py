@@ -160,13 +160,16 @@ class Classification(Displayed):
 def _bootstrap_table(units: pd.DataFrame) -> list[Table | str]:
     header = ["Unit", "Label", "ADF", "Lags", "p-value", "Adjusted", "KPSS", "Adjusted"]
     rows = [
-        [str(u.Index), u.label, format_number(u.statistic), str(u.lags), format_pvalue(u.pvalue)]
-        + [format_pvalue(u.adjusted_pvalue), format_number(u.kpss)]
-        + [format_pvalue(u.kpss_adjusted_pvalue)]
-        for u in units.sort_values(["adjusted_pvalue", "statistic"]).itertuples()
+        _bootstrap_row(u) for u in units.sort_values(["adjusted_pvalue", "statistic"]).itertuples()
     ]
     key = "The adjusted p-values allow for testing all units, and decide the labels."
     return [Table(rows, header, text_columns=2), f"{key} {_UNDECIDED}"]
+
+
+def _bootstrap_row(u: Any) -> list[str]:
+    adf = [format_number(u.statistic), str(u.lags), format_pvalue(u.pvalue)]
+    kpss = [format_number(u.kpss), format_pvalue(u.kpss_adjusted_pvalue)]
+    return [str(u.Index), u.label, *adf, format_pvalue(u.adjusted_pvalue), *kpss]
 
 
 def _covariate_table(units: pd.DataFrame) -> list[Table | str]:

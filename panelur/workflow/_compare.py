@@ -170,5 +170,7 @@ def _column(results: Results) -> dict[str, str]:
 
 def short_null(hypothesis: str) -> str:
     """Return a null hypothesis in a word or two."""
+    if "idiosyncratic" in hypothesis or "factors are removed" in hypothesis:
+        return "defactored unit root"
     known = ("unit root", "stationary", "uncorrelated")
     return next((words for words in known if words in hypothesis), hypothesis)

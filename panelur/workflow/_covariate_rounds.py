@@ -11,11 +11,11 @@ from panelur.exceptions import PanelWarning
 from panelur.inference._runner import Runner
 from panelur.numerics._types import Bools, Ints
 from panelur.single import DFGLS, OPOC, TrendSlope
+from panelur.workflow._battery import attempt
 from panelur.workflow._labelling import (
     Labelling,
     about,
     as_tested,
-    attempt,
     column,
     kpss_tests,
     labels,
@@ -82,7 +82,7 @@ def _iterate(
     for number in range(1, panel.n_units + 1):
         # Labels change only between rounds, so that the order of the units does not matter.
         stationary = rounds >= 0
-        open_units = np.flatnonzero(~stationary & ~integrated)
+        open_units = np.flatnonzero(~stationary & ~integrated).tolist()
         with runner.bar(len(open_units), f"Round {number}", "units") as bar:
             for row in open_units:
                 opoc[row] = _opoc(panel, row, stationary, max_covariates)

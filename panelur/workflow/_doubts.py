@@ -8,11 +8,16 @@ _PARTICULARS = re.compile(r"<?-?\d[\d,]*(\.\d+)?(e[-+]?\d+)?|(?<!\w)'[^']*'")
 _MAX_SOURCES = 6
 
 
+def gist(note: str) -> str:
+    """Return what two statements of one doubt have in common."""
+    return _PARTICULARS.sub("", note)
+
+
 def merge_notes(notes: Iterable[tuple[str, str]]) -> list[str]:
     """Turn pairs of a source and its note into one note a doubt, headed by its sources."""
     doubts: dict[str, dict[str, str]] = {}
     for source, note in notes:
-        doubts.setdefault(_PARTICULARS.sub("", note), {}).setdefault(source, note)
+        doubts.setdefault(gist(note), {}).setdefault(source, note)
     merged = []
     for by_source in doubts.values():
         (first, note), *others = by_source.items()
@@ -25,4 +30,4 @@ def merge_notes(notes: Iterable[tuple[str, str]]) -> list[str]:
 
 def _join(sources: list[str]) -> str:
     more = len(sources) - _MAX_SOURCES
-    return "; ".join(sources[:_MAX_SOURCES]) + f" and {more:,} more" * (more > 0)
+    return ", ".join(sources[:_MAX_SOURCES]) + f" and {more:,} more" * (more > 0)

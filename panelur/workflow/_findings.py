@@ -2,6 +2,7 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass
+from functools import partial
 from typing import Any, Literal
 
 import numpy as np
@@ -9,8 +10,9 @@ import numpy as np
 from panelur.core._results import Results
 from panelur.data import PanelData
 from panelur.exceptions import PanelError
+from panelur.factor import PANIC, FactorResults
 from panelur.independent import IPS, PesaranCD
-from panelur.workflow._battery import Entry, Outcome, run, without_x
+from panelur.workflow._battery import Entry, Outcome, attempt, run, without_x
 from panelur.workflow._variables import Changes
 
 Form = Literal["levels", "differences"]
@@ -26,7 +28,7 @@ class Findings:
 
     panel: PanelData
     cd: Results | None
-    n_factors: int | None
+    factors: FactorResults | None
     deciding: dict[Form, Outcome]  # the IPS tests behind the order
     outcomes: dict[tuple[Form, str], Outcome]
 
@@ -54,26 +56,31 @@ def examine(
     bar: Any,
 ) -> Findings:
     """Run the battery on one variable, advancing ``bar`` once for each test and form."""
-    with changes.recorded(name):
-        panel = _screened(panel)
+    record = partial(changes.record, name)
+    panel = record("", _screened, panel)
     deciding, outcomes = {}, {}
     for form in FORMS:
         differenced = form == "differences"
-        with changes.recorded(name, form):
-            deciding[form] = run(_IPS, _with_intercept(panel), differenced, fit)
+        deciding[form] = record(form, run, _IPS, _with_intercept(panel), differenced, fit)
         bar.update()
         for entry in entries:
-            if entry.label == _IPS.label and entry.kind is IPS and panel.trend != "n":
-                outcomes[form, entry.label] = deciding[form]
+            if entry.kind is IPS and not entry.options and panel.trend != "n":
+                outcome = deciding[form]
             else:
-                with changes.recorded(name, f"{entry.label} in {form}"):
-                    outcomes[form, entry.label] = run(entry, panel, differenced, fit)
+                outcome = record(f"{entry.label} in {form}", run, entry, panel, differenced, fit)
+            outcomes[form, entry.label] = outcome
             bar.update()
-    # Demeaning would hide the dependence that these two describe.
-    raw = without_x(panel)._replace(demean=False)
-    with changes.recorded(name, "CD test"):
-        cd = _cd_test(raw)
-    return Findings(panel, cd, _count_factors(raw), deciding, outcomes)
+    cd, factors = record("dependence", _dependence, panel)
+    return Findings(panel, cd, factors, deciding, outcomes)
+
+
+def _dependence(panel: PanelData) -> tuple[Results | None, FactorResults | None]:
+    """Return the CD test and the principal components, before any demeaning hides them."""
+    panel = without_x(panel)._replace(demean=False)
+    block = _with_intercept(panel.balance())
+    # Only the number of factors is wanted, so PANIC is spared its simulation.
+    factors = attempt(PANIC, block, unusable="drop", lags=0, unit_pvalues="limit")
+    return attempt(PesaranCD, panel, unusable="drop"), factors
 
 
 def _with_intercept(panel: PanelData) -> PanelData:
@@ -87,14 +94,3 @@ def _screened(panel: PanelData) -> PanelData:
     except PanelError:
         return panel  # each test will give its own reason
     return panel._select(panel.units.isin(kept))
-
-
-def _cd_test(panel: PanelData) -> Results | None:
-    try:
-        return PesaranCD(panel, unusable="drop").fit()
-    except PanelError:
-        return None
-
-
-def _count_factors(panel: PanelData) -> int | None:
-    return None

@@ -1,6 +1,6 @@
 """What the procedures of Classify share, and the two that rest on the bootstrap."""
 
-from collections.abc import Callable, Hashable
+from collections.abc import Hashable
 from dataclasses import dataclass, replace
 from functools import partial
 from typing import Any, Literal
@@ -10,13 +10,14 @@ import pandas as pd
 
 from panelur.core._results import Results
 from panelur.data import PanelData
-from panelur.exceptions import PanelError, _listing
+from panelur.exceptions import _listing
 from panelur.inference import _multiple_testing as multiple
 from panelur.inference._runner import Runner
 from panelur.inference._schemes import Scheme
 from panelur.numerics._detrend import differences
 from panelur.numerics._types import Bools, Floats
 from panelur.single import KPSS
+from panelur.workflow._battery import attempt
 from panelur.workflow._unit_roots import ADF
 
 Procedure = Literal["stepdown", "fdr", "covariate"]
@@ -43,14 +44,6 @@ def as_tested(panel: PanelData) -> PanelData:
     """Return the panel with any demeaning carried out, so that units can be taken from it."""
     values = np.ascontiguousarray(panel.to_wide().to_numpy().T)
     return PanelData._of(replace(panel._grid, values=values), panel.trend, False)
-
-
-def attempt(test: Callable[..., Any], *args: Any, **options: Any) -> Any:
-    """Return a test's results, or None if it cannot be computed for this unit."""
-    try:
-        return test(*args, **options).fit()
-    except PanelError:
-        return None
 
 
 def column(results: list[Any], name: str) -> Floats:

@@ -11,7 +11,7 @@ import numpy as np
 import pandas as pd
 
 from panelur._options import check_choice, check_integer, known_keywords
-from panelur.core._model import _MIN_REPS, Model
+from panelur.core._model import _MIN_REPS, DEFAULT_REPS, Model
 from panelur.core._results import Results
 from panelur.core._summary import Displayed
 from panelur.data import PanelData
@@ -77,7 +77,7 @@ class Report(Displayed):
             | {
                 "cd": found.cd.statistic if found.cd else np.nan,
                 "cd_pvalue": found.cd.pvalue if found.cd else np.nan,
-                "n_factors": found.n_factors,
+                "n_factors": found.factors.n_factors if found.factors else None,
             }
             | {f"{form}_pvalue": found.deciding_pvalue(form) for form in FORMS}
             for found in self._findings.values()
@@ -182,12 +182,13 @@ def report(
         those of the panel or the formula, and otherwise intercepts.
     tests : list, optional
         Panel tests as names, classes or ``functools.partial(test, **options)``. By default IPS,
-        LLC, CIPS, PANIC and HadriKurozumi. A test that needs a balanced panel gets the largest
+        LLC, CIPS and HadriKurozumi. A test that needs a balanced panel gets the largest
         complete block, and one that cannot run is listed with the reason.
     reps : int, optional
-        Draws: by default 10,000 for a simulated p-value and 1,999 for the bootstrap.
+        The draws behind each simulated or bootstrap p-value; by default 1,999.
     rng, n_jobs, progress
-        As in a test's ``fit``. With an integer seed each p-value equals that of the test alone.
+        As in a test's ``fit``. With an integer seed each p-value equals that of the test alone,
+        at the same ``reps``.
 
     Returns
     -------
@@ -207,7 +208,7 @@ def report(
     {'y': 1}
     """
     check_choice("trend", trend, (*TRENDS, None))
-    reps = None if reps is None else check_integer("reps", reps, _MIN_REPS)
+    reps = DEFAULT_REPS["bootstrap"] if reps is None else check_integer("reps", reps, _MIN_REPS)
     entries, runner = read_tests(tests), Runner.from_options(rng, n_jobs, progress)
     # One seed serves every fit, so that no p-value depends on which other tests are run.
     seed = rng if isinstance(rng, int | np.integer) else runner.entropy[0]
@@ -229,9 +230,9 @@ def _read(
     """Read the variables. Of columns that nobody asked for, an unreadable one is left out."""
     panels, errors = {}, {}
     for variable in list_variables(data, variables, entity, time):
+        name = "" if variable is None else str(variable)
         try:
-            with changes.recorded("" if variable is None else str(variable)):
-                panel = read_variable(data, variable, entity, time)
+            panel = changes.record(name, "", read_variable, data, variable, entity, time)
         except PanelError as error:
             errors[variable] = error
             continue

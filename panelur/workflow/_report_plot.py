@@ -48,7 +48,7 @@ def _draw_pvalues(axes: Any, found: Findings, form: Form) -> None:
             axes.plot(max(outcome.bootstrap.pvalue, _FLOOR), height, "o", **style)
         if outcome.either is None:
             axes.text(0.003, height, "cannot run", color=GREY, ha="center", va="center")
-        elif (null := short_null(outcome.either.null_hypothesis)) != "unit root":
+        elif "unit root" not in (null := short_null(outcome.either.null_hypothesis)):
             axes.text(1.5 * _FLOOR, height - 0.2, f"null: {null}", color=GREY, fontsize=8)
     axes.axvline(LEVEL, color=RED, linestyle="dashed", linewidth=1, label="5% level")
     axes.set(xscale="log", xlim=(_FLOOR / 2, 1.6), xlabel="p-value", title=FORM_TITLES[form])

@@ -2,7 +2,8 @@
 
 from __future__ import annotations
 
-from collections.abc import Hashable, Iterator, Mapping
+from collections.abc import Hashable, Mapping
+from dataclasses import replace
 from typing import TYPE_CHECKING
 
 from panelur.core._results import TREND_NAMES, Results
@@ -10,7 +11,7 @@ from panelur.core._summary import Table, format_number, format_pvalue, make_summ
 from panelur.data import PanelData
 from panelur.workflow._battery import Outcome
 from panelur.workflow._compare import short_null
-from panelur.workflow._doubts import merge_notes
+from panelur.workflow._doubts import gist, merge_notes
 from panelur.workflow._findings import FORMS, Findings, Form
 
 if TYPE_CHECKING:
@@ -31,12 +32,15 @@ def report_summary(findings: Mapping[Hashable, Findings], notes: list[str]) -> S
 
 def report_notes(findings: Mapping[Hashable, Findings]) -> list[str]:
     """Return why tests could not run and what they doubt, each reason once."""
-    reasons, doubts = [], []
-    for source, outcome in _sources(findings):
-        reasons += [(source, f"No p-value. {outcome.reason}")] * bool(outcome.reason)
-        for results in filter(None, (outcome.published, outcome.bootstrap)):
-            doubts += [(source, note) for note in results.notes]
-    return merge_notes([*reasons, *doubts])
+    notes = []
+    for name, found in findings.items():
+        on = f" on {name}" * (len(findings) > 1)
+        for test, outcomes in _by_test(found).items():
+            by_form = {form: _notes(outcome) for form, outcome in outcomes.items()}
+            in_both = set.intersection(*({*map(gist, own)} for own in by_form.values()))
+            for form, own in by_form.items():
+                notes += [(test + on + f" in {form}" * (gist(n) not in in_both), n) for n in own]
+    return merge_notes(notes)
 
 
 def describe_sample(panel: PanelData) -> str:
@@ -47,14 +51,21 @@ def describe_sample(panel: PanelData) -> str:
     )
 
 
-def _sources(findings: Mapping[Hashable, Findings]) -> Iterator[tuple[str, Outcome]]:
-    for name, found in findings.items():
-        of = f" of {name}" * (len(findings) > 1)
-        for (form, test), outcome in found.outcomes.items():
-            yield f"{test} in {form}{of}", outcome
-        for form, outcome in found.deciding.items():
-            if found.outcomes.get((form, "IPS")) is not outcome:
-                yield f"IPS in {form}{of}", Outcome(None, outcome.bootstrap, reason=outcome.reason)
+def _by_test(found: Findings) -> dict[str, dict[Form, Outcome]]:
+    """Return each test's outcomes, with the bootstrap IPS even if it is not listed."""
+    tests: dict[str, dict[Form, Outcome]] = {}
+    for (form, test), outcome in found.outcomes.items():
+        tests.setdefault(test, {})[form] = outcome
+    if tests.get("IPS") != found.deciding:
+        unlisted = {f: replace(outcome, published=None) for f, outcome in found.deciding.items()}
+        tests["The bootstrap IPS"] = unlisted
+    return tests
+
+
+def _notes(outcome: Outcome) -> list[str]:
+    fitted = filter(None, (outcome.published, outcome.bootstrap))
+    reason = [f"No p-value. {outcome.reason}"] * bool(outcome.reason)
+    return reason + [note for results in fitted for note in results.notes]
 
 
 def _head(found: Findings) -> dict[str, str]:
@@ -68,9 +79,7 @@ def _head(found: Findings) -> dict[str, str]:
     if panel.x_names:
         head["Extra variables"] = f"{', '.join(panel.x_names)} (for CIPS and CSB)"
     head["Dependence"] = _dependence(found.cd)
-    head["Common factors"] = "cannot be estimated"
-    if found.n_factors is not None:
-        head["Common factors"] = f"{found.n_factors} (Bai and Ng's IC2)"
+    head["Common factors"] = _factors(found)
     return head | {"Order of integration": _verdict(found)}
 
 
@@ -81,6 +90,14 @@ def _dependence(cd: Results | None) -> str:
         f"CD = {cd.statistic:.2f} (p-value {format_pvalue(cd.pvalue)}), mean absolute "
         f"correlation {cd.diagnostics['mean_abs_correlation']:.2f}"
     )
+
+
+def _factors(found: Findings) -> str:
+    if found.factors is None:
+        return "cannot be estimated"
+    count, most = found.factors.n_factors, found.factors._model._factor_rule.most
+    block = ", on the balanced block" * (not found.panel.is_balanced)
+    return f"{count}{', the most tried' * (count == most)} (Bai and Ng's IC2{block})"
 
 
 def _verdict(found: Findings) -> str:
@@ -117,7 +134,7 @@ def _cells(outcome: Outcome) -> list[str]:
 
 
 def _reading(findings: Mapping[Hashable, Findings]) -> str:
-    outcomes = [outcome for _, outcome in _sources(findings)]
+    outcomes = [o for f in findings.values() for o in (*f.deciding.values(), *f.outcomes.values())]
     reps = max((o.bootstrap.reps or 0 for o in outcomes if o.bootstrap), default=0)
     text = (
         "The order rests on the bootstrap IPS at 5% alone. Its rejection means that some units "

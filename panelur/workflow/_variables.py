@@ -1,15 +1,16 @@
 """Reading the variables of a report, and keeping a record of what was dropped from them."""
 
 import warnings
-from collections.abc import Hashable, Iterable, Iterator
-from contextlib import contextmanager
-from typing import Any
+from collections.abc import Callable, Hashable, Iterable
+from typing import Any, TypeVar
 
 import pandas as pd
 
 from panelur.data import PanelData
 from panelur.data._layouts import as_frame, value_columns
 from panelur.exceptions import PanelError, PanelWarning, _listing, _warn
+
+T = TypeVar("T")
 
 
 def list_variables(data: Any, variables: Any, entity: Any, time: Any) -> list[Hashable]:
@@ -61,17 +62,17 @@ class Changes:
         self.messages: list[str] = []
         self._seen: set[tuple[str, str]] = set()
 
-    @contextmanager
-    def recorded(self, variable: str, step: str = "") -> Iterator[None]:
-        """Pass on the warnings of one step, headed by the variable and the step."""
+    def record(self, variable: str, step: str, work: Callable[..., T], *args: Any) -> T:
+        """Return ``work(*args)``, and pass on its warnings headed by the variable and the step."""
         with warnings.catch_warnings(record=True) as caught:
             warnings.simplefilter("always", PanelWarning)
-            yield
+            result = work(*args)
         for item in caught:
             if issubclass(item.category, PanelWarning):
                 self.add(variable, str(item.message), step)
             else:
                 warnings.warn_explicit(item.message, item.category, item.filename, item.lineno)
+        return result
 
     def add(self, variable: str, message: str, step: str = "") -> None:
         """Warn, unless the same has been said of this variable."""

@@ -26,7 +26,7 @@ def areas(figure):
 
 @pytest.mark.parametrize("test", TESTS, ids=lambda test: test.__name__)
 def test_the_rejection_region_holds_five_percent_of_the_null(test):
-    model = test(wide(4, 40, factors=1), **({"unit": "u00"} if test in SINGLE else {}))
+    model = test(wide(4, 40, factors=1), trend="ct", **({"unit": "u00"} if test in SINGLE else {}))
     whole, rejecting = areas(model.fit(reps=499).plot())
     assert whole == pytest.approx(1, abs=0.01) and rejecting == pytest.approx(0.05, abs=0.005)
 

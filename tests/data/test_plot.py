@@ -54,7 +54,9 @@ def test_thousands_of_units_get_a_few_names():
 )
 def test_ticks_name_their_periods(periods, label, position):
     axes = plot_panel(pu.PanelData(wide(2).set_axis(periods)), "series").axes[0]
-    assert dict(zip(texts(axes.get_xticklabels()), axes.get_xticks(), strict=True))[label] == position
+    assert (
+        dict(zip(texts(axes.get_xticklabels()), axes.get_xticks(), strict=True))[label] == position
+    )
 
 
 def test_an_unknown_kind_is_named():

@@ -31,7 +31,9 @@ def test_adjusted_pvalues_reject_what_the_sequential_algorithm_rejects(seed, alp
 
 def test_the_family_wise_rate_is_exact_when_the_data_are_one_of_the_draws():
     draws = normal(100, 6) * np.arange(1, 7) + normal(100, 1, 1)
-    rejects = [stepdown_pvalues(standardise(np.roll(draws, i, 0))).min() <= 0.05 for i in range(100)]
+    rejects = [
+        stepdown_pvalues(standardise(np.roll(draws, i, 0))).min() <= 0.05 for i in range(100)
+    ]
     assert sum(rejects) == 5
 
 

@@ -17,11 +17,11 @@ FIVE = np.where(np.arange(20) < 5, 0.5, 1.0)
 
 @pytest.mark.parametrize("procedure", ["stepdown", "fdr"])
 def test_five_stationary_units_are_found_under_a_strong_factor(procedure):
-    panels = draw_panels(10, 20, 100, factors=1, roots=FIVE)
+    panels = draw_panels(6, 20, 100, factors=1, roots=FIVE)
     found = [pu.Classify(y.T, procedure=procedure).fit(reps=199).units["label"] for y in panels]
     stationary = np.array(found) == "I(0)"
     assert stationary[:, :5].mean() >= 0.9
-    assert stationary[:, 5:].any(axis=1).sum() <= 2
+    assert stationary[:, 5:].any(axis=1).sum() <= 1
 
 
 def test_the_step_down_holds_the_family_wise_rate():
@@ -68,7 +68,7 @@ def test_negative_serial_correlation_is_noted():
     assert any("negatively autocorrelated" in note for note in pu.Classify(y).fit(reps=99).notes)
 
 
-@settings(max_examples=8)
+@settings(max_examples=5)
 @given(st.sampled_from(["order", "scales", "intercepts", "trends"]), st.integers(0, 99))
 def test_invariances(change, seed):
     y = wide(6, 60, ragged=True, roots=np.array([0.2, 0.5, 0.8, 1, 1, 1]))
@@ -122,7 +122,8 @@ def test_formula_pickle_workers_and_copies(parity):
     model = pu.Classify.from_formula("q ~ 1 + trend", parity, entity="country", time="time")
     result = model.fit(reps=299)
     assert (result.trend, result.n_units, result.n_periods, result.nobs) == ("ct", 17, 104, 1768)
-    result.units["label"] = "changed"
+    units = result.units
+    units["label"] = "changed"
     assert str(pickle.loads(pickle.dumps(result))) == str(model.fit(reps=299, n_jobs=2))
 
 

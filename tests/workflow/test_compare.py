@@ -43,7 +43,7 @@ def test_stars_agree_with_reject():
 
 def test_notes_merge_when_only_figures_and_names_differ():
     notes = [("A", "CD is -2.5 for 'x'."), ("B", "CD is 31.0 for 'y'."), ("A", "No."), ("C", "No.")]
-    assert merge_notes(notes) == ["A (likewise B): CD is -2.5 for 'x'.", "A; C: No."]
+    assert merge_notes(notes) == ["A (likewise B): CD is -2.5 for 'x'.", "A, C: No."]
 
 
 def test_bad_input_is_named():

@@ -18,7 +18,9 @@ def pyplot():
 
 
 def points(axes, label):
-    return [x for line in axes.lines if line.get_label().startswith(label) for x in line.get_xdata()]
+    return [
+        x for line in axes.lines if line.get_label().startswith(label) for x in line.get_xdata()
+    ]
 
 
 def test_a_report_shows_its_pvalues_for_each_variable(long):
@@ -37,7 +39,9 @@ def test_a_report_shows_its_pvalues_for_each_variable(long):
         found.plot("null")
 
 
-@pytest.mark.parametrize(("procedure", "column"), [("stepdown", "statistic"), ("covariate", "dfgls")])
+@pytest.mark.parametrize(
+    ("procedure", "column"), [("stepdown", "statistic"), ("covariate", "dfgls")]
+)
 def test_a_classification_puts_the_stationary_units_first(procedure, column):
     y = wide(4, 150, roots=np.array([1, 1, 0.3, 1]))
     result = pu.Classify(y, procedure=procedure, max_lags=1).fit(reps=99)
@@ -50,11 +54,12 @@ WITHOUT_MATPLOTLIB = """
 import sys
 sys.modules["matplotlib"] = None
 import numpy as np, panelur as pu
+from panelur.data._plot import plot_panel
 panel = pu.PanelData(np.random.default_rng(0).standard_normal((40, 4)))
 results = [pu.IPS(panel).fit(), pu.report(panel, tests="IPS", reps=19), pu.Classify(panel).fit()]
 for result in [*results, pu.compare(results[:1])]:
     result.summary().as_html()
-for plot in [*(r.plot for r in results), lambda: panel.plot("missing"), panel.plot]:
+for plot in [*(r.plot for r in results), lambda: plot_panel(panel, "missing"), lambda: plot_panel(panel)]:
     try:
         plot()
     except ImportError as error:

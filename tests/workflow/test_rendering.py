@@ -18,7 +18,7 @@ UNITS = ["<b>x", "R&D", "a_b", "50%", "=1+1", "[1]", "$x$ #2", "\\end{tabular}",
 @pytest.fixture(scope="module")
 def summaries():
     frame = wide(len(UNITS), 60, factors=1).set_axis(UNITS, axis=1)
-    panel = pu.PanelData(frame.unstack().rename(SERIES))
+    panel = pu.PanelData(frame.unstack().rename(SERIES), trend="ct")
     tests = [kind for kind in vars(pu).values() if hasattr(kind, "_tails")]
     alone = [pu.DFGLS, pu.KPSS, pu.TrendSlope, pu.CovariateADF, pu.OPOC]
     results = [

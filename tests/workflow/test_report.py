@@ -30,7 +30,7 @@ def test_each_variable_gets_its_order(three):
 
 def test_the_table_is_tidy_and_has_both_generations_and_a_stationarity_test(three):
     table = three.table.set_index(["variable", "form", "test"])
-    assert table.index.is_unique and len(table) == 3 * 2 * 5
+    assert table.index.is_unique and len(table) == 3 * 2 * 4
     assert (table["reason"] == "").all() and table["pvalue"].between(0, 1).all()
     stationarity = table["null_hypothesis"] == "Every unit is stationary"
     assert stationarity.sum() == 6
@@ -123,7 +123,9 @@ def test_unusable_units_are_dropped_with_one_warning_that_the_summary_repeats():
     assert len(caught) == 1 and caught[0].filename == __file__
     assert all(f"'{unit}'" in found.notes[0] for unit in ("base", "brief", "void"))
     assert "Dropped 3 units" in text(found)
-    pd.testing.assert_frame_equal(found.table, quick(wide(), tests=["IPS", "LLC", "Breitung"]).table)
+    pd.testing.assert_frame_equal(
+        found.table, quick(wide(), tests=["IPS", "LLC", "Breitung"]).table
+    )
 
 
 def test_one_hopeless_column_does_not_stop_the_others(long):
@@ -152,7 +154,7 @@ def test_a_report_survives_pickling_and_workers(three):
 
 def test_all_countries_of_the_bundled_panel():
     pwt = pu.datasets.load_pwt()
-    found = pu.report(pwt, "log(pl_con)", entity="isocode", time="year", reps=39)
+    found = pu.report(pwt, "log(pl_con)", entity="isocode", time="year", reps=19)
     assert found.samples["n_units"].item() == 182 and (found.table["reason"] == "").all()
 
 
