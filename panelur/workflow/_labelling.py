@@ -75,15 +75,11 @@ def label_by_bootstrap(
 ) -> Labelling:
     """Label I(0) by bootstrap ADF tests and I(1) by KPSS tests, each family at ``alpha``."""
     units, draws = adf.data.units, adf._joint_draws(reps, scheme, runner)
-    scores = multiple.standardise(draws)
-    if procedure == "stepdown":
-        adjusted = multiple.stepdown_pvalues(scores)
-    else:
-        adjusted = _adjust(multiple.pooled_pvalues(scores), "fdr_bh")
+    adjusted = adjust_unit_roots(draws, procedure)
     kpss = kpss_tests(as_tested(adf.data))
     short = too_short_for_kpss(kpss)
     kpss_pvalues = np.where(short, np.nan, column(kpss, "pvalue"))
-    kpss_adjusted = _adjust(kpss_pvalues, "holm" if procedure == "stepdown" else "fdr_bh")
+    kpss_adjusted = adjust(kpss_pvalues, procedure)
     stationary, integrated = adjusted <= alpha, kpss_adjusted <= alpha
 
     table = adf._unit_table("bootstrap", multiple.own_pvalues(draws))
@@ -123,10 +119,19 @@ def label_by_bootstrap(
     return Labelling(table, adf._settings() | source, notes)
 
 
-def _adjust(pvalues: Floats, method: str) -> Floats:
+def adjust_unit_roots(draws: Floats, procedure: Procedure) -> Floats:
+    """Return adjusted p-values from t-ratios (1 + draws, units), the data's in the first row."""
+    scores = multiple.standardise(draws)
+    if procedure == "stepdown":
+        return multiple.stepdown_pvalues(scores)
+    return adjust(multiple.pooled_pvalues(scores), procedure)
+
+
+def adjust(pvalues: Floats, procedure: Procedure) -> Floats:
     """Adjust for multiplicity. A missing p-value stays missing, but counts as a test."""
     from statsmodels.stats.multitest import multipletests
 
+    method = "holm" if procedure == "stepdown" else "fdr_bh"
     adjusted = multipletests(np.nan_to_num(pvalues, nan=1.0), method=method)[1]
     return np.where(np.isnan(pvalues), np.nan, adjusted)
 

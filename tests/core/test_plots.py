@@ -5,11 +5,10 @@ import pytest
 
 import panelur as pu
 from panelur.inference._laws import Tabulated
+from tests.catalogue import TESTS, required_options
 from tests.helpers import wide
 
 pyplot = pytest.importorskip("matplotlib.pyplot")
-TESTS = [kind for kind in vars(pu).values() if hasattr(kind, "_tails")]
-SINGLE = (pu.DFGLS, pu.KPSS, pu.TrendSlope, pu.CovariateADF, pu.OPOC)
 
 
 @pytest.fixture(autouse=True)
@@ -26,7 +25,7 @@ def areas(figure):
 
 @pytest.mark.parametrize("test", TESTS, ids=lambda test: test.__name__)
 def test_the_rejection_region_holds_five_percent_of_the_null(test):
-    model = test(wide(4, 40, factors=1), trend="ct", **({"unit": "u00"} if test in SINGLE else {}))
+    model = test(wide(4, 40, factors=1), **required_options(test, "u00"))
     whole, rejecting = areas(model.fit(reps=499).plot())
     assert whole == pytest.approx(1, abs=0.01) and rejecting == pytest.approx(0.05, abs=0.005)
 

@@ -8,28 +8,31 @@ from hypothesis import strategies as st
 from statsmodels.stats.multitest import multipletests
 
 import panelur as pu
-from panelur.inference._multiple_testing import standardise, stepdown_pvalues
 from panelur.inference._runner import Runner
+from panelur.workflow._labelling import adjust_unit_roots
 from tests.helpers import draw_panels, transformed, wide
 
 FIVE = np.where(np.arange(20) < 5, 0.5, 1.0)
 
 
-@pytest.mark.parametrize("procedure", ["stepdown", "fdr"])
-def test_five_stationary_units_are_found_under_a_strong_factor(procedure):
-    panels = draw_panels(6, 20, 100, factors=1, roots=FIVE)
-    found = [pu.Classify(y.T, procedure=procedure).fit(reps=199).units["label"] for y in panels]
-    stationary = np.array(found) == "I(0)"
-    assert stationary[:, :5].mean() >= 0.9
-    assert stationary[:, 5:].any(axis=1).sum() <= 1
+def rejections(panels, reps):
+    """Return the I(0) labels (panels, units) of the step-down and of the FDR procedure."""
+    draws = [
+        pu.Classify(y.T)._adf._joint_draws(reps, "sieve_wild", Runner((seed,)))
+        for seed, y in enumerate(panels)
+    ]
+    return [np.array([adjust_unit_roots(d, p) for d in draws]) <= 0.05 for p in ("stepdown", "fdr")]
 
 
-def test_the_step_down_holds_the_family_wise_rate():
-    false = []
-    for seed, y in enumerate(draw_panels(200, 10, 60, factors=1)):
-        draws = pu.Classify(y.T)._adf._joint_draws(39, "sieve_wild", Runner((seed,)))
-        false.append(stepdown_pvalues(standardise(draws)).min() <= 0.05)
-    assert np.mean(false) <= 0.07
+def test_five_stationary_units_are_found_under_a_strong_factor():
+    for found in rejections(draw_panels(15, 20, 100, factors=1, roots=FIVE), 199):
+        assert found[:, :5].mean() >= 0.9
+
+
+def test_both_error_rates_hold_when_every_unit_has_a_unit_root():
+    # Any label is then false, so the two rates are the same quantity.
+    for found in rejections(draw_panels(200, 10, 60, factors=1), 39):
+        assert found.any(axis=1).mean() <= 0.07
 
 
 @pytest.mark.parametrize("procedure", ["stepdown", "fdr"])

@@ -54,12 +54,11 @@ WITHOUT_MATPLOTLIB = """
 import sys
 sys.modules["matplotlib"] = None
 import numpy as np, panelur as pu
-from panelur.data._plot import plot_panel
 panel = pu.PanelData(np.random.default_rng(0).standard_normal((40, 4)))
 results = [pu.IPS(panel).fit(), pu.report(panel, tests="IPS", reps=19), pu.Classify(panel).fit()]
 for result in [*results, pu.compare(results[:1])]:
     result.summary().as_html()
-for plot in [*(r.plot for r in results), lambda: plot_panel(panel, "missing"), lambda: plot_panel(panel)]:
+for plot in [*(r.plot for r in results), lambda: panel.plot("missing"), panel.plot]:
     try:
         plot()
     except ImportError as error:

@@ -9,6 +9,7 @@ import subprocess
 import pytest
 
 import panelur as pu
+from tests.catalogue import TESTS, required_options
 from tests.helpers import wide
 
 SERIES = "=a<b & c_d 5%"
@@ -18,18 +19,14 @@ UNITS = ["<b>x", "R&D", "a_b", "50%", "=1+1", "[1]", "$x$ #2", "\\end{tabular}",
 @pytest.fixture(scope="module")
 def summaries():
     frame = wide(len(UNITS), 60, factors=1).set_axis(UNITS, axis=1)
-    panel = pu.PanelData(frame.unstack().rename(SERIES), trend="ct")
-    tests = [kind for kind in vars(pu).values() if hasattr(kind, "_tails")]
-    alone = [pu.DFGLS, pu.KPSS, pu.TrendSlope, pu.CovariateADF, pu.OPOC]
-    results = [
-        kind(panel, **({"unit": "R&D"} if kind in alone else {})).fit(reps=19) for kind in tests
-    ]
+    panel = pu.PanelData(frame.unstack().rename(SERIES))
+    results = [kind(panel, **required_options(kind, "R&D")).fit(reps=19) for kind in TESTS]
     return {
         "report": pu.report(panel, reps=19).summary(),
         "compare": pu.compare(dict(zip(UNITS, results, strict=False))).summary(),
         "stepdown": pu.Classify(panel).fit(reps=19).summary(),
         "covariate": pu.Classify(panel, procedure="covariate", max_covariates=1).fit().summary(),
-    } | {kind.__name__: result.summary() for kind, result in zip(tests, results, strict=True)}
+    } | {kind.__name__: result.summary() for kind, result in zip(TESTS, results, strict=True)}
 
 
 def test_names_stay_text_in_html(summaries):

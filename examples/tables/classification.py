@@ -1,0 +1,76 @@
+"""Measure the error rates and the power of Classify, for the table in docs/workflow.md."""
+
+import sys
+from dataclasses import dataclass
+
+import numpy as np
+import pandas as pd
+from scipy.signal import lfilter
+
+import panelur as pu
+from panelur.inference._runner import Runner
+from panelur.workflow._labelling import adjust_unit_roots
+
+ALPHA = 0.05
+DRAWS = 199
+
+
+@dataclass(frozen=True)
+class Design:
+    """Autoregressions whose shocks share a factor; the first ``stationary`` have a root of 0.5."""
+
+    n_units: int = 20
+    n_periods: int = 100
+    stationary: int = 0
+    factor: bool = True
+    ar: float = 0.0
+    ragged: bool = False
+    trend: str = "c"
+    lags: int | str = "bic"
+    panels: int = 500
+
+    def sample(self, rng: np.random.Generator) -> np.ndarray:
+        """Draw one panel, periods by units."""
+        shocks = rng.standard_normal((self.n_periods, self.n_units))
+        common = rng.standard_normal((self.n_periods, 1)) * rng.uniform(1, 3, self.n_units)
+        u = lfilter([1], [1, -self.ar], shocks + self.factor * common, axis=0)
+        y = u.cumsum(axis=0)
+        y[:, : self.stationary] = lfilter([1], [1, -0.5], u[:, : self.stationary], axis=0)
+        if self.ragged:
+            y[: 3 * self.n_periods // 4, self.n_units // 2 :] = np.nan
+        return y
+
+
+DESIGNS = {
+    "20 by 100, all I(1)": Design(panels=1000),
+    "20 by 100, five I(0)": Design(stationary=5),
+    "The same, independent units": Design(stationary=5, factor=False),
+    "The same, ten I(1) units with 25 periods": Design(stationary=5, ragged=True),
+    "The same, with trends": Design(stationary=5, trend="ct"),
+    "180 by 60, twenty I(0)": Design(180, 60, 20, panels=200),
+    "20 by 50, all I(1), AR -0.3": Design(n_periods=50, ar=-0.3),
+    "The same, lags=1": Design(n_periods=50, ar=-0.3, lags=1),
+}
+
+
+def measure(design: Design, panels: int | None = None) -> dict[str, float]:
+    """Return each procedure's error rate and share found. Both use the same bootstrap draws."""
+    rng, k, rows = np.random.default_rng(0), design.stationary, []
+    for seed in range(panels or design.panels):
+        model = pu.Classify(design.sample(rng), trend=design.trend, lags=design.lags)
+        draws = model._adf._joint_draws(DRAWS, "sieve_wild", Runner((seed,)))
+        stepdown, fdr = (adjust_unit_roots(draws, p) <= ALPHA for p in ("stepdown", "fdr"))
+        row = {"family-wise rate": stepdown[k:].any(), "FDR": fdr[k:].sum() / max(fdr.sum(), 1)}
+        if k:
+            row |= {
+                "step-down finds": stepdown[:k].mean(),
+                "step-down finds all": stepdown[:k].all(),
+            }
+            row["fdr finds"] = fdr[:k].mean()
+        rows.append(row)
+    return {"panels": len(rows)} | pd.DataFrame(rows).mean().round(3).to_dict()
+
+
+if __name__ == "__main__":
+    for name, design in DESIGNS.items():
+        print(name, measure(design, int(sys.argv[1]) if sys.argv[1:] else None), flush=True)
