@@ -22,7 +22,7 @@ from panelur.numerics._types import Floats, Trend
 MQTest = Literal["MQc", "MQf"]
 LEVEL = 0.05
 
-_DRAWS = 10_000
+_DRAWS = 5_000
 # Longer samples use this length's law, which is the limit to within simulation error.
 _LONGEST = 1_000
 _SPARE_ROWS = 5
@@ -49,11 +49,14 @@ def _filtered(y: Floats, coef: Floats, order: int) -> Floats:
 @np.errstate(all="ignore")
 def mq_statistic(y: Floats, test: MQTest, lags: int) -> Floats:
     """Return T (nu - 1) for ``y`` (draws, m, T); ``lags`` is J for MQc, the VAR order for MQf."""
+    from scipy import ndimage
+
     periods, correction = y.shape[-1], np.zeros((1, 1))
     if test == "MQc":
         x = _filtered(y, _var_coefficients(y, 1), 1)
-        for j, weight in enumerate(kernel_weights("bartlett", lags + 1, periods - 1), 1):
-            correction = correction + weight * (x[..., :-j] @ x[..., j:].mT)
+        weights = np.concatenate([[0], kernel_weights("bartlett", lags + 1, periods - 1)])
+        past = ndimage.convolve1d(x, weights, mode="constant", origin=-(len(weights) // 2))
+        correction = past @ x.mT  # the sum over j of w(j) x(t-j) x(t)'
     elif lags:
         y = _filtered(y, _var_coefficients(np.diff(y), lags), lags)
     a = y[..., 1:] @ y[..., :-1].mT - correction

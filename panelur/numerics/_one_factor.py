@@ -16,8 +16,8 @@ from panelur.numerics._types import Bools, Floats, Ints
 MAX_SHARE = 0.995
 MAX_ROUNDS = 1_000
 _TOLERANCE = 1e-10
-# Rounds without extrapolation, in which the iteration settles on one of the local minima.
-_PLAIN_ROUNDS = 5
+# The loss can have several local minima, so short cuts wait until the steps are this small.
+_SETTLED = 1e-3
 
 
 @dataclass(frozen=True, eq=False)
@@ -59,36 +59,39 @@ class _Problem:
     def clip(self, loadings: Floats) -> Floats:
         return np.minimum(np.maximum(loadings, -self.bound), self.bound)
 
-    def step(self, loadings: Floats) -> tuple[Floats, Floats]:
+    def step(self, loadings: Floats, settled: Bools) -> tuple[Floats, Floats]:
         """Return the next loadings, and the loss at these up to a constant.
 
-        Each loading moves half way to its best value given the others. That has the fixed points
-        of the published update, which overshoots and can oscillate for ever.
+        This is half the published step, since the whole one overshoots and can oscillate for ever.
+        Once ``settled``, each loading moves half way to its best value given the others, which has
+        the same fixed points and is quicker when one loading dominates.
         """
         column = loadings[..., None]
         product = self.matrix @ (self.matrix.mT @ column if self.is_root else column)
         cross = product[..., 0] - self.variance * loadings
         square = loadings * loadings
-        others = square.sum(axis=-1, keepdims=True) - square
+        length = square.sum(axis=-1, keepdims=True)
+        others = length - square
         loss = np.vecdot(square, others) - 2 * np.vecdot(loadings, cross)
-        return self.clip((loadings + cross / others) / 2), loss
+        move = (cross - others * loadings) / np.where(settled[:, None], others, length)
+        return self.clip(loadings + move / 2), loss
 
-    def advance(self, start: Floats, extrapolate: bool) -> tuple[Floats, Floats]:
-        """Return the loadings after one round, and how far a plain step moves them.
+    def advance(self, start: Floats, settled: Bools) -> tuple[Floats, Floats]:
+        """Return the loadings after one round, and how far its first step moves them.
 
-        A round is three steps. After the second it jumps ahead as in Varadhan and Roland's (2008)
-        SQUAREM, unless that raises the loss.
+        A round is two steps. Once ``settled`` it then jumps ahead, as in Varadhan and Roland's
+        (2008) SQUAREM, unless that raises the loss.
         """
-        first, _ = self.step(start)
-        second, loss = self.step(first)
+        first, _ = self.step(start, settled)
+        second, loss = self.step(first, settled)
         move = first - start
         change = np.abs(move / self.bound).max(axis=-1)
-        if not extrapolate:
-            return self.step(second)[0], change
+        if not settled.any():
+            return second, change
         bend = second - first - move
         reach = np.sqrt(np.vecdot(move, move) / np.vecdot(bend, bend))[:, None]
-        third, new_loss = self.step(self.clip(start + reach * (2 * move + reach * bend)))
-        better = new_loss <= loss + 1e-14 * np.abs(loss)
+        third, new_loss = self.step(self.clip(start + reach * (2 * move + reach * bend)), settled)
+        better = settled & (new_loss <= loss + 1e-14 * np.abs(loss))
         return np.where(better[:, None], third, second), change
 
 
@@ -108,7 +111,8 @@ def fit_one_factor(e: Floats, rows: Floats | Ints | int, standardize: bool) -> O
     start = principal_components(root, 1).loadings[..., 0] * np.sqrt(e.shape[-1])
     loadings, rounds, converged = _iterate(problem, problem.clip(start))
     at_bound = np.abs(loadings) > bound * (1 - 1e-8)
-    loadings *= scale * np.where(loadings.sum(axis=-1, keepdims=True) < 0, -1, 1)
+    loadings *= scale
+    loadings *= np.where(loadings.sum(axis=-1, keepdims=True) < 0, -1, 1)
     return OneFactor(loadings, np.sqrt(sd**2 - loadings**2), at_bound, converged, rounds)
 
 
@@ -116,15 +120,16 @@ def _iterate(problem: _Problem, loadings: Floats) -> tuple[Floats, Ints, Bools]:
     """Run each replication until it converges, dropping the finished ones from the batch."""
     size = len(loadings)
     out, rounds, converged = loadings.copy(), np.full(size, MAX_ROUNDS), np.zeros(size, bool)
-    active = np.arange(size)
+    active, change = np.arange(size), np.ones(size)
     for count in range(1, MAX_ROUNDS + 1):
-        new, change = problem.advance(loadings, count > _PLAIN_ROUNDS)
+        new, change = problem.advance(loadings, change < _SETTLED)
         going = change >= _TOLERANCE
         if not going.all():
             done = active[~going]
             out[done], rounds[done] = loadings[~going], count
             converged[done] = np.isfinite(change[~going])
-            problem, active, new = problem.take(going), active[going], new[going]
+            problem, active = problem.take(going), active[going]
+            new, change = new[going], change[going]
         loadings = new
         if not len(active):
             break
