@@ -120,8 +120,8 @@ class OPOC(CovariateTest):
     _tails = {"Lambda": "left"}
     _results = OPOCResults
     _undefined = (
-        "and its covariates form a singular system: they are collinear, or explain it perfectly. "
-        "Use other covariates or fewer lags."
+        "and its covariates form a singular system: they are collinear, or its differences are "
+        "explosive or perfectly predictable. Use other covariates or fewer lags."
     )
     _kernel: OPOCKernel
 
