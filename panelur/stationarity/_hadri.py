@@ -10,15 +10,19 @@ from panelur._options import check_flag
 from panelur.core._bandwidth_option import Bandwidth, BandwidthOption
 from panelur.core._diagnostics import serial_correlation_share
 from panelur.core._lag_option import LagCost
-from panelur.core._model import Unusable
+from panelur.core._model import Method, Unusable
+from panelur.core._notes import dependence_note, serial_correlation_note
 from panelur.core._results import Results
 from panelur.inference._kernel import Columns, Panels, PooledKernel
+from panelur.inference._kpss_law import KPSSLaw
 from panelur.numerics._autoregression import ar_residuals, yule_walker
 from panelur.numerics._detrend import ols_detrend
 from panelur.numerics._long_run import KernelName, LongRun
 from panelur.numerics._spans import Spans
 from panelur.numerics._types import N_TERMS, Floats, Trend
 from panelur.stationarity._base import StationarityTest, partial_sum_squares, standardise
+
+_ROBUST_TESTS = "HadriKurozumi or HarrisLeybourneMcCabe"
 
 
 @dataclass(frozen=True, eq=False)
@@ -54,8 +58,8 @@ class Hadri(StationarityTest):
     """Hadri's test: the standardised mean of the units' KPSS statistics.
 
     The null hypothesis is that every unit is stationary, the alternative that some units have a
-    unit root. Units must be independent. The panel may be unbalanced, and each unit then enters
-    with its own length; ``trend`` must be ``"c"`` or ``"ct"``.
+    unit root. The published p-value needs independent units. The panel may be unbalanced, and
+    each unit then enters with its own length; ``trend`` must be ``"c"`` or ``"ct"``.
 
     Parameters
     ----------
@@ -74,8 +78,9 @@ class Hadri(StationarityTest):
     Notes
     -----
     The published test rejects stationary but serially correlated data nearly always, and a
-    bandwidth alone does not cure that. :class:`HadriKurozumi` and :class:`HarrisLeybourneMcCabe`
-    allow for serial correlation and for dependence between the units.
+    bandwidth alone does not cure that. ``fit("simulated")`` does, if the units are close to
+    first-order autoregressions, and it allows for a common factor. :class:`HadriKurozumi` and
+    :class:`HarrisLeybourneMcCabe` allow for richer dynamics.
 
     References
     ----------
@@ -93,12 +98,8 @@ class Hadri(StationarityTest):
     _title = "Hadri panel stationarity test"
     _tails = {"z": "right"}
     _unbalanced = True
-    _assumes_independence = True
     _min_dof = 2  # with one, the statistic is a constant
-    _serial_remedy = (
-        "Hadri's test then rejects stationary data far too often. Use HadriKurozumi or "
-        "HarrisLeybourneMcCabe."
-    )
+    _serial_remedy = ""  # it depends on the method: see _serial_notes
 
     def __init__(
         self,
@@ -125,23 +126,22 @@ class Hadri(StationarityTest):
     def _lag_cost(self) -> LagCost:
         return LagCost(N_TERMS[self._data.trend])
 
-    def _deviations(self) -> Floats:
-        return ols_detrend(self._panels.y[0], self._data.trend, self._panels.spans)
-
     def _residuals(self) -> tuple[Floats, Spans]:
         # Persistent series look correlated with each other by accident, so filter them first.
-        e, spans = self._deviations(), self._panels.spans.without_first(1)
+        e, spans = self._deviations()[0], self._panels.spans.without_first(1)
         return spans.clear_outside(ar_residuals(e, yule_walker(e, np.ones(1, np.intp)))), spans
 
     def _own_diagnostics(self) -> dict[str, Any]:
-        share = serial_correlation_share(self._deviations(), self._panels.spans)
+        share = serial_correlation_share(self._deviations()[0], self._panels.spans)
         diagnostics = {"serial_correlation_share": share}
         if not self._white_noise:
             diagnostics["bandwidth"] = float(self._output.units["bandwidth"].mean())
         return diagnostics
 
-    def _dependence_remedy(self) -> str:
-        return "Use HadriKurozumi or HarrisLeybourneMcCabe."
+    def _unit_pvalues(self, method: Method) -> Floats | None:
+        if method != "asymptotic":
+            return None
+        return KPSSLaw(self._data.trend).survival(self._output.units["statistic"][0])
 
     def _settings(self) -> dict[str, str]:
         settings = {"Variance": "by unit" if self._heteroskedastic else "common to all units"}
@@ -151,4 +151,41 @@ class Hadri(StationarityTest):
         return settings
 
     def _own_notes(self, results: Results) -> list[str]:
-        return []
+        asymptotic, diagnostics = results.method == "asymptotic", results.diagnostics
+        notes = self._serial_notes(results)
+        if asymptotic or not diagnostics["null_factor_share"]:
+            notes += dependence_note(diagnostics, self._data, f"Use {_ROBUST_TESTS}.")
+        if asymptotic and not self._white_noise:
+            notes.append(
+                "A long-run variance is biased in finite samples, and summing over units magnifies "
+                'that, so z is not standard normal even for white noise. Use fit("simulated").'
+            )
+        if not self._heteroskedastic and self._scales_differ():
+            notes.append(
+                "The units' variances differ widely, so the largest few decide the statistic, and "
+                "this p-value assumes that all count alike. Use heteroskedastic=True."
+            )
+        return notes
+
+    def _serial_notes(self, results: Results) -> list[str]:
+        diagnostics, root = results.diagnostics, results.diagnostics["null_root"]
+        if results.method == "simulated":
+            remedy = (
+                f"The simulated null allows only for a first-order autoregression with the root "
+                f"{root:.2f} in every unit. For other dynamics use {_ROBUST_TESTS}."
+            )
+            return serial_correlation_note(diagnostics, self._data.n_units, remedy)
+        remedy = (
+            f"The test then rejects stationary data far too {'seldom' if root < 0 else 'often'}, "
+            f'even with a bandwidth. Use fit("simulated"), {_ROBUST_TESTS}.'
+        )
+        notes = serial_correlation_note(diagnostics, self._data.n_units, remedy)
+        if root and not notes:  # too weak to see in single units, but it adds up
+            return [f"The units are serially correlated (mean root {root:.2f}). {remedy}"]
+        return notes
+
+    def _scales_differ(self) -> bool:
+        """Tell whether unequal variances inflate that of the statistic by half or more."""
+        e = self._deviations()[0]
+        variances = np.vecdot(e, e) / self._panels.spans.lengths
+        return bool(np.var(variances / variances.mean()) > 0.5)

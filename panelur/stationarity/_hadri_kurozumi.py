@@ -137,6 +137,10 @@ class HadriKurozumi(StationarityTest):
     def _default_lags(self, lengths: Ints) -> Ints:
         return schwert_order(lengths)
 
+    def _own_part(self, e: Floats) -> Floats:
+        mean = e.mean(axis=1, keepdims=True)
+        return e - (np.vecdot(e, mean) / np.vecdot(mean, mean))[..., None] * mean
+
     def _residuals(self) -> tuple[Floats, Spans]:
         y, spans, lags = self._panels.y, self._panels.spans, self._output.units["lags"]
         resid = adf_residuals(y, spans, self._data.trend, lags - 1, y.mean(axis=1, keepdims=True))
@@ -150,4 +154,9 @@ class HadriKurozumi(StationarityTest):
                 f"{results.diagnostics['mean_abs_correlation']:.2f}), so there may be more factors "
                 "than the one that the mean can absorb. Use HarrisLeybourneMcCabe."
             )
-        return notes
+        if results.method == "asymptotic" and results.diagnostics["null_root"] > 0.3:
+            notes.append(
+                "On units as persistent as these the normal p-value of ZA_spc is too large, which "
+                'costs power, and that of ZA_la can err either way. Use fit("simulated").'
+            )
+        return notes or self._many_units_note(results)

@@ -19,6 +19,7 @@ from panelur.numerics._types import Trend
 from panelur.stationarity._base import StationarityTest
 
 _MIN_PRODUCTS = 4
+_POWERFUL_FROM = {"c": 50, "ct": 150}  # periods, at the default k
 
 
 @dataclass(frozen=True, eq=False)
@@ -132,4 +133,11 @@ class HarrisLeybourneMcCabe(StationarityTest):
         return {"k": self._kernel.k, "bandwidth": int(self._output.details["bandwidth"][0, 0])}
 
     def _own_notes(self, results: Results) -> list[str]:
-        return []
+        notes, data = self._many_units_note(results), self._data
+        if not results.reject() and data.n_periods < _POWERFUL_FROM[data.trend]:
+            notes.append(
+                f"With {data.n_periods} periods and trend={data.trend!r}, even random walks show "
+                f"little autocorrelation at lag {self._kernel.k}, so not rejecting says little. "
+                'Use a smaller k with fit("simulated"), or HadriKurozumi.'
+            )
+        return notes

@@ -1,0 +1,116 @@
+"""The stationary panels from which p-values are simulated.
+
+White noise would be the wrong null for nearly all economic data, so the null takes two numbers
+from the panel: a first-order autoregressive root, and the share of variance due to one factor.
+Both are zero unless the data clearly say otherwise, and are rounded so that the cache can serve
+similar panels.
+"""
+
+from dataclasses import dataclass
+from typing import Self
+
+import numpy as np
+
+from panelur.inference._kernel import Panels
+from panelur.inference._samplers import GaussianNull
+from panelur.numerics._autoregression import autoregress
+from panelur.numerics._spans import Spans
+from panelur.numerics._types import N_TERMS, Floats, Trend
+
+# Standard errors from zero. The second estimate is skewed to the right.
+_ROOT_EVIDENCE = 2.5
+_SHARE_EVIDENCE = 4.0
+
+_ROOT_STEP = 0.005
+_SHARE_STEP = 0.05
+_MAX_SHARE = 0.95
+
+
+@dataclass(frozen=True, eq=False)
+class StationaryNull:
+    """Gaussian AR(1) units with one root, whose shocks share a factor.
+
+    ``root`` and ``share`` have one value, or one for each panel that is to be drawn.
+    """
+
+    noise: GaussianNull
+    root: Floats
+    share: Floats
+    mixed_signs: bool  # of the loadings, so that demeaning leaves the factor in
+
+    @classmethod
+    def fit(cls, e: Floats, own: Floats, noise: GaussianNull, trend: Trend, demean: bool) -> Self:
+        """Fit the share to the detrended units ``e``, and the root to their part ``own``."""
+        spans = noise.spans
+        root, standard_error = _mean_root(own, spans, trend)
+        shocks = (e[..., 1:] - root[:, None, None] * e[..., :-1]) * spans.mask(1)[:, 1:]
+        root = np.where(np.abs(root) > _ROOT_EVIDENCE * standard_error, root, 0)
+        share = _factor_share(shocks, spans.differenced(), trend, demean)
+        bound = root_bound(spans)
+        return cls(noise, np.clip(_round(root, _ROOT_STEP), -bound, bound), share, demean)
+
+    @property
+    def spans(self) -> Spans:
+        return self.noise.spans
+
+    @property
+    def is_white_noise(self) -> bool:
+        return not (self.root.any() or self.share.any())
+
+    def draw(self, rng: np.random.Generator, size: int) -> Panels:
+        spans, share = self.spans, self.share[:, None, None]
+        e = rng.standard_normal((size, 1 + spans.n_units, spans.n_periods))
+        signs = (-1 if self.mixed_signs else 1) ** np.arange(spans.n_units)[:, None]
+        e = np.sqrt(1 - share) * e[:, 1:] + np.sqrt(share) * signs * e[:, :1]
+        e[..., 0] /= np.sqrt(1 - self.root[:, None] ** 2)
+        y = autoregress(e, self.root[None, :, None])[:, np.argsort(self.noise.order)]
+        return Panels(spans.hold_flat(y), spans)
+
+
+def root_bound(spans: Spans) -> float:
+    """Return the largest root that counts as stationary: Sul, Phillips and Choi's 1 - 1 / sqrt(T).
+
+    Without a bound the null would follow the data all the way to a unit root, and never reject.
+    """
+    return float(1 - 1 / np.sqrt(spans.lengths.mean()))
+
+
+def _mean_root(e: Floats, spans: Spans, trend: Trend) -> tuple[Floats, Floats]:
+    """Return the units' mean first autocorrelation without its bias, and its standard error."""
+    z = e / np.linalg.norm(e, axis=-1, keepdims=True)
+    terms = (z[..., 1:] * z[..., :-1]).mean(axis=-2)
+    # To first order a sample autocorrelation has mean root - (d + (3 + d) root) / T.
+    d, h = N_TERMS[trend], np.mean(1 / spans.lengths)
+    slope = max(1 - (3 + d) * h, 0.5)
+    standard_error = terms.std(axis=-1) * np.sqrt(terms.shape[-1])
+    return (terms.sum(axis=-1) + d * h) / slope, standard_error / slope
+
+
+def _factor_share(shocks: Floats, spans: Spans, trend: Trend, demean: bool) -> Floats:
+    """Return the root mean square correlation between units, beyond what chance gives.
+
+    The statistics are quadratic in each unit, so their variance depends on squared correlations.
+    """
+    n, lengths = spans.n_units, spans.lengths[:, None]
+    z = shocks / np.linalg.norm(shocks, axis=-1, keepdims=True)
+    w = spans.mask() / np.sqrt(lengths)
+    # Sums over all pairs: of the squared correlations; of their mean under independence; and of
+    # the share of its sample that a pair has in common, which scales a true correlation down.
+    observed = _gram_norm(z) - n
+    chance = np.sum((w**2).sum(axis=0) ** 2 - (w**4).sum(axis=0))
+    chance *= lengths.mean() / max(lengths.mean() - N_TERMS[trend], 1)
+    overlap = _gram_norm(w) - n
+    squared = (observed - chance) / overlap - demean / (n - 1) ** 2
+    evident = squared * overlap > _SHARE_EVIDENCE * 2 * chance / np.sqrt(n * (n - 1))
+    share = np.sqrt(np.where(evident & (overlap > 1e-6), squared, 0))
+    return np.minimum(_round(share, _SHARE_STEP), _MAX_SHARE)
+
+
+def _gram_norm(z: Floats) -> Floats:
+    """Return the sum of the squared inner products of the rows, by the smaller Gram matrix."""
+    gram = z @ z.mT if z.shape[-2] < z.shape[-1] else z.mT @ z
+    return np.einsum("...ij,...ij->...", gram, gram)
+
+
+def _round(values: Floats, step: float) -> Floats:
+    return np.round(np.round(values / step) * step, 6) + 0.0  # no negative zero
