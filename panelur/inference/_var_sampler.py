@@ -9,7 +9,7 @@ from panelur.inference._kernel import Panels
 from panelur.numerics._regression import least_squares
 from panelur.numerics._spans import Spans
 from panelur.numerics._types import Floats, Trend
-from panelur.numerics._var import VAROrder, standardise, var_columns
+from panelur.numerics._var import VAROrder, largest_root, standardise, var_columns
 
 Shocks = Literal["sieve_wild", "sieve", "gaussian"]
 
@@ -100,8 +100,5 @@ def _stable(coef: Floats) -> Floats:
     size, width = coef.shape[1:]
     if not width:
         return coef
-    companion = np.tile(np.eye(width, k=-size), (len(coef), 1, 1))
-    companion[:, :size] = np.nan_to_num(coef)
-    radius = np.abs(np.linalg.eigvals(companion)).max(axis=-1)
-    shrink = _MAX_ROOT / np.maximum(radius, _MAX_ROOT)
+    shrink = _MAX_ROOT / np.maximum(largest_root(coef), _MAX_ROOT)
     return coef * shrink[:, None, None] ** (1 + np.arange(width) // size)

@@ -34,6 +34,19 @@ def var_gram(w: Floats, order: int, trend: Trend) -> Floats:
     return batch_last(columns @ columns.mT)
 
 
+def companion(coef: Floats) -> Floats:
+    """Return companion matrices for ``coef`` (batch, series, series * order); NaN counts as 0."""
+    batch, size, width = coef.shape
+    matrices = np.tile(np.eye(width, k=-size), (batch, 1, 1))
+    matrices[:, :size] = np.nan_to_num(coef)
+    return matrices
+
+
+def largest_root(coef: Floats) -> Floats:
+    """Return the largest modulus of their eigenvalues, which is below 1 for a stationary VAR."""
+    return np.abs(np.linalg.eigvals(companion(coef))).max(axis=-1)
+
+
 def regular_factor(gram: Floats) -> Floats:
     """Return the Cholesky factor, all NaN where the columns are collinear."""
     lower = cholesky(gram)
@@ -115,8 +128,8 @@ class LongRunVAR:
 
     def r2(self) -> Floats:
         """Return the long-run squared correlation of the first series with the others."""
-        first = np.eye(len(self.a))[0]
-        row = np.linalg.solve(np.where(np.isnan(self.a.T), np.diag(first + 1), self.a.T), first)
+        eye = np.eye(len(self.a))  # it stands in for a singular system, whose shocks are NaN too
+        row = np.linalg.solve(np.where(np.isnan(self.a.T), eye, self.a.T), eye[0])
         spread = np.einsum("bi,ijb->jb", row, self.shocks)
         weight = solve_lower(self.shocks, self.a[:, 0])
         # 1 / (1 - R2) is the product of the first diagonal elements of Omega and its inverse.

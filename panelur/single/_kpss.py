@@ -20,6 +20,8 @@ from panelur.numerics._types import N_TERMS, Floats, Ints, Trend
 from panelur.numerics._var import (
     COLLINEAR,
     VAROrder,
+    companion,
+    largest_root,
     residual_log_dets,
     standardise,
     var_columns,
@@ -84,17 +86,15 @@ def weighted_autocovariances(phi: Floats) -> Floats:
     The shocks have variance one. The result is NaN where the process is not stationary.
     """
     p = phi.shape[-1]
-    companion = np.tile(np.eye(p, k=-1), (len(phi), 1, 1))
-    companion[:, 0] = np.nan_to_num(phi)
-    stable = np.abs(np.linalg.eigvals(companion)).max(axis=-1) < 1 - 1e-9
-    companion[~stable] = 0
+    stable = np.isfinite(phi).all(axis=-1) & (largest_root(phi[:, None]) < 1 - 1e-9)
+    f = companion(np.where(stable[:, None], phi, 0)[:, None])
     # Yule and Walker's equations: gamma(k) - sum_j phi(j) gamma(|k - j|) is 1 at k = 0, else 0.
     k = np.arange(p + 1)
     picks = np.abs(k[:, None] - k[1:])[..., None] == k
-    system = np.eye(p + 1) - np.einsum("bj,kjl->bkl", companion[:, 0], picks)
+    system = np.eye(p + 1) - np.einsum("bj,kjl->bkl", f[:, 0], picks)
     gamma = np.linalg.solve(system, np.eye(p + 1)[0])[:, :p, None]
-    gap = np.eye(p) - companion
-    return np.where(stable, (companion @ np.linalg.solve(gap @ gap, gamma))[:, 0, 0], np.nan)
+    gap = np.eye(p) - f  # the sum of j F^j is F (I - F)^-2
+    return np.where(stable, (f @ np.linalg.solve(gap @ gap, gamma))[:, 0, 0], np.nan)
 
 
 class KPSS(UnitTest):
