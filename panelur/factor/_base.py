@@ -1,7 +1,6 @@
 """What the tests that remove estimated factors from a balanced panel share."""
 
 import inspect
-from typing import ClassVar
 
 import numpy as np
 
@@ -10,11 +9,13 @@ from panelur.core._panel_test import PanelTest
 from panelur.core._results import Results
 from panelur.exceptions import PanelError
 from panelur.inference._factor_null import FactorNull
-from panelur.inference._kernel import Output, Sampler
+from panelur.inference._kernel import Output, Panels, Sampler
 from panelur.inference._laws import Law, Normal
+from panelur.inference._schemes import Scheme, resampler
 from panelur.numerics._detrend import differences
 from panelur.numerics._factors import principal_components
-from panelur.numerics._types import Floats
+from panelur.numerics._lags import schwert_order
+from panelur.numerics._types import Floats, Ints, Trend
 
 _FACTORS_DOC = """\
 n_factors : int or {"ic1", "ic2", "ic3", "bic3", "er"}
@@ -25,6 +26,13 @@ max_factors : int, optional
 standardize : bool
     First divide each unit by the standard deviation of its differences, so that its unit of
     measurement does not matter. The published tests do not."""
+
+_LAGS_DOC = """\
+lags : int, mapping or {"aic", "bic", "hqic", "maic", "t-stat"}, optional
+    Lagged differences: one order, an order for each unit, or a search in each unit. By default the
+    integer part of 4 (T/100)^(1/4), lowered until five degrees of freedom are left.
+max_lags : int, optional
+    The end of a search; by default that same order."""
 
 _UNIT_PVALUES_DOC = """\
 unit_pvalues : {"finite_sample", "limit"}
@@ -51,11 +59,12 @@ class DefactoringTest(PanelTest):
     _distinct_units = True
     _min_units = 3
     _min_dof = 3
-    _removes_means: ClassVar[bool] = False  # whether it demeans each period in any case
 
     def __init_subclass__(cls) -> None:
         text = inspect.cleandoc(cls.__doc__ or "").replace("$factors", _FACTORS_DOC)
-        cls.__doc__ = text.replace("$unit_pvalues", _UNIT_PVALUES_DOC)
+        cls.__doc__ = text.replace("$unit_pvalues", _UNIT_PVALUES_DOC).replace(
+            "$fixed_lags", _LAGS_DOC
+        )
         super().__init_subclass__()
 
     def _limit_laws(self, output: Output) -> dict[str, Law]:
@@ -68,15 +77,29 @@ class DefactoringTest(PanelTest):
         size = sigma.max(axis=-1, keepdims=True)
         return FactorNull(self._panels.spans, used / size[..., None], sigma / size, first / size)
 
+    def _resampler(self, panels: Panels, scheme: Scheme) -> Sampler:
+        # Noise in unit-by-unit autoregressions would spread one factor into many, so pool them.
+        orders = self._sieve_orders()
+        return self._as_tested(resampler(scheme, panels, self._resampled_trend(), orders, True))
+
+    def _resampled_trend(self) -> Trend:
+        return self._data.trend
+
+    def _default_lags(self, lengths: Ints) -> Ints:
+        return schwert_order(lengths)
+
     def _steps(self) -> Floats:
         """Return the first differences (units, periods - 1), less any drift."""
         return differences(self._panels.y[0], self._data.trend)
 
+    def _is_demeaned(self) -> bool:
+        """Tell whether the units may sum to zero in every period."""
+        return self._data.demean
+
     def _checked_rank(self) -> int:
         """Return the rank of the differences, refusing units that are combinations of others."""
         data, steps = self._data, self._steps()
-        n = data.n_units - (data.demean or self._removes_means)
-        if n < self._min_units:
+        if data.n_units - data.demean < self._min_units:
             raise PanelError(
                 f"{type(self).__name__} needs at least {self._min_units + 1} units with demean=True"
                 f", and the panel has {data.n_units}. Pass demean=False."
@@ -84,7 +107,7 @@ class DefactoringTest(PanelTest):
         steps /= np.abs(steps).max(axis=-1, keepdims=True)
         rank = int(principal_components(steps, 0).rank)
         moving = int(np.count_nonzero(np.diff(self._panels.y[0]).any(axis=0)))
-        if rank < min(n, moving - (data.trend == "ct")):
+        if rank < min(data.n_units - self._is_demeaned(), moving - (data.trend == "ct")):
             raise PanelError(
                 f"The panel is rank deficient: the differences of its {data.n_units:,} units span "
                 f"only {rank:,} dimensions, so {type(self).__name__} cannot tell common from "
@@ -115,6 +138,18 @@ class DefactoringTest(PanelTest):
         return [
             f"The normal limit of {what} needs far more periods than units, and this panel has "
             f'{periods:,} for {n:,}. Use fit("simulated") or fit("bootstrap").'
+        ]
+
+    def _search_note(self, results: Results) -> list[str]:
+        """Say that a search may have missed lags, if it kept them in some units and not in all."""
+        if self._rule.criterion is None or results.method == "bootstrap":
+            return []
+        share = float(np.mean(self._output.units["lags"] == 0))
+        if not 0 < share < (0.75 if self._rule.criterion == "bic" else 0.5):
+            return []
+        return [
+            f"The search kept lags in many units but none in {share:.0%} of them. Pooling adds up "
+            'the errors from lags that were missed: use a fixed order, or fit("bootstrap").'
         ]
 
     def _scale_ratio(self) -> float:

@@ -69,7 +69,7 @@ class Choi(DefactoringTest):
     Parameters
     ----------
     $panel
-    $lags
+    $fixed_lags
     $unit_pvalues
 
     Notes
@@ -97,7 +97,6 @@ class Choi(DefactoringTest):
     _alternative_hypothesis = "Some units are stationary, once time effects are removed"
     _refused_trends = {"n": "it detrends by GLS, which needs an intercept. Use trend='c'."}
     _null_is_continuous = False
-    _removes_means = True
     _kernel: ChoiKernel
 
     def __init__(
@@ -107,7 +106,7 @@ class Choi(DefactoringTest):
         trend: Trend | None = None,
         demean: bool | None = None,
         unusable: Unusable = "raise",
-        lags: Lags = "bic",
+        lags: Lags | None = None,
         max_lags: int | None = None,
         unit_pvalues: UnitPValues = "finite_sample",
     ) -> None:
@@ -122,6 +121,10 @@ class Choi(DefactoringTest):
         statistic = ADFStatistic(trend, gls=True)
         return ChoiKernel(trend, rule, unit_laws(statistic, self._panels.spans.lengths, rule))
 
+    def _is_demeaned(self) -> bool:
+        steps = self._steps()
+        return bool(np.abs(steps.mean(axis=0)).max() < 1e-6 * np.abs(steps).max())
+
     def _gaussian_null(self, output: Output) -> Sampler:
         # The time effect is removed exactly, so the null panels need none.
         return GaussianNull(self._panels.spans, lags=self._rule.orders)
@@ -135,7 +138,7 @@ class Choi(DefactoringTest):
         return adf_residuals(z, spans, "n", lags)[0], spans.without_first(lags[0] + 1)
 
     def _own_notes(self, results: Results) -> list[str]:
-        notes = []
+        notes = self._search_note(results)
         if self._limit and results.method == "asymptotic":
             notes.append(
                 "Limit p-values are far too small for DF-GLS tests at any usual length, so these "

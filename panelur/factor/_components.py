@@ -173,6 +173,7 @@ class ComponentsTest(DefactoringTest):
         return LagCost(3 + N_TERMS[self._data.trend])
 
     def _sieve_orders(self) -> Ints:
+        # The order of the prewhitening filter; a longer sieve makes the test reject too seldom.
         return np.ones(self._data.n_units, np.intp)
 
     def _residuals(self) -> tuple[Floats, Spans]:
@@ -198,13 +199,15 @@ class ComponentsTest(DefactoringTest):
         return out
 
     def _own_notes(self, results: Results) -> list[str]:
-        rule, notes = self._factor_rule, []
+        rule, notes, asymptotic = self._factor_rule, [], results.method == "asymptotic"
         if rule.criterion and 0 < rule.most == self._n_factors:
             other = "" if rule.criterion == "er" else "n_factors='er', "
             notes.append(
                 f"{rule.criterion.upper()} stopped at its maximum of {rule.most} factors, so their "
                 "number is not really estimated; that is common with few units or unequal "
                 f"variances. Compare {other}a larger max_factors and a few fixed numbers."
+                + ' Normal p-values are then too small: use fit("simulated").'
+                * asymptotic
             )
         ratio = self._scale_ratio()
         if ratio > _UNEQUAL_SCALES and not rule.standardize:

@@ -11,8 +11,7 @@ from panelur.core._results import Results
 from panelur.factor._base import root_mean_square
 from panelur.factor._components import ComponentsTest, FactorRule, NFactors
 from panelur.factor._pooled import PooledAR, pooled_residuals
-from panelur.inference._kernel import Output, Panels, Sampler
-from panelur.inference._schemes import Scheme, resampler
+from panelur.inference._kernel import Output, Panels
 from panelur.numerics._prewhitened import prewhitened_variances
 from panelur.numerics._types import Floats, Trend
 
@@ -98,9 +97,8 @@ class MoonPerron(ComponentsTest):
     def _make_kernel(self) -> MoonPerronKernel:
         return MoonPerronKernel(self._resolve_factors(), self._subtract_first)
 
-    def _resampler(self, panels: Panels, scheme: Scheme) -> Sampler:
-        # As without an intercept, the draws must start where the data do.
-        return self._as_tested(resampler(scheme, panels, "n", self._sieve_orders()))
+    def _resampled_trend(self) -> Trend:
+        return "n"  # no intercept is estimated, so the draws must start where the data do
 
     def _defactored_steps(self) -> Floats:
         weights = self._weights()

@@ -17,7 +17,7 @@ from panelur.numerics._one_factor import MAX_ROUNDS, MAX_SHARE, OneFactor
 from panelur.numerics._regression import lag_windows, least_squares, stack_columns
 from panelur.numerics._types import N_TERMS, Floats, Ints, Trend
 
-# What is left of a unit's differences, as a share of their length, when its lags fit them exactly.
+# What is left of a unit's differences, as a share of their length, when it is fitted exactly.
 _EXACT = 1e-10
 
 
@@ -25,17 +25,14 @@ _EXACT = 1e-10
 class Partialled:
     """dy(t) and y(t-1), net of deterministic terms and lags, on the rows that all units share.
 
-    Both are (replications, units, periods - 1), and zero before a replication's first row.
+    They are (replications, units, periods - 1), and zero before a replication's first row.
     """
 
     change: Floats
     level: Floats
+    residual: Floats  # of the first on the second: that of the unit's ADF regression
     rows: Ints  # (replications,)
     lag_sum: Floats  # (replications, units): the sum of the lag coefficients of dy(t)
-
-    def unit_slopes(self) -> Floats:
-        """Return each unit's ADF coefficient of y(t-1)."""
-        return np.vecdot(self.change, self.level) / np.vecdot(self.level, self.level)
 
 
 def partial_out(y: Floats, trend: Trend, lags: Ints) -> Partialled:
@@ -57,9 +54,11 @@ def partial_out(y: Floats, trend: Trend, lags: Ints) -> Partialled:
             out[..., start:] = fit.resid
             lag_sum[mine] = fit.coef[:, 0, N_TERMS[trend] :].sum(axis=-1)
         pair[mine] = out
-    exact = np.vecdot(pair[:, :, 0], pair[:, :, 0]) < _EXACT**2 * np.vecdot(dy, dy)
-    pair[exact] = np.nan
-    return Partialled(pair[:, :, 0], pair[:, :, 1], dy.shape[-1] - first, lag_sum)
+    change, level = pair[:, :, 0], pair[:, :, 1]
+    residual = change - (np.vecdot(change, level) / np.vecdot(level, level))[..., None] * level
+    exact = ~(np.vecdot(residual, residual) > _EXACT**2 * np.vecdot(dy, dy))
+    change[exact] = residual[exact] = np.nan
+    return Partialled(change, level, residual, dy.shape[-1] - first, lag_sum)
 
 
 def describe_fit(fit: OneFactor, shocks: Floats, lags: Ints) -> tuple[Columns, Columns]:
@@ -135,4 +134,4 @@ class OneFactorTest(DefactoringTest):
                 f"factor may be absent, or one of the units itself. {remedy}"
             )
         more = 'There may be more than one factor: use PANIC, or fit("bootstrap").'
-        return notes + self._leftover_note(results, 1, more)
+        return notes + self._search_note(results) + self._leftover_note(results, 1, more)

@@ -3,6 +3,7 @@
 from dataclasses import dataclass
 from typing import Any
 
+import numpy as np
 from scipy import special
 
 from panelur._options import check_choice, check_flag, check_integer
@@ -19,7 +20,7 @@ from panelur.inference._kernel import Output, Panels
 from panelur.inference._unit_laws import ADFStatistic, UnitLaws, UnitStatistic, unit_laws
 from panelur.numerics._adf import adf, adf_residuals
 from panelur.numerics._detrend import differences
-from panelur.numerics._lags import LagRule, schwert_order
+from panelur.numerics._lags import LagRule
 from panelur.numerics._prewhitened import prewhitened_variances
 from panelur.numerics._spans import Spans
 from panelur.numerics._types import Floats, Ints, Trend
@@ -66,12 +67,7 @@ class PANIC(ComponentsTest):
     ----------
     $panel
     $factors
-    lags : int, mapping or {"aic", "bic", "hqic", "maic", "t-stat"}, optional
-        Lagged differences in the ADF regressions: one order, an order for each unit, or a search
-        in each unit. By default the integer part of 4 (T/100)^(1/4). A single factor's regression
-        has the largest order, or the same search.
-    max_lags : int, optional
-        The end of a search; by default that same order.
+    $fixed_lags
     $unit_pvalues
     $dfcor
     var_lags : int
@@ -82,7 +78,8 @@ class PANIC(ComponentsTest):
     ``Pe``, the headline, and ``Z`` pool the p-values of the idiosyncratic ADF tests; large values
     of ``Pe`` reject. ``Pa`` and ``Pb`` are bias-corrected pooled autoregressions, and ``PMSB`` is
     a pooled Sargan-Bhargava statistic. ``unit_pvalues="limit"`` with ``dfcor=False`` is the form
-    of ``Pe`` in most programs, which over-rejects in short panels.
+    of ``Pe`` in most programs, which over-rejects in short panels. A single factor's ADF
+    regression has the units' largest lag order, or the same search.
 
     References
     ----------
@@ -133,9 +130,6 @@ class PANIC(ComponentsTest):
         self._var_lags = check_integer("var_lags", var_lags)
         super().__init__(data, trend, demean, unusable, LagOption(lags, max_lags))
 
-    def _default_lags(self, lengths: Ints) -> Ints:
-        return schwert_order(lengths)
-
     def _make_kernel(self) -> PANICKernel:
         trend, factors = self._data.trend, self._resolve_factors()
         if self._limit:
@@ -147,7 +141,8 @@ class PANIC(ComponentsTest):
         return PANICKernel(trend, factors, self._rule, self._dfcor, laws)
 
     def _sieve_orders(self) -> Ints:
-        return self._rule.orders
+        # Pa, Pb and PMSB whiten with one lag, and a longer sieve makes them reject far too seldom.
+        return self._rule.orders if self._rule.criterion else np.minimum(self._rule.orders, 1)
 
     def _unit_pvalues(self, method: Method) -> Floats:
         return special.ndtr(self._kernel.laws.scores(self._output.units["statistic"][0]))
@@ -159,4 +154,5 @@ class PANIC(ComponentsTest):
 
     def _own_notes(self, results: Results) -> list[str]:
         what = "Pe, Z, Pa, Pb and PMSB" if self._limit else "Pa, Pb and PMSB"
-        return super()._own_notes(results) + self._short_panel_note(results, 1, what)
+        notes = super()._own_notes(results) + self._search_note(results)
+        return notes + self._short_panel_note(results, 1, what)

@@ -85,10 +85,11 @@ class PhillipsSul(OneFactorTest):
     Parameters
     ----------
     $panel
-    lags : int or {"aic", "bic", "hqic", "maic", "t-stat"}
-        Lagged differences: one order, or a search in each series.
+    lags : int or {"aic", "bic", "hqic", "maic", "t-stat"}, optional
+        Lagged differences: one order, or a search in each series. By default the integer part of
+        4 (T/100)^(1/4), lowered until five degrees of freedom are left.
     max_lags : int, optional
-        The end of the search. By default the integer part of 4 (T/100)^(1/4), at most 8.
+        The end of a search; by default that same order.
     $unit_pvalues
 
     Notes
@@ -122,7 +123,7 @@ class PhillipsSul(OneFactorTest):
         trend: Trend | None = None,
         demean: bool | None = None,
         unusable: Unusable = "raise",
-        lags: Lags = "bic",
+        lags: Lags | None = None,
         max_lags: int | None = None,
         unit_pvalues: UnitPValues = "finite_sample",
     ) -> None:

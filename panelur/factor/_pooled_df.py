@@ -149,6 +149,10 @@ class PooledDF(DefactoringTest):
         self._checked_rank()
         return PooledDFKernel(self._data.trend, self._defactor)
 
+    def _sieve_orders(self) -> Ints:
+        # The statistics ignore serial correlation, so the draws must carry it.
+        return np.ones(self._data.n_units, np.intp)
+
     def _residuals(self) -> tuple[Floats, Spans]:
         resid = pooled_residuals(*self._kernel.regression(self._panels.y)[:2])[0]
         return resid, Spans.full(*resid.shape)

@@ -42,7 +42,7 @@ class WesterlundKernel:
             multiplier = np.where(net.lag_sum < 1, 1 - net.lag_sum, np.nan)
             shocks, level = net.change, net.level * multiplier[..., None]
         else:
-            shocks, level = net.change - net.unit_slopes()[..., None] * net.level, net.level
+            shocks, level = net.residual, net.level
         fit = fit_one_factor(shocks, net.rows, standardize=self.invariant)
 
         level = fit.whiten(level)
@@ -50,7 +50,7 @@ class WesterlundKernel:
         z_t, z_rho = MOMENTS[self.trend].standardise(a, b, 1.0, net.rows, m)  # equations (7), (8)
 
         units, details = describe_fit(fit, shocks, lags)
-        details["explosive"] = self.invariant & (net.lag_sum >= 1)
+        details["explosive"] = self.invariant & (net.lag_sum >= 1) & details["usable"]
         if self.trend == "n":
             details["first"] = y[..., 0]
         return Output({"Z_t": z_t, "Z_rho": z_rho}, units, details)
@@ -67,7 +67,7 @@ class Westerlund(OneFactorTest):
     Parameters
     ----------
     $panel
-    $lags
+    $fixed_lags
     variant : {"invariant", "paper"}
         ``"paper"`` follows the paper's text, and depends on each series' unit of measurement.
         ``"invariant"`` does not: it fits the loadings to the correlations of the residuals under
@@ -105,7 +105,7 @@ class Westerlund(OneFactorTest):
         trend: Trend | None = None,
         demean: bool | None = None,
         unusable: Unusable = "raise",
-        lags: Lags = "bic",
+        lags: Lags | None = None,
         max_lags: int | None = None,
         variant: Variant = "invariant",
     ) -> None:
@@ -127,8 +127,7 @@ class Westerlund(OneFactorTest):
     def _residuals(self) -> tuple[Floats, Spans]:
         lags = self._output.units["lags"]
         net = partial_out(self._panels.y, self._data.trend, lags)
-        shocks = net.change - net.unit_slopes()[..., None] * net.level
-        resid = self._fitted().whiten(shocks)[0, :, lags.max() :]
+        resid = self._fitted().whiten(net.residual)[0, :, lags.max() :]
         return resid, Spans.full(*resid.shape)
 
     def _settings(self) -> dict[str, str]:
