@@ -5,13 +5,15 @@ import numpy as np
 from panelur.numerics._autoregression import ar_residuals, yule_walker
 from panelur.numerics._types import Bools, Floats, Ints
 
-# In standard errors: a mean closer to zero is zero, and a series farther out is left alone.
+# In standard errors: a mean or a spread closer to zero is zero, and a series farther from the
+# mean is left alone.
 _SIGNIFICANT = 2.0
 _OUTLYING = 3.5
 
 _STATIONARY = 0.98
 
 
+@np.errstate(all="ignore")
 def pooled_yule_walker(u: Floats, orders: Ints, lengths: Ints, demeaned: bool) -> Floats:
     """Fit stationary autoregressions to ``u`` (..., series, periods), zero outside their spans.
 
@@ -24,10 +26,10 @@ def pooled_yule_walker(u: Floats, orders: Ints, lengths: Ints, demeaned: bool) -
     phi = np.zeros_like(own)
     for k, partial in enumerate(_partial_autocorrelations(own)):
         lag, used = k + 1, k < orders
-        mean = _mean(partial, used)
-        # The bias of least squares (Shaman and Stine 1988), and lag / T more from Yule-Walker.
-        bias = -(demeaned * (1 + mean) + (lag % 2 == 0) + (2 * lag + 1) * mean) / lengths
-        partial = _shrink(partial - bias, z[..., lag:] * z[..., :-lag], used)
+        # To first order an estimate is too low by a constant, and too near zero by a factor.
+        partial = partial + (demeaned + (lag % 2 == 0)) / lengths
+        mean, deviation = _shrink(partial, z[..., lag:] * z[..., :-lag], used)
+        partial = mean * (1 + (demeaned + 2 * lag + 1) / lengths) + deviation
         partial = np.where(used, np.clip(partial, -_STATIONARY, _STATIONARY), 0)
         phi[:k] -= partial * phi[:k][::-1]
         phi[k] = partial
@@ -42,20 +44,21 @@ def _partial_autocorrelations(phi: Floats) -> Floats:
     return out
 
 
-def _shrink(estimates: Floats, terms: Floats, used: Bools) -> Floats:
-    """Shrink ``estimates`` (..., series), whose errors are the sums over time of ``terms``.
+def _shrink(estimates: Floats, terms: Floats, used: Bools) -> tuple[Floats, Floats]:
+    """Return the mean of ``estimates`` (..., series) and the deviations from it, without noise.
 
-    Squaring the terms date by date allows for dependence between the series and for variances
-    that change. The weights give the results the spread of the true values, which a posterior
-    mean would understate.
+    The estimates' errors are the sums over time of ``terms``. Squaring those date by date allows
+    for dependence between the series and for variances that change. The weights give the
+    deviations the spread of the true values, which a posterior mean would understate.
     """
     common = (used / used.sum())[None] @ terms
     noise = np.vecdot(terms - common, terms - common)
     mean = _mean(estimates, used)
     deviation = estimates - mean
-    spread = np.maximum(_mean(deviation**2 - noise, used), 0)
+    spread = _mean(deviation**2 - noise, used)
+    spread *= spread > _SIGNIFICANT * np.sqrt(2 * _mean(noise**2, used) / used.sum())
     weight = np.where(deviation**2 >= _OUTLYING**2 * noise, 1, np.sqrt(spread / (spread + noise)))
-    return mean * (mean**2 > _SIGNIFICANT**2 * np.vecdot(common, common)) + weight * deviation
+    return mean * (mean**2 > _SIGNIFICANT**2 * np.vecdot(common, common)), weight * deviation
 
 
 def _mean(values: Floats, used: Bools) -> Floats:
