@@ -99,10 +99,12 @@ def test_notes_name_each_violation_and_only_those():
     assert "heteroskedastic=True" in notes(noise * np.arange(1, 21) ** 2, heteroskedastic=False)
 
 
-def test_unit_pvalues_are_in_the_right_tail():
-    frame = wide(roots=0.0).assign(walk=wide()["u00"])
-    pvalues = pu.Hadri(frame).fit().units["pvalue"]
-    assert pvalues["walk"] < 0.01 < pvalues.drop("walk").min()
+def test_unit_pvalues_agree_with_the_published_critical_values():
+    units = pu.Hadri(wide(400, 100, roots=0.2)).fit().units
+    for level, point in (0.10, 0.347), (0.05, 0.463), (0.01, 0.739):  # Kwiatkowski et al. (1992)
+        clear = units[(units["statistic"] - point).abs() > 0.005]
+        assert (clear["pvalue"] < level).equals(clear["statistic"] > point)
+        assert (clear["pvalue"] < level).any()
 
 
 @pytest.mark.parametrize(
