@@ -67,7 +67,6 @@ def covariate_rows(reps: int) -> list[dict]:
         rates = rejections(test, y, methods, trend=trend, stationary=range(1, m + 1))
         labels = {"test": test.__name__, "trend": trend, "candidates": m, "r2": r2, "ar": ar}
         rows.append(labels | {"reps": count} | rates)
-        print(rows[-1], file=sys.stderr)
     return rows
 
 

@@ -26,7 +26,7 @@ _END_NODES = 64
 _CONTOUR = 0.4 * np.arange(32)  # in units of 1 / sqrt(d)
 _BOUNDS = (1e-8, 60.0)  # D lies within these, to rounding
 _BLOCK = 16
-_SPLINE_NODES = np.linspace(-15, 1.4, 329)  # larger batches than this are interpolated, to 1e-7
+_SPLINE_NODES = np.linspace(-15, 1.4, 329)  # larger batches than this are interpolated, to 1e-6
 
 
 @dataclass(frozen=True)

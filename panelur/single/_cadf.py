@@ -216,8 +216,8 @@ class CovariateADF(CovariateTest):
         if results.method == "asymptotic" and _ROWS_PER_REGRESSOR * width > rows:
             notes.append(
                 f"The regression has {width} regressors for {rows} rows, so the covariates seem to "
-                'explain more than they do and the test rejects too often. Use fit("bootstrap"), '
-                "or fewer covariates."
+                "explain more than they do and the test can reject too often. Use "
+                'fit("bootstrap"), or fewer covariates.'
             )
         return notes
 

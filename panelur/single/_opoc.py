@@ -225,7 +225,7 @@ class OPOC(CovariateTest):
         if asymptotic and results.pvalue <= 0.10 and results.n_periods < _LONG_SAMPLE:
             notes.append(
                 f"With {results.n_periods} periods the asymptotic p-value is too small, above all "
-                "when the covariates explain little or were chosen from many. Confirm it with "
+                "when the covariates explain little. Confirm it with "
                 'fit("bootstrap").'
             )
         return notes
