@@ -25,7 +25,8 @@ ALTERNATIVES = np.geomspace(0.02, 70, 48)
 def best_cbar(trend: str, r2: float) -> float:
     """Return the cbar with the largest integrated power, to two decimals.
 
-    The maximum is so flat that a third decimal of 5 counts as a tie, and goes to the smaller value.
+    The maximum is flat, so the last digit is a convention. A third decimal of 5 goes down, which
+    keeps the table in step with the independent calculation behind the tests' worked values.
     """
 
     def loss(cbar: float) -> float:

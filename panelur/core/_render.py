@@ -12,6 +12,7 @@ from statsmodels.iolib import summary, table
 from panelur.core._summary import Table
 
 _WIDTH = 78
+_PAGE_ROWS = 40
 _LATEX = str.maketrans(
     {char: "\\" + char for char in "&%$#_{}"}
     | {char: "{" + char + "}" for char in "[]*"}  # after \\ they would start an argument
@@ -145,14 +146,17 @@ def _latex(text: str) -> str:
 
 
 def _tabular(block: Table) -> str:
+    """Return a table; a long one comes in parts, since a tabular cannot break across pages."""
     rows = [" & ".join(map(_latex, row)) + r" \\" for row in _all_rows(block)]
-    spec = r"lp{0.65\linewidth}"
+    spec, head = r"lp{0.65\linewidth}", []
     if block.header:
-        rows.insert(1, r"\midrule")
         spec = "".join("l" if left else "r" for left in _is_left(block))
+        head = [rows.pop(0), r"\midrule"]
     lines = [r"\begin{center}"] + [rf"{_latex(block.title)}\par\smallskip"] * bool(block.title)
-    lines += [rf"\begin{{tabular}}{{{spec}}}", r"\toprule", *rows, r"\bottomrule"]
-    return "\n".join([*lines, r"\end{tabular}", r"\end{center}"])
+    for first in range(0, max(len(rows), 1), _PAGE_ROWS):
+        lines += [rf"\begin{{tabular}}{{{spec}}}", r"\toprule", *head]
+        lines += [*rows[first : first + _PAGE_ROWS], r"\bottomrule", r"\end{tabular}\par"]
+    return "\n".join([*lines, r"\end{center}"])
 
 
 def _inert(cell: str) -> str:
