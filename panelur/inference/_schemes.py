@@ -13,9 +13,9 @@ import numpy as np
 from panelur.exceptions import PanelError
 from panelur.inference._kernel import Panels, Sampler
 from panelur.inference._samplers import integrate
-from panelur.numerics._autoregression import ar_residuals, autoregress, yule_walker
+from panelur.inference._sieve import Sieve
+from panelur.numerics._autoregression import autoregress
 from panelur.numerics._detrend import differences
-from panelur.numerics._pooled_autoregression import pooled_yule_walker
 from panelur.numerics._spans import Spans
 from panelur.numerics._types import Floats, Ints, Trend
 
@@ -59,25 +59,19 @@ class _SieveWild(_Resampler):
         super().__init__(panels, trend)
         self._orders = np.full(self._all_spans.n_units, np.max(orders))
         self._orders[: self.spans.n_units] = orders
-        self._phi = self._pooled_fit(trend) if pooled else yule_walker(self._u, self._orders)
-        self._e = ar_residuals(self._u, self._phi)
-
-    def _pooled_fit(self, trend: Trend) -> Floats:
-        """Pool the units; each extra variable is a group of its own."""
-        n, lengths = self.spans.n_units, self._all_spans.lengths - 1
-        groups = [slice(n), *(slice(j, j + 1) for j in range(n, len(lengths)))]
-        fits = [
-            pooled_yule_walker(self._u[:, g], self._orders[g], lengths[g], trend == "ct")
-            for g in groups
-        ]
-        return np.concatenate(fits, axis=-1)
+        if pooled and self._orders.any():
+            spans, n = self._all_spans.differenced(), self.spans.n_units
+            self._sieve = Sieve.pooled(self._u, self._orders, spans, n, trend == "ct")
+        else:
+            self._sieve = Sieve.separate(self._u, self._orders)
+        self._e = self._sieve.shocks
 
     def _differences(self, rng: np.random.Generator, size: int) -> Floats:
         signs = 2.0 * rng.integers(2, size=(size, 1, self._e.shape[-1])) - 1
-        return autoregress(signs * self._e, self._phi)
+        return self._sieve.run(signs * self._e)
 
 
-class _Sieve(_SieveWild):
+class _SieveByDate(_SieveWild):
     """The same residuals, drawn by date with replacement (Maddala and Wu 1999; Chang 2004)."""
 
     def __init__(self, panels: Panels, trend: Trend, orders: Ints, pooled: bool) -> None:
@@ -92,7 +86,7 @@ class _Sieve(_SieveWild):
 
     def _differences(self, rng: np.random.Generator, size: int) -> Floats:
         dates = rng.integers(self._e.shape[-1], size=(size, 1, _BURN_IN + self._u.shape[-1]))
-        return autoregress(np.take_along_axis(self._e, dates, axis=-1), self._phi)[..., _BURN_IN:]
+        return self._sieve.run(np.take_along_axis(self._e, dates, axis=-1))[..., _BURN_IN:]
 
 
 class _AutoregressiveWild(_Resampler):
@@ -111,10 +105,8 @@ def resampler(
 ) -> Sampler:
     """Fit a scheme. ``orders`` are the units' sieve orders; extra variables get the largest.
 
-    ``pooled`` shrinks the units' autoregressions towards each other. It is for a test that
-    searches its lags: such a test skips small coefficients, so noise in the sieve would reach it
-    as serial correlation that the data do not have, and make it reject too seldom.
+    ``pooled`` fits the sieve to the panel as a whole, which a test that searches its lags needs.
     """
     if scheme == "ar_wild":
         return _AutoregressiveWild(panels, trend)
-    return (_Sieve if scheme == "sieve" else _SieveWild)(panels, trend, orders, pooled)
+    return (_SieveByDate if scheme == "sieve" else _SieveWild)(panels, trend, orders, pooled)

@@ -44,7 +44,7 @@ def test_worked_values(q, trend, lags, unchanged, flipped):
 
 @pytest.mark.parametrize("pooled", [False, True])
 def test_positive_signs_give_back_an_unbalanced_panel(pooled):
-    panels = pu.Fisher(wide(ragged=True, ar=0.4) + 5, trend="n")._panels
+    panels = pu.Fisher(wide(ragged=True, ar=0.4, factors=1) + 5, trend="n")._panels
     sampler = resampler("sieve_wild", panels, "n", np.arange(8) % 4, pooled)
     np.testing.assert_allclose(sampler.draw(GivenSigns(True), 1).y, panels.y)
 
@@ -93,3 +93,28 @@ def test_sieve_needs_complete_dates():
     frame.iloc[:28, 0] = frame.iloc[32:, 1] = np.nan
     with pytest.raises(pu.PanelError, match="Use scheme='sieve_wild'"):
         pu.IPS(frame).fit("bootstrap", scheme="sieve")
+
+
+@pytest.mark.parametrize("ragged", [False, True])
+def test_pooled_sieve_keeps_the_long_run_correlation_of_a_persistent_factor(ragged):
+    factor = draw_panels(1, 1, 1500, seed=1, ar=0.6)
+    y = draw_panels(1, 12, 1500) + factor
+    spans = Spans(np.arange(12) // 6 * 600 * ragged, np.full(12, 1500), 1500)
+
+    def correlation(pooled):
+        sampler = resampler(
+            "sieve_wild", Panels(spans.hold_flat(y), spans), "c", np.full(12, 1), pooled
+        )
+        drawn = sampler.draw(np.random.default_rng(0), 30).y[..., 600::100]
+        return np.corrcoef(np.hstack(np.diff(drawn)))[np.triu_indices(12, 1)].mean()
+
+    long_run = 1 / (1 - 0.6) ** 2
+    assert correlation(True) == pytest.approx(long_run / (long_run + 1), abs=0.05)
+    assert correlation(False) < 0.7
+
+
+@pytest.mark.parametrize("n", [1, 2, 8])
+def test_pooled_sieve_takes_few_or_identical_units(n):
+    y = draw_panels(1, 1, 40).repeat(n, axis=1)
+    sampler = resampler("sieve_wild", balanced(y), "c", np.full(n, 2), True)
+    assert np.isfinite(sampler.draw(np.random.default_rng(0), 2).y).all()
