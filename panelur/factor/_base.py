@@ -45,6 +45,18 @@ def root_mean_square(x: Floats) -> Floats:
     return np.sqrt(np.vecdot(x, x) / x.shape[-1])
 
 
+def scale_note(steps: Floats, consequence: str) -> list[str]:
+    """Say that one unit of ``steps`` (units, periods) is volatile enough to sway the panel."""
+    scales = root_mean_square(steps)
+    ratio = scales.max() / np.median(scales)
+    if ratio < 3 or scales.max() ** 2 < 0.05 * np.vecdot(scales, scales):
+        return []
+    return [
+        f"The most volatile unit moves {ratio:,.0f} times as much as the median one, so "
+        f"{consequence}"
+    ]
+
+
 class DefactoringTest(PanelTest):
     """A test on defactored data.
 
@@ -141,18 +153,14 @@ class DefactoringTest(PanelTest):
         ]
 
     def _search_note(self, results: Results) -> list[str]:
-        """Say that a search may have missed lags, if it kept them in some units and not in all."""
+        """Say that a search left autocorrelation that is small in each unit but of one sign."""
         if self._rule.criterion is None or results.method == "bootstrap":
             return []
-        share = float(np.mean(self._output.units["lags"] == 0))
-        if not 0 < share < (0.75 if self._rule.criterion == "bic" else 0.5):
+        e, _ = self._residuals()
+        mean = np.mean(np.vecdot(e[:, 1:], e[:, :-1]) / np.vecdot(e, e))
+        if abs(mean) < 3 / np.sqrt(e.size) + 1 / e.shape[-1]:  # three standard errors, and bias
             return []
         return [
-            f"The search kept lags in many units but none in {share:.0%} of them. Pooling adds up "
-            'the errors from lags that were missed: use a fixed order, or fit("bootstrap").'
+            f"The lag search left a mean autocorrelation of {mean:.2f} in the residuals, and "
+            'pooling adds up the errors from missed lags. Use a fixed order, or fit("bootstrap").'
         ]
-
-    def _scale_ratio(self) -> float:
-        """Return the typical step of the most volatile unit over that of the median unit."""
-        scales = root_mean_square(self._steps())
-        return float(scales.max() / np.median(scales))

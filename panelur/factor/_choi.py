@@ -12,13 +12,19 @@ from panelur._options import check_choice
 from panelur.core._lag_option import LagOption, Lags
 from panelur.core._model import Method, Unusable
 from panelur.core._results import Results
-from panelur.factor._base import DefactoringTest, root_mean_square
-from panelur.factor._unit_pvalues import UNIT_PVALUES, MacKinnon, UnitPValues, tabulate
+from panelur.factor._base import DefactoringTest, scale_note
+from panelur.factor._unit_pvalues import (
+    UNIT_PVALUES,
+    MacKinnon,
+    UnitPValues,
+    finite_sample_laws,
+    tabulate,
+)
 from panelur.inference._combination import combination_terms, combine_means
 from panelur.inference._dfgls_law import DFGLSLaw
 from panelur.inference._kernel import Columns, Output, Panels, PooledKernel, Sampler
 from panelur.inference._samplers import GaussianNull
-from panelur.inference._unit_laws import ADFStatistic, UnitLaws, unit_laws
+from panelur.inference._unit_laws import ADFStatistic, UnitLaws
 from panelur.numerics._adf import adf, adf_residuals
 from panelur.numerics._detrend import gls_detrend
 from panelur.numerics._lags import LagRule
@@ -119,7 +125,9 @@ class Choi(DefactoringTest):
         if self._limit:
             return ChoiKernel(trend, rule, MacKinnon("n") if trend == "c" else _limit_with_trend())
         statistic = ADFStatistic(trend, gls=True)
-        return ChoiKernel(trend, rule, unit_laws(statistic, self._panels.spans.lengths, rule))
+        return ChoiKernel(
+            trend, rule, finite_sample_laws(statistic, self._panels.spans.lengths, rule)
+        )
 
     def _is_demeaned(self) -> bool:
         steps = self._steps()
@@ -144,13 +152,12 @@ class Choi(DefactoringTest):
                 "Limit p-values are far too small for DF-GLS tests at any usual length, so these "
                 "statistics reject a true null much too often. Use unit_pvalues='finite_sample'."
             )
-        steps = self._steps()
-        scales = root_mean_square(steps - steps.mean(axis=0))
-        if scales.max() > 3 * np.median(scales) and results.method != "bootstrap":
-            notes.append(
-                f"The most volatile unit moves {scales.max() / np.median(scales):,.0f} times as "
-                "much as the median one, so removing the mean passes its shocks to all the others. "
-                'Use fit("bootstrap") or PhillipsSul.'
+        if results.method != "bootstrap":
+            steps = self._steps()
+            notes += scale_note(
+                steps - steps.mean(axis=0),
+                'removing the mean passes its shocks to all the others. Use fit("bootstrap") or '
+                "PhillipsSul.",
             )
         remedy = (
             "Removing the mean needs equal loadings and similar scales: use PhillipsSul, CIPS or "

@@ -13,7 +13,7 @@ from panelur._options import check_choice, check_flag, check_integer
 from panelur.core._lag_option import LagCost
 from panelur.core._results import Results
 from panelur.exceptions import PanelError, _listing
-from panelur.factor._base import DefactoringTest, root_mean_square
+from panelur.factor._base import DefactoringTest, root_mean_square, scale_note
 from panelur.factor._plots import plot_scree
 from panelur.inference._kernel import Columns
 from panelur.numerics._detrend import differences
@@ -34,7 +34,6 @@ NFactors = int | FactorCriterion
 _DEFAULT_MAX = 6
 # A residual below this share of its unit's size has lost too many digits.
 _ABSORBED = 1e-9
-_UNEQUAL_SCALES = 3.0
 
 
 @dataclass(frozen=True, eq=False)
@@ -209,12 +208,11 @@ class ComponentsTest(DefactoringTest):
                 + ' Normal p-values are then too small: use fit("simulated").'
                 * asymptotic
             )
-        ratio = self._scale_ratio()
-        if ratio > _UNEQUAL_SCALES and not rule.standardize:
-            notes.append(
-                f"The most volatile unit moves {ratio:,.0f} times as much as the median one, so a "
-                "few units dominate the principal components and the pooled sums. Pass "
-                "standardize=True, or take logarithms."
+        if not rule.standardize:
+            notes += scale_note(
+                self._steps(),
+                "a few units dominate the principal components and the pooled sums. Pass "
+                "standardize=True, or take logarithms.",
             )
         remedy = 'Remove more factors, or use fit("bootstrap").'
         return notes + self._leftover_note(results, self._n_factors, remedy)

@@ -10,7 +10,7 @@ from panelur.core._model import Unusable
 from panelur.core._results import Results
 from panelur.factor._base import root_mean_square
 from panelur.factor._components import ComponentsTest, FactorRule, NFactors
-from panelur.factor._pooled import PooledAR, pooled_residuals
+from panelur.factor._pooled import PooledAR, pooled_residuals, total
 from panelur.inference._kernel import Output, Panels
 from panelur.numerics._prewhitened import prewhitened_variances
 from panelur.numerics._types import Floats, Trend
@@ -30,8 +30,12 @@ class MoonPerronKernel:
         y = self.factors.weigh(y, "c")
         split = self.factors.decompose(pooled_residuals(np.diff(y), y[..., :-1]))
         variances = prewhitened_variances(split.residual)
-        ta, tb, _ = PooledAR.of(split.components.project_out(y), variances).without_trend()
+        pooled = PooledAR.of(split.components.project_out(y), variances)
+        ta, tb, _ = pooled.without_trend()
         details = split.details | {"bandwidth": variances.bandwidth, "first": y[..., 0]}
+        # T times the rise in the pooled root that removing the factors brings about.
+        before = total(np.diff(y), y[..., :-1]) / total(y[..., :-1], y[..., :-1])
+        details["root_gap"] = pooled.cross / pooled.lagged - pooled.periods * before
         return Output({"tb": tb, "ta": ta}, details=details)
 
 
@@ -120,5 +124,11 @@ class MoonPerron(ComponentsTest):
                 "The statistics depend on the level of each series: another base year or unit of "
                 f"measurement can reverse the verdict.{far * bool(distance > 3)} Compare "
                 "subtract_first=True, or Pb of PANIC, which do not."
+            )
+        if self._output.details["root_gap"][0] > 3:
+            notes.append(
+                "The common factors revert to their mean faster than the rest of the data. The "
+                "test assumes one root for both, and then rejects too often by every method. Use "
+                "PANIC, which tests the two apart."
             )
         return notes

@@ -14,10 +14,16 @@ from panelur.core._results import Results
 from panelur.factor._components import ComponentsTest, FactorRule, NFactors
 from panelur.factor._panic_results import PANICResults
 from panelur.factor._pooled import PooledAR, pooled_residuals
-from panelur.factor._unit_pvalues import UNIT_PVALUES, BridgeStatistic, UnitPValues, panic_limit
+from panelur.factor._unit_pvalues import (
+    UNIT_PVALUES,
+    BridgeStatistic,
+    UnitPValues,
+    finite_sample_laws,
+    panic_limit,
+)
 from panelur.inference._combination import combine
 from panelur.inference._kernel import Output, Panels
-from panelur.inference._unit_laws import ADFStatistic, UnitLaws, UnitStatistic, unit_laws
+from panelur.inference._unit_laws import ADFStatistic, UnitLaws, UnitStatistic
 from panelur.numerics._adf import adf, adf_residuals
 from panelur.numerics._detrend import differences
 from panelur.numerics._lags import LagRule
@@ -137,7 +143,7 @@ class PANIC(ComponentsTest):
         statistic: UnitStatistic = (
             BridgeStatistic(self._dfcor) if trend == "ct" else ADFStatistic("n", dfcor=self._dfcor)
         )
-        laws = unit_laws(statistic, self._panels.spans.lengths - 1, self._rule)
+        laws = finite_sample_laws(statistic, self._panels.spans.lengths - 1, self._rule)
         return PANICKernel(trend, factors, self._rule, self._dfcor, laws)
 
     def _sieve_orders(self) -> Ints:

@@ -10,12 +10,12 @@ from panelur.core._lag_option import LagOption, Lags
 from panelur.core._model import Unusable
 from panelur.core._results import Results
 from panelur.factor._one_factor import OneFactorTest, describe_fit, partial_out
-from panelur.factor._unit_pvalues import UNIT_PVALUES, MacKinnon, UnitPValues
+from panelur.factor._unit_pvalues import UNIT_PVALUES, MacKinnon, UnitPValues, finite_sample_laws
 from panelur.inference._combination import combination_laws, combine
 from panelur.inference._kernel import Output, Panels
 from panelur.inference._laws import Law, Normal
 from panelur.inference._tables import ips_moments
-from panelur.inference._unit_laws import ADFStatistic, UnitLaws, unit_laws
+from panelur.inference._unit_laws import ADFStatistic, UnitLaws
 from panelur.numerics._adf import adf, adf_residuals, choose_lags
 from panelur.numerics._lags import LagRule
 from panelur.numerics._one_factor import OneFactor, fit_one_factor
@@ -135,7 +135,7 @@ class PhillipsSul(OneFactorTest):
         trend, rule = self._data.trend, self._rule
         if self._limit:
             return PhillipsSulKernel(trend, rule, MacKinnon(trend), None)
-        laws = unit_laws(ADFStatistic(trend), self._panels.spans.lengths, rule)
+        laws = finite_sample_laws(ADFStatistic(trend), self._panels.spans.lengths, rule)
         return PhillipsSulKernel(trend, rule, laws, _moments(laws) if rule.criterion else None)
 
     def _limit_laws(self, output: Output) -> dict[str, Law]:
@@ -155,5 +155,4 @@ class PhillipsSul(OneFactorTest):
         }
 
     def _own_notes(self, results: Results) -> list[str]:
-        notes = super()._own_notes(results)
-        return notes + (self._short_panel_note(results, 2, "Z and P") if self._limit else [])
+        return super()._own_notes(results) + self._short_panel_note(results, 1, "Z and G")

@@ -9,9 +9,9 @@ from scipy import special
 
 from panelur.inference._kpss_law import KPSSLaw
 from panelur.inference._mackinnon import mackinnon_scores
-from panelur.inference._unit_laws import ADFStatistic, UnitLaws
+from panelur.inference._unit_laws import ADFStatistic, UnitLaws, UnitStatistic, unit_laws
 from panelur.numerics._lags import LagRule
-from panelur.numerics._types import Floats, Trend
+from panelur.numerics._types import Floats, Ints, Trend
 
 UnitPValues = Literal["finite_sample", "limit"]
 UNIT_PVALUES: tuple[UnitPValues, ...] = get_args(UnitPValues)
@@ -40,6 +40,16 @@ class MacKinnon:
 
     def scores(self, statistics: Floats) -> Floats:
         return mackinnon_scores(statistics, self.trend)
+
+
+def finite_sample_laws(statistic: UnitStatistic, lengths: Ints, rule: LagRule) -> UnitLaws:
+    """Simulate the units' laws, from more draws when there are many units.
+
+    All units share the simulation error, which shifts a pooled statistic by about
+    sqrt(units / draws) of its standard deviation.
+    """
+    draws = 100_000 * int(np.clip(len(lengths) // 1_000, 1, 5))
+    return unit_laws(statistic, lengths, rule, draws)
 
 
 def tabulate(t: Floats, pvalues: Floats) -> UnitLaws:

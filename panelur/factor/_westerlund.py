@@ -97,6 +97,10 @@ class Westerlund(OneFactorTest):
 
     _title = "Westerlund panel unit root test with a common factor"
     _tails = {"Z_t": "left", "Z_rho": "left"}
+    _serial_remedy = (
+        "Use more lags. If that does not help, the factor and the idiosyncratic errors have "
+        "different dynamics, which distorts Z_rho above all: use PhillipsSul or PANIC."
+    )
 
     def __init__(
         self,

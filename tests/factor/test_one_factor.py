@@ -85,7 +85,7 @@ def test_a_loading_at_its_bound_is_reported():
 def test_explosive_differences_are_named():
     frame = wide(6, 60, factors=1)
     frame["boom"] = 1.1 ** np.arange(60) + 0.01 * wide(1, 60, 1)["u00"]
-    with pytest.raises(pu.PanelError, match="sum to one or more.*'boom'"):
+    with pytest.raises(pu.PanelError, match=r"sum to one or more.*'boom'"):
         pu.Westerlund(frame, lags=1)
     with pytest.warns(pu.PanelWarning, match="boom"):
         assert pu.Westerlund(frame, lags=1, unusable="drop").fit().n_units == 6

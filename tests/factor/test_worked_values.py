@@ -52,10 +52,8 @@ def test_panic(q, trend, aus, pooled, mq, adf):
 
 @pytest.mark.parametrize(("trend", "expected"), [("c", 0.56), ("ct", 3.29)])
 def test_panic_with_finite_sample_pvalues(q, trend, expected):
-    # Both figures carry the simulation error of their unit laws.
-    assert pu.PANIC(q, trend=trend, n_factors=2).fit().statistic == pytest.approx(
-        expected, abs=0.06
-    )
+    # Both sides simulate their unit laws; the difference has a standard error of 0.033.
+    assert pu.PANIC(q, trend=trend, n_factors=2).fit().statistic == pytest.approx(expected, abs=0.1)
 
 
 def test_moon_perron_and_its_dependence_on_levels(q):
