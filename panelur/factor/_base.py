@@ -17,6 +17,8 @@ from panelur.numerics._factors import principal_components
 from panelur.numerics._lags import schwert_order
 from panelur.numerics._types import Floats, Ints, Trend
 
+_LARGEST = 1e145
+
 _FACTORS_DOC = """\
 n_factors : int or {"ic1", "ic2", "ic3", "bic3", "er"}
     The number of common factors, or the criterion that picks it: one of Bai and Ng's (2002), or
@@ -78,6 +80,15 @@ class DefactoringTest(PanelTest):
             "$fixed_lags", _LAGS_DOC
         )
         super().__init_subclass__()
+
+    def _evaluate(self) -> None:
+        sizes = np.nanmax(np.abs(np.diff(self._data._values)), axis=-1)
+        if sizes.max() > _LARGEST or sizes.min() < 1 / _LARGEST:
+            raise PanelError(
+                f"The series move in steps of {sizes.min():.0e} to {sizes.max():.0e}, whose sums "
+                "of squares cannot be computed. Rescale the data, or take logarithms."
+            )
+        super()._evaluate()
 
     def _limit_laws(self, output: Output) -> dict[str, Law]:
         return dict.fromkeys(output.statistics, Normal())

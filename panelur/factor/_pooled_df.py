@@ -35,7 +35,7 @@ class Moments:
     ) -> tuple[Floats, Floats]:
         """Return the t and rho forms for ``m`` series, from a = sum dy y(-1), b = sum y(-1)^2."""
         # The paper's (11) and (12) print these centrings upside down; its Table 1 has them right.
-        t = (a / np.sqrt(b * s2) - np.sqrt(m) * self.mean_t) / np.sqrt(self.variance_t)
+        t = (a / np.sqrt(b) / np.sqrt(s2) - np.sqrt(m) * self.mean_t) / np.sqrt(self.variance_t)
         return t, np.sqrt(m) * (rows * a / b - self.mean_rho) / np.sqrt(self.variance_rho)
 
 

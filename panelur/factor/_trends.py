@@ -23,7 +23,7 @@ MQTest = Literal["MQc", "MQf"]
 LEVEL = 0.05
 
 _DRAWS = 5_000
-# Longer samples use this length's law, which is the limit to within simulation error.
+# Longer samples use this length's law, whose quantiles are within a few per cent of the limit's.
 _LONGEST = 1_000
 _SPARE_ROWS = 5
 

@@ -102,6 +102,17 @@ def test_bad_panels_are_refused_with_a_remedy(name):
 
 
 @each_test
+def test_extreme_magnitudes(name):
+    frame = wide(factors=1)
+    expected = build(name, frame).fit().statistic
+    for scale in (1e140, 1e-140):
+        assert build(name, frame * scale).fit().statistic == pytest.approx(expected)
+    for scale in (1e200, 1e-200):
+        with pytest.raises(pu.PanelError, match="Rescale"):
+            build(name, frame * scale)
+
+
+@each_test
 def test_data_demeaned_beforehand_are_taken_once_that_is_declared(name):
     frame = wide(factors=2)
     demeaned = frame.sub(frame.mean(axis=1), axis=0)
