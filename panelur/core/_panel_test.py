@@ -16,7 +16,7 @@ from panelur.data import PanelData
 from panelur.exceptions import PanelError, _listing
 from panelur.inference._kernel import Kernel, Output, Panels, Sampler, evaluate
 from panelur.inference._samplers import Demeaned, GaussianNull
-from panelur.inference._schemes import Scheme
+from panelur.inference._schemes import Scheme, resampler
 from panelur.numerics._adf import adf_residuals
 from panelur.numerics._lags import LagRule
 from panelur.numerics._spans import Spans
@@ -103,7 +103,15 @@ class PanelTest(Model):
         return self._as_tested(self._gaussian_null(output))
 
     def _resampler(self, panels: Panels, scheme: Scheme) -> Sampler:
-        return self._as_tested(super()._resampler(panels, scheme))
+        trend, orders = self._resampled_trend(), self._sieve_orders()
+        return self._as_tested(resampler(scheme, panels, trend, orders, self._pools_sieve()))
+
+    def _resampled_trend(self) -> Trend:
+        return self._data.trend
+
+    def _pools_sieve(self) -> bool:
+        """Tell whether the sieve shrinks the units' autoregressions towards each other."""
+        return self._rule.criterion is not None
 
     def _sieve_orders(self) -> Ints:
         # The test's own order, or the end of its search: any other choice distorts the size.

@@ -72,6 +72,9 @@ class AugmentedTest(PanelTest):
     def _default_lags(self, lengths: Ints) -> Ints:
         return schwert_order(lengths)
 
+    def _pools_sieve(self) -> bool:
+        return True  # noise in unit-by-unit autoregressions would spread one factor into many
+
     def _has_light_tails(self) -> bool:
         """Tell whether every unit statistic has the four moments that a large-panel null needs."""
         return bool(self._lag_cost().dof(self._panels.spans.lengths, self._rule.orders).min() > 4)

@@ -9,13 +9,12 @@ from panelur.core._panel_test import PanelTest
 from panelur.core._results import Results
 from panelur.exceptions import PanelError
 from panelur.inference._factor_null import FactorNull
-from panelur.inference._kernel import Output, Panels, Sampler
+from panelur.inference._kernel import Output, Sampler
 from panelur.inference._laws import Law, Normal
-from panelur.inference._schemes import Scheme, resampler
 from panelur.numerics._detrend import differences
 from panelur.numerics._factors import principal_components
 from panelur.numerics._lags import schwert_order
-from panelur.numerics._types import Floats, Ints, Trend
+from panelur.numerics._types import Floats, Ints
 
 _LARGEST = 1e145
 
@@ -100,13 +99,8 @@ class DefactoringTest(PanelTest):
         size = sigma.max(axis=-1, keepdims=True)
         return FactorNull(self._panels.spans, used / size[..., None], sigma / size, first / size)
 
-    def _resampler(self, panels: Panels, scheme: Scheme) -> Sampler:
-        # Noise in unit-by-unit autoregressions would spread one factor into many, so pool them.
-        orders = self._sieve_orders()
-        return self._as_tested(resampler(scheme, panels, self._resampled_trend(), orders, True))
-
-    def _resampled_trend(self) -> Trend:
-        return self._data.trend
+    def _pools_sieve(self) -> bool:
+        return True  # noise in unit-by-unit autoregressions would spread one factor into many
 
     def _default_lags(self, lengths: Ints) -> Ints:
         return schwert_order(lengths)
