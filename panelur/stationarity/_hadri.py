@@ -154,7 +154,8 @@ class Hadri(StationarityTest):
         asymptotic, diagnostics = results.method == "asymptotic", results.diagnostics
         notes = self._serial_notes(results)
         if asymptotic or not diagnostics["null_factor_share"]:
-            notes += dependence_note(diagnostics, self._data, f"Use {_ROBUST_TESTS}.")
+            simulated = 'fit("simulated"), ' if diagnostics["null_factor_share"] else ""
+            notes += dependence_note(diagnostics, self._data, f"Use {simulated}{_ROBUST_TESTS}.")
         if asymptotic and not self._white_noise:
             notes.append(
                 "A long-run variance is biased in finite samples, and summing over units magnifies "

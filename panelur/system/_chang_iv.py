@@ -27,6 +27,8 @@ from panelur.system._iv import INSTRUMENTS, ChangIVKernel, Instrument, IVStatist
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
+_WIDEST = 3  # times the median interval
+
 
 @dataclass(frozen=True, eq=False, repr=False)
 class ChangIVResults(Results):
@@ -166,20 +168,28 @@ def _plot_intervals(results: ChangIVResults) -> Figure:
     """Draw each unit's root with its 95% interval, sorted by the root."""
     table = results.conf_int().assign(rho=results.units["rho"]).sort_values("rho", kind="stable")
     lower, upper, rho = table.to_numpy().T
-    groups = [(upper < 1, RED, "interval below 1"), (upper >= 1, BLUE, "interval reaches 1")]
+    groups = [
+        (upper < 1, RED, "interval below 1"),
+        ((lower <= 1) & (upper >= 1), BLUE, "interval covers 1"),
+        (lower > 1, "black", "interval above 1"),
+    ]
+    # A weak instrument gives an interval that would crush all the others: let it run off the axes,
+    # with an arrow at the edge if the root lies beyond.
+    shown = upper - lower <= _WIDEST * np.median(upper - lower)
+    low, high = min(lower[shown].min(), 1), max(upper[shown].max(), 1)
+    markers = np.select([rho < low, rho > high], ["<", ">"], "o")
     figure, parts = unit_rows(table.index)
     for axes, part in parts:
         for mask, colour, label in groups:
             if (rows := np.flatnonzero(mask[part])).size:
-                axes.hlines(rows, lower[part][rows], upper[part][rows], colour, linewidth=1.2)
-                axes.plot(rho[part][rows], rows, "o", color=colour, markersize=4, label=label)
+                ends = lower[part][rows], upper[part][rows]
+                axes.hlines(rows, *ends, colour, linewidth=1.2, label=label)
+                for marker in np.unique(markers[part][rows]):
+                    at = rows[markers[part][rows] == marker]
+                    axes.plot(rho[part][at].clip(low, high), at, marker, color=colour, markersize=4)
         axes.axvline(1, color=GREY, linestyle="dashed", linewidth=0.8, label="unit root")
         axes.set_xlabel("root, with 95% interval")
-    # A weak instrument can give one interval that would crush all the others: let it run off.
-    reach = 4 * np.median(upper - lower)
-    low = min(max(lower.min(), np.median(rho) - reach), rho.min(), 1)
-    high = max(min(upper.max(), np.median(rho) + reach), rho.max(), 1)
-    parts[0][0].set_xlim(low - 0.04 * (high - low), high + 0.04 * (high - low))
+        axes.set_xlim(low - 0.04 * (high - low), high + 0.04 * (high - low))
     figure.suptitle(plain(f"{results._model._title}: {results._model.data.name}"))
     legend_below(figure)
     return figure

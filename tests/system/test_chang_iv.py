@@ -135,3 +135,16 @@ def test_a_failed_unit_leaves_the_others_alone():
 def test_bad_options(q, option):
     with pytest.raises(pu.PanelError, match=next(iter(option))):
         pu.ChangIV(q, **option)
+
+
+def test_a_weak_instrument_does_not_crush_the_plot():
+    from matplotlib import pyplot
+
+    pwt = pu.datasets.load_pwt().query("isocode in ['AUS', 'BRB', 'CAN', 'FRA', 'GBR']")
+    result = pu.ChangIV.from_formula("log(pl_con) ~ 1", pwt, entity="isocode", time="year").fit()
+    figure = result.plot("intervals")
+    width = np.ptp(figure.axes[0].get_xlim())
+    pyplot.close(figure)
+    widths = result.conf_int().diff(axis=1)["upper"]
+    assert widths.max() > width
+    assert widths.median() > width / 5
