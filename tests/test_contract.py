@@ -1,6 +1,7 @@
 """Every test class, through every method, honours the common Results interface."""
 
 import pickle
+from functools import partial
 
 import numpy as np
 import pandas as pd
@@ -9,24 +10,17 @@ from matplotlib import pyplot
 from statsmodels.iolib.summary import Summary
 
 import panelur as pu
-from panelur.core._model import METHODS, Model
+from panelur.core._model import METHODS
 from panelur.inference._kernel import evaluate
+from tests.catalogue import TESTS, required_options
 from tests.helpers import draw_panels, wide
 
-CLASSES = [
-    value
-    for value in (getattr(pu, name) for name in dir(pu))
-    if isinstance(value, type) and issubclass(value, Model)
-]
 UNBALANCED = set("LLC IPS Fisher Simes PesaranCD CIPS CSB ChangIV Hadri".split())
 SINGLE = set("DFGLS KPSS TrendSlope CovariateADF OPOC".split())
-each_class = pytest.mark.parametrize("test", CLASSES, ids=lambda test: test.__name__)
+each_class = pytest.mark.parametrize("test", TESTS, ids=lambda test: test.__name__)
 
 
-def options(test):
-    if test is pu.PlobergerPhillips:
-        return {"trend": "ct"}
-    return {"unit": "u00"} if test.__name__ in SINGLE else {}
+options = partial(required_options, unit="u00")
 
 
 @pytest.fixture
@@ -35,7 +29,7 @@ def frame():
 
 
 def test_every_class_is_covered():
-    assert len(CLASSES) == 29
+    assert len(TESTS) == 29
 
 
 @each_class
@@ -86,7 +80,9 @@ def test_results(test, method, frame):
 def test_the_default_method_is_that_of_the_paper(test, frame):
     drawn = dict.fromkeys(["CIPS", "CSB"], "simulated")
     drawn |= dict.fromkeys(["ChangSUR", "OConnell", "MADF"], "bootstrap")
-    assert test(frame, **options(test)).fit(reps=19).method == drawn.get(test.__name__, "asymptotic")
+    assert test(frame, **options(test)).fit(reps=19).method == drawn.get(
+        test.__name__, "asymptotic"
+    )
 
 
 @each_class
@@ -140,3 +136,15 @@ def test_tiny_panels_give_finite_results_or_a_panel_error(test, trend, shape):
         assert np.isfinite([result.statistic, result.pvalue]).all()
         assert "nan" not in result.summary().as_text().split()
         assert len(result.units) == result.n_units
+
+
+@each_class
+@pytest.mark.parametrize("scale", [1e-300, 1e-130, 1e-9, 1e9, 1e130, 1e300])
+def test_any_common_scale_gives_the_same_or_a_panel_error(test, scale, frame):
+    if not 1e-140 < scale < 1e140:
+        with pytest.raises(pu.PanelError, match="Rescale"):
+            test(frame * scale, **options(test))
+        return
+    before, after = (test(frame * s, **options(test)).fit(reps=19) for s in (1, scale))
+    assert (after.statistic, after.pvalue) == pytest.approx((before.statistic, before.pvalue))
+    assert len(after.notes) == len(before.notes)

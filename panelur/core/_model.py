@@ -10,6 +10,7 @@ import pandas as pd
 from panelur._options import check_choice, check_integer, known_keywords
 from panelur.core._docstrings import expand
 from panelur.core._results import Results
+from panelur.core._screen import refuse_extreme_ranges
 from panelur.data import PanelData
 from panelur.exceptions import PanelError, _listing
 from panelur.inference._bootstrap import bootstrap
@@ -46,6 +47,7 @@ class Model(ABC):
     _refused_trends: ClassVar[Mapping[Trend, str]] = {}  # with the reason and the remedy
     _refused_demean: ClassVar[str | None] = None  # the reason
     _uses_x: ClassVar[bool] = False
+    _null_is_continuous: ClassVar[bool] = False  # whether the simulated null is fitted to the data
 
     _data: PanelData  # the units and periods really tested
     _panels: Panels  # the same, as a batch of one
@@ -221,6 +223,7 @@ class Model(ABC):
                 f"{name} has no use for the extra variables x ({_listing(panel.x_names)}). Leave "
                 "them out, or use CIPS, CSB, CovariateADF or OPOC."
             )
+        refuse_extreme_ranges(panel)
         return panel
 
     @classmethod

@@ -152,7 +152,9 @@ def _tabular(block: Table) -> str:
     if block.header:
         spec = "".join("l" if left else "r" for left in _is_left(block))
         head = [rows.pop(0), r"\midrule"]
-    lines = [r"\begin{center}"] + [rf"{_latex(block.title)}\par\smallskip"] * bool(block.title)
+    wide = block.header is not None and sum(_widths(block)) + 2 * len(block.header) > 70
+    lines = [r"\begin{center}" + r"\footnotesize\setlength{\tabcolsep}{4pt}" * wide]
+    lines += [rf"{_latex(block.title)}\par\smallskip"] * bool(block.title)
     for first in range(0, max(len(rows), 1), _PAGE_ROWS):
         lines += [rf"\begin{{tabular}}{{{spec}}}", r"\toprule", *head]
         lines += [*rows[first : first + _PAGE_ROWS], r"\bottomrule", r"\end{tabular}\par"]

@@ -10,6 +10,7 @@ from panelur.numerics._types import Bools, Floats
 
 # Movements within a few roundings of a unit's level are no movements.
 _ROUNDING = 16 * np.finfo(float).eps
+_LARGEST = 1e145
 
 
 def degenerate_units(y: Floats, spans: Spans, size: Floats | None = None) -> dict[str, Bools]:
@@ -23,6 +24,19 @@ def degenerate_units(y: Floats, spans: Spans, size: Floats | None = None) -> dic
     dy -= ((y[:, -1] - y[:, 0]) / np.maximum(spans.lengths - 1, 1))[:, None]
     straight = magnitude(spans.differenced().clear_outside(dy)) <= noise
     return {"constant": constant, "an exact straight line": straight & ~constant}
+
+
+def refuse_extreme_ranges(panel: PanelData) -> None:
+    """Refuse series whose sums of squares would overflow or vanish."""
+    for name, values in [(panel.name, panel._values), *((x.name, x.values) for x in panel._extras)]:
+        with np.errstate(over="ignore"):
+            ranges = np.fmax.reduce(values, axis=-1) - np.fmin.reduce(values, axis=-1)
+        extreme = (ranges > _LARGEST) | ((ranges > 0) & (ranges < 1 / _LARGEST))
+        if extreme.any():
+            raise PanelError(
+                f"{name!r} moves over a range of {ranges[extreme][0]:.0e}, whose sums of squares "
+                "cannot be computed. Rescale the data, or take logarithms."
+            )
 
 
 def magnitude(y: Floats) -> Floats:

@@ -1,7 +1,5 @@
 """What the tests that remove estimated factors from a balanced panel share."""
 
-import inspect
-
 import numpy as np
 
 from panelur.core._notes import strongly_correlated
@@ -15,30 +13,6 @@ from panelur.numerics._detrend import differences
 from panelur.numerics._factors import principal_components
 from panelur.numerics._lags import schwert_order
 from panelur.numerics._types import Floats, Ints
-
-_LARGEST = 1e145
-
-_FACTORS_DOC = """\
-n_factors : int or {"ic1", "ic2", "ic3", "bic3", "er"}
-    The number of common factors, or the criterion that picks it: one of Bai and Ng's (2002), or
-    Ahn and Horenstein's (2013) eigenvalue ratio.
-max_factors : int, optional
-    The most that a criterion may pick. By default 6, and at most half the rank of the panel.
-standardize : bool
-    First divide each unit by the standard deviation of its differences, so that its unit of
-    measurement does not matter. The published tests do not."""
-
-_LAGS_DOC = """\
-lags : int, mapping or {"aic", "bic", "hqic", "maic", "t-stat"}, optional
-    Lagged differences: one order, an order for each unit, or a search in each unit. By default the
-    integer part of 4 (T/100)^(1/4), lowered until five degrees of freedom are left.
-max_lags : int, optional
-    The end of a search; by default that same order."""
-
-_UNIT_PVALUES_DOC = """\
-unit_pvalues : {"finite_sample", "limit"}
-    Where the p-values that are pooled come from: a simulation at this length and lag rule, from a
-    fixed random stream, or the limit law. Pooling magnifies the limit law's small errors."""
 
 
 def root_mean_square(x: Floats) -> Floats:
@@ -72,22 +46,6 @@ class DefactoringTest(PanelTest):
     _distinct_units = True
     _min_units = 3
     _min_dof = 3
-
-    def __init_subclass__(cls) -> None:
-        text = inspect.cleandoc(cls.__doc__ or "").replace("$factors", _FACTORS_DOC)
-        cls.__doc__ = text.replace("$unit_pvalues", _UNIT_PVALUES_DOC).replace(
-            "$fixed_lags", _LAGS_DOC
-        )
-        super().__init_subclass__()
-
-    def _evaluate(self) -> None:
-        sizes = np.nanmax(np.abs(np.diff(self._data._values)), axis=-1)
-        if sizes.max() > _LARGEST or sizes.min() < 1 / _LARGEST:
-            raise PanelError(
-                f"The series move in steps of {sizes.min():.0e} to {sizes.max():.0e}, whose sums "
-                "of squares cannot be computed. Rescale the data, or take logarithms."
-            )
-        super()._evaluate()
 
     def _limit_laws(self, output: Output) -> dict[str, Law]:
         return dict.fromkeys(output.statistics, Normal())

@@ -21,7 +21,6 @@ from panelur.inference._kernel import Kernel, Panels, evaluate
 from panelur.numerics._lags import LagRule
 from panelur.numerics._spans import Spans
 from panelur.numerics._types import Floats, Ints, Trend
-from panelur.single._docstrings import expand_own
 from panelur.single._sample import Sample, row_to_test
 
 
@@ -58,10 +57,6 @@ class UnitTest(Model):
     _alternative_hypothesis = "The series is stationary"
     _results: ClassVar[type[Results]] = UnitResults
     _undefined = "is fitted perfectly, or has collinear regressors. Use fewer lags."
-
-    def __init_subclass__(cls) -> None:
-        cls.__doc__ = expand_own(cls.__doc__)
-        super().__init_subclass__()
 
     def __init__(
         self,
