@@ -1,15 +1,93 @@
-"""Panel unit root and stationarity tests."""
+"""Panel unit root and stationarity tests.
+
+Start with :func:`report`, or build a :class:`PanelData` and pass it to a test such as
+:class:`CIPS`, whose ``fit()`` returns :class:`Results`.
+"""
 
 from panelur import datasets, montecarlo
-from panelur.core import *  # noqa: F403
-from panelur.data import *  # noqa: F403
+from panelur.core import Results
+from panelur.data import PanelData
 from panelur.exceptions import PanelError, PanelWarning
-from panelur.factor import *  # noqa: F403
-from panelur.independent import *  # noqa: F403
-from panelur.single import *  # noqa: F403
-from panelur.stationarity import *  # noqa: F403
-from panelur.system import *  # noqa: F403
-from panelur.workflow import *  # noqa: F403
+from panelur.factor import (
+    CIPS,
+    CPO,
+    CSB,
+    PANIC,
+    Choi,
+    FactorResults,
+    MoonPerron,
+    OneFactorResults,
+    PANICResults,
+    PhillipsSul,
+    PlobergerPhillips,
+    PooledDF,
+    Westerlund,
+)
+from panelur.independent import IPS, LLC, Breitung, Fisher, HarrisTzavalis, PesaranCD, Simes
+from panelur.single import (
+    DFGLS,
+    KPSS,
+    OPOC,
+    CovariateADF,
+    CovariateADFResults,
+    OPOCResults,
+    TrendSlope,
+    TrendSlopeResults,
+    UnitResults,
+)
+from panelur.stationarity import Hadri, HadriKurozumi, HarrisLeybourneMcCabe
+from panelur.system import MADF, ChangIV, ChangIVResults, ChangSUR, OConnell
+from panelur.workflow import Classification, Classify, Comparison, Report, compare, report
 
 __version__ = "0.1.0"
-__all__ = ["PanelError", "PanelWarning", "datasets", "montecarlo"]
+__all__ = [
+    "CIPS",
+    "CPO",
+    "CSB",
+    "DFGLS",
+    "IPS",
+    "KPSS",
+    "LLC",
+    "MADF",
+    "OPOC",
+    "PANIC",
+    "Breitung",
+    "ChangIV",
+    "ChangIVResults",
+    "ChangSUR",
+    "Choi",
+    "Classification",
+    "Classify",
+    "Comparison",
+    "CovariateADF",
+    "CovariateADFResults",
+    "FactorResults",
+    "Fisher",
+    "Hadri",
+    "HadriKurozumi",
+    "HarrisLeybourneMcCabe",
+    "HarrisTzavalis",
+    "MoonPerron",
+    "OConnell",
+    "OPOCResults",
+    "OneFactorResults",
+    "PANICResults",
+    "PanelData",
+    "PanelError",
+    "PanelWarning",
+    "PesaranCD",
+    "PhillipsSul",
+    "PlobergerPhillips",
+    "PooledDF",
+    "Report",
+    "Results",
+    "Simes",
+    "TrendSlope",
+    "TrendSlopeResults",
+    "UnitResults",
+    "Westerlund",
+    "compare",
+    "datasets",
+    "montecarlo",
+    "report",
+]

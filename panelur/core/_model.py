@@ -2,7 +2,7 @@
 
 from abc import ABC, abstractmethod
 from collections.abc import Hashable, Mapping
-from typing import Any, ClassVar, Literal, Self, get_args
+from typing import TYPE_CHECKING, Any, ClassVar, Literal, Protocol, Self, TypeVar, cast, get_args
 
 import numpy as np
 import pandas as pd
@@ -28,6 +28,16 @@ Unusable = Literal["raise", "drop"]
 
 DEFAULT_REPS = {"simulated": 10_000, "bootstrap": 1_999}
 _MIN_REPS = 19  # the fewest draws with which a test can reject at 5%
+
+
+R = TypeVar("R", bound=Results, covariant=True)
+
+
+class _Returning(Protocol[R]):
+    """Lets type checkers see that ``fit`` returns each test's own kind of Results."""
+
+    @property
+    def _results(self) -> type[R]: ...
 
 
 class Model(ABC):
@@ -91,9 +101,8 @@ class Model(ABC):
         """The panel as tested: with this test's trend, and without units that were dropped."""
         return self._data
 
-    @known_keywords
     def fit(
-        self,
+        self: _Returning[R],
         method: Method | None = None,
         *,
         reps: int | None = None,
@@ -101,7 +110,7 @@ class Model(ABC):
         rng: Seed = 0,
         n_jobs: int | None = None,
         progress: bool | None = None,
-    ) -> Results:
+    ) -> R:
         """Compute p-values and critical values. The statistics are the same for every method.
 
         Parameters
@@ -126,9 +135,17 @@ class Model(ABC):
         -------
         Results
         """
+        runner = Runner.from_options(rng, n_jobs, progress)
+        return cast(R, cast(Model, self)._fit(method, reps, scheme, runner))
+
+    if not TYPE_CHECKING:  # as a decorator it would hide the type of self
+        fit = known_keywords(fit)
+
+    def _fit(
+        self, method: Method | None, reps: int | None, scheme: Scheme, runner: Runner
+    ) -> Results:
         method = self._check_method(method)
         check_choice("scheme", scheme, SCHEMES)
-        runner = Runner.from_options(rng, n_jobs, progress)
         reps = None if reps is None else check_integer("reps", reps, _MIN_REPS)
         if method == "asymptotic":
             return self._results(self, method, self._limit_laws(self._output))

@@ -55,7 +55,7 @@ class UnitTest(Model):
 
     _null_hypothesis = "The series has a unit root"
     _alternative_hypothesis = "The series is stationary"
-    _results: ClassVar[type[Results]] = UnitResults
+    _results: ClassVar[type[UnitResults]] = UnitResults
     _undefined = "is fitted perfectly, or has collinear regressors. Use fewer lags."
 
     def __init__(
