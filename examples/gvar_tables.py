@@ -9,6 +9,7 @@ Its CSB values, and the CIPS values with gdp or the detrended poil, do not repro
 """
 
 import argparse
+import re
 from itertools import combinations
 from pathlib import Path
 
@@ -37,7 +38,10 @@ def read(path: Path) -> pd.DataFrame:
 
 
 def panel_of(formula: str, data: pd.DataFrame) -> pu.PanelData:
-    """Read a formula on the GVAR frame."""
+    """Read a formula. Countries without the series still count in the extra variables' means."""
+    series, terms = (side.strip() for side in formula.split("~"))
+    used = [series, *(name for name in COLUMNS[2:] if name in re.findall(r"\w+", terms))]
+    data = data.dropna(subset=used, how="all")
     return pu.PanelData.from_formula(formula, data, **KEYS)
 
 
@@ -81,7 +85,6 @@ def components_table(panel: pu.PanelData, factors: int) -> pd.DataFrame:
 def main(path: Path, factors: int = 4, reps: int | None = None) -> None:
     """Print the three tables."""
     data = read(path)
-    markets = data[data.groupby("country")["eq"].transform("count") > 0]
 
     def show(title: str, table: pd.DataFrame) -> None:
         print(title, table.to_string(index=False), sep="\n", end="\n\n", flush=True)
@@ -92,7 +95,7 @@ def main(path: Path, factors: int = 4, reps: int | None = None) -> None:
     title = "Table 8: real equity prices, with intercepts and trends"
     show(title, augmented_table(data, EQUITIES, EQUITY_EXTRAS, factors, reps))
     show("Table 9A: real interest rates", components_table(panel_of(RATES, data), factors))
-    show("Table 9B: real equity prices", components_table(panel_of(EQUITIES, markets), factors))
+    show("Table 9B: real equity prices", components_table(panel_of(EQUITIES, data), factors))
     print("Large values of Pe reject. The paper marks none of them.")
 
 

@@ -46,8 +46,12 @@ def draw_series(axes: Any, panel: PanelData) -> None:
         )
         axes.add_collection(cloud)
         axes.plot(wide.median(axis=1).to_numpy(), color="black", linewidth=1.6, label="median")
-        axes.legend(frameon=False, loc="upper left", ncols=2)
-    axes.margins(x=0.01, y=0.1)
+        legend = axes.legend(frameon=False, loc="upper left", ncols=2)
+        legend.legend_handles[0].set_alpha(1)
+        low, high = np.nanmin(values), np.nanmax(values)
+        room = high - low or 1.0
+        axes.set_ylim(low - 0.04 * room, high + 0.18 * room)  # the legend goes above the lines
+    axes.margins(x=0.01)
     label_periods(axes, panel.periods)
     axes.set_title(plain(panel.name) + ", less cross-section means" * panel.demean)
 

@@ -20,6 +20,7 @@ if TYPE_CHECKING:
     from panelur.core._render import Summary
 
 _COLUMNS_IN_BLOCK = 5  # more do not fit on a page
+_SHARED = ("Series", "Null", "Extra variables")  # long entries, stated once if all agree
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -62,7 +63,9 @@ class Comparison(Displayed):
         labels = [str(label) for label in self._results]
         columns = [_column(r) for r in self._results.values()]
         names = [name for name in columns[0] if any(column[name] for column in columns)]
-        blocks: list[Table | str] = []
+        shared = [n for n in _SHARED if n in names and len({column[n] for column in columns}) == 1]
+        names = [name for name in names if name not in shared]
+        blocks: list[Table | str] = [Table([(n, columns[0][n]) for n in shared])] * bool(shared)
         for first in range(0, len(labels), _COLUMNS_IN_BLOCK):
             part = slice(first, first + _COLUMNS_IN_BLOCK)
             rows = [[name, *(column[name] for column in columns[part])] for name in names]

@@ -116,7 +116,7 @@ def _notes(panel: PanelData, table: pd.DataFrame, short: Bools) -> list[str]:
     notes = [
         "This procedure controls no error rate: each unit is tested on its own, again in every "
         "round, and with asymptotic p-values that are too small in short samples. Expect false "
-        'I(0) labels. Use procedure="stepdown" for labels with a guarantee.',
+        'I(0) labels. Use procedure="stepdown" for labels that hold one.',
         *about(
             units,
             (table["round"] > 0).to_numpy(bool, na_value=False),

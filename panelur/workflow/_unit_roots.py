@@ -9,14 +9,14 @@ from panelur.inference._bootstrap import resample
 from panelur.inference._kernel import Output, Panels, Sampler
 from panelur.inference._runner import Runner
 from panelur.inference._samplers import integrate
-from panelur.inference._schemes import Scheme
+from panelur.inference._schemes import Scheme, resampler
 from panelur.numerics._adf import adf
 from panelur.numerics._detrend import ols_detrend
 from panelur.numerics._lags import LagRule
 from panelur.numerics._types import Floats, Trend
 
-# Minus the limiting mean of T (estimated root - 1) for a random walk.
-_ROOT_BIAS = {"n": 1.8, "c": 5.4, "ct": 10.2}
+# A random walk's T (estimated root - 1) falls below minus this one time in ten.
+_CHANCE_REVERSION = {"n": 5.7, "c": 11.2, "ct": 18.1}
 
 
 @dataclass(frozen=True, eq=False)
@@ -47,14 +47,20 @@ class ADF(PanelTest):
 
         A stationary unit's own differences are over-differenced. Walks built from them would
         revert too, and hide that unit. The slope comes from the longest regression, so that it
-        does not stand in for omitted lags, and loses the bias that it has under a unit root.
+        does not stand in for omitted lags. It is set to zero where chance can explain it, and
+        shrunk the less the further it lies beyond.
         """
         y, spans, trend = panels.y, panels.spans, self._data.trend
         slope = adf(y, spans, trend, replace(self._rule, criterion=None)).slope
-        slope = np.fmin(slope + _ROOT_BIAS[trend] / spans.lengths, 0)
+        threshold = _CHANCE_REVERSION[trend] / spans.lengths
+        slope = np.fmin(slope, -threshold)
+        slope -= threshold**2 / slope
         shocks = np.diff(y, prepend=0)
         shocks[..., 1:] -= slope[..., None] * ols_detrend(y, trend, spans)[..., :-1]
-        return super()._resampler(Panels(integrate(shocks, spans), spans), scheme)
+        walks = Panels(integrate(shocks, spans), spans)
+        # Each unit keeps its own sieve: a pooled one would be right for the mean, not for the
+        # most extreme unit.
+        return self._as_tested(resampler(scheme, walks, trend, self._rule.orders, pooled=False))
 
     def _joint_draws(self, reps: int, scheme: Scheme, runner: Runner) -> Floats:
         """Return (1 + reps, units): the data's t-ratios, then those of the bootstrap."""
