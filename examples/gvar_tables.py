@@ -48,7 +48,9 @@ def panel_of(formula: str, data: pd.DataFrame) -> pu.PanelData:
 def cell(results: pu.Results, name: str | None = None) -> str:
     """Format a statistic, with ** for a rejection at 1% and * for one at 5%."""
     row = results.statistics.loc[name] if name else results.statistics.iloc[0]
-    return f"{row['statistic']:.3f}" + ("*" * sum(row["pvalue"] <= a for a in (0.01, 0.05))).ljust(2)
+    return f"{row['statistic']:.3f}" + ("*" * sum(row["pvalue"] <= a for a in (0.01, 0.05))).ljust(
+        2
+    )
 
 
 def augmented_table(

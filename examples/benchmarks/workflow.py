@@ -24,5 +24,7 @@ def run() -> list[Row]:
     for job, target in (("report", 30), ("stepdown", 10), ("covariate", 60)):
         seconds, _ = in_fresh_process(on_all_countries, job)
         name = "`report`" if job == "report" else f"`Classify`, {job}"
-        rows.append(Row(f"{name}, 182 countries", duration(seconds), f"{target} s", seconds <= target))
+        rows.append(
+            Row(f"{name}, 182 countries", duration(seconds), f"{target} s", seconds <= target)
+        )
     return rows

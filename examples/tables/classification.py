@@ -1,13 +1,14 @@
 """Measure the error rates and the power of Classify, for the table in docs/workflow.md."""
 
-import sys
 from dataclasses import dataclass
+from itertools import product
 
 import numpy as np
 import pandas as pd
 from scipy.signal import lfilter
 
 import panelur as pu
+from panelur.inference._kernel import Panels, evaluate
 from panelur.inference._runner import Runner
 from panelur.workflow._labelling import adjust_unit_roots
 
@@ -71,6 +72,19 @@ def measure(design: Design, panels: int | None = None) -> dict[str, float]:
     return {"panels": len(rows)} | pd.DataFrame(rows).mean().round(3).to_dict()
 
 
+def false_unit_roots(root: float, n_periods: int, trend: str, panels: int = 2000) -> float:
+    """Return how often Holm's KPSS tests reject any of 20 independent stationary units."""
+    shocks = np.random.default_rng(0).standard_normal((20 * panels, 1, 200 + n_periods))
+    y = lfilter([1], [1, -root], shocks)[..., 200:]
+    model = pu.KPSS(y[0, 0], trend=trend)
+    output = evaluate(model._kernel, Panels(y, model._panels.spans))
+    five_percent, holm = model.fit()._law.quantile(1 - np.array([0.05, ALPHA / 20]))
+    rejects = (output.statistics["KPSS"] > holm) & (output.details["correction"] <= five_percent)
+    return rejects.reshape(panels, 20).any(axis=1).mean()
+
+
 if __name__ == "__main__":
     for name, design in DESIGNS.items():
-        print(name, measure(design, int(sys.argv[1]) if sys.argv[1:] else None), flush=True)
+        print(name, measure(design), flush=True)
+    for case in product((0.5, 0.9, 0.98), (50, 100), ("c", "ct")):
+        print("KPSS at root, periods, trend:", case, false_unit_roots(*case), flush=True)

@@ -8,8 +8,19 @@ from pathlib import Path
 from typing import Any
 
 import panelur as pu
-from panelur import core, data, datasets, exceptions, factor, independent, montecarlo
-from panelur import single, stationarity, system, workflow
+from panelur import (
+    core,
+    data,
+    datasets,
+    exceptions,
+    factor,
+    independent,
+    montecarlo,
+    single,
+    stationarity,
+    system,
+    workflow,
+)
 
 PAGE = Path(__file__).parents[2] / "docs" / "reference.md"
 SECTIONS = {
@@ -83,7 +94,7 @@ def description(thing: Any, paragraphs: int = 1) -> str:
     """Return the opening of a docstring as Markdown."""
     parts = (inspect.getdoc(thing) or "").split("\n\n")[:paragraphs]
     text = " ".join(" ".join(part.split()) for part in parts if not re.search(r"\n---|\n  ", part))
-    return re.sub(r":\w+:`", "`", text).replace("``", "`")
+    return re.sub(r":\w+:`(~panelur\.)?", "`", text).replace("``", "`")
 
 
 def member_table(kind: type) -> list[str]:

@@ -9,7 +9,7 @@ import numpy as np
 from panelur._figures import BLUE, GREY, LIGHT, RED, legend_below, plain, subplots, unit_rows
 from panelur.core._summary import format_number, format_pvalue
 from panelur.exceptions import PanelError
-from panelur.inference._laws import Empirical, Law
+from panelur.inference._laws import Empirical, Law, Tail
 from panelur.numerics._types import Floats
 
 if TYPE_CHECKING:
@@ -28,7 +28,7 @@ def plot_null(results: Results) -> Figure:
     below = {"left": critical, "right": -np.inf, "both": -critical}[tail]
     above = np.inf if tail == "left" else critical
     cuts = np.array([cut for cut in (below, above) if np.isfinite(cut)])
-    edges, density = _density(results._law, cuts)
+    edges, density = _density(results._law, cuts, tail)
     if len(density):
         middle = (edges[1:] + edges[:-1]) / 2
         rejects = (middle < below) | (middle > above)
@@ -72,13 +72,23 @@ def plot_units(results: Results) -> Figure:
     return figure
 
 
+def series_name(results: Results) -> str:
+    """Name the tested series, with its unit if there is only one."""
+    data = results._model.data
+    named = data.n_units == 1 and str(data.units[0]) != data.name
+    return f"{data.name}, {data.units[0]}" if named else data.name
+
+
 def _title(results: Results) -> str:
-    return plain(f"{results._model._title}: {results._model.data.name}")
+    return plain(f"{results._model._title}: {series_name(results)}")
 
 
-def _density(law: Law, cuts: Floats) -> tuple[Floats, Floats]:
+def _density(law: Law, cuts: Floats, tail: Tail) -> tuple[Floats, Floats]:
     """Return cells, with an edge at each critical value, and the law's density in them."""
-    low, high = np.ravel(law.quantile(np.array([0.001, 0.999])))
+    low, lower, upper, high = np.ravel(law.quantile(np.array([0.001, 0.25, 0.75, 0.999])))
+    # A long tail on the side that does not reject is cut short.
+    low = max(low, lower - 3 * (upper - lower)) if tail == "right" else low
+    high = min(high, upper + 3 * (upper - lower)) if tail == "left" else high
     if not low < high:
         return np.empty(0), np.empty(0)
     cells = int(np.clip(np.sqrt(len(law.draws)), 8, 60)) if isinstance(law, Empirical) else _CELLS

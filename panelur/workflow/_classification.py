@@ -14,6 +14,7 @@ from panelur.core._results import TREND_NAMES
 from panelur.core._summary import Displayed, Table, format_number, format_pvalue, make_summary
 from panelur.data import PanelData
 from panelur.numerics._types import Trend
+from panelur.workflow._doubts import drift_note
 from panelur.workflow._labelling import LABELS, STATIONARY, Labelling, Procedure
 from panelur.workflow._report_text import describe_sample
 from panelur.workflow._stars import STARS_KEY, starred
@@ -69,7 +70,7 @@ class Classification(Displayed):
     @property
     def notes(self) -> list[str]:
         """Why the labels may mislead on these data, each reason with its remedy."""
-        return list(self._labelling.notes)
+        return [*drift_note(self._data), *self._labelling.notes]
 
     @property
     def procedure(self) -> Procedure:

@@ -10,6 +10,7 @@ from typing import TYPE_CHECKING, Any
 import pandas as pd
 
 from panelur.core._model import Model
+from panelur.core._plots import series_name
 from panelur.core._results import Results
 from panelur.core._summary import Displayed, Table, format_pvalue, make_summary
 from panelur.exceptions import PanelError
@@ -122,7 +123,7 @@ def _checked(results: Iterable[Any]) -> list[Results]:
 
 def _labels(items: list[Results]) -> list[str]:
     labels = [type(r._model).__name__ for r in items]
-    series, methods = [_series(r) for r in items], [str(r.method) for r in items]
+    series, methods = [series_name(r) for r in items], [str(r.method) for r in items]
     for details in (series, methods, [f"({i})" for i in range(1, len(items) + 1)]):
         pairs = list(zip(labels, details, strict=True))
         variants = Counter(label for label, _ in set(pairs))
@@ -130,16 +131,10 @@ def _labels(items: list[Results]) -> list[str]:
     return labels
 
 
-def _series(results: Results) -> str:
-    data = results._model.data
-    named = data.n_units == 1 and str(data.units[0]) != data.name
-    return f"{data.name}, {data.units[0]}" if named else data.name
-
-
 def _row(results: Results) -> dict[str, Any]:
     return {
         "test": type(results._model).__name__,
-        "series": _series(results),
+        "series": series_name(results),
         "null_hypothesis": results.null_hypothesis,
         "name": results._headline,
         "statistic": results.statistic,
@@ -155,7 +150,7 @@ def _column(results: Results) -> dict[str, str]:
     lags = results._model._output.units.get("lags")
     return {
         "Test": type(results._model).__name__,
-        "Series": _series(results),
+        "Series": series_name(results),
         "Null": short_null(results.null_hypothesis),
         "Statistic": results._headline,
         "Value": starred(results.statistic, results.pvalue),

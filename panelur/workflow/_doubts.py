@@ -1,11 +1,26 @@
-"""Merging the notes of many results, so that each doubt is stated once."""
+"""Doubts about a whole panel, and merging many results' notes so that each is stated once."""
 
 import re
 from collections.abc import Iterable
 
+from panelur.data import PanelData
+
 # Two notes state the same doubt if they differ only in figures and quoted names.
 _PARTICULARS = re.compile(r"<?-?\d[\d,]*(\.\d+)?(e[-+]?\d+)?|(?<!\w)'[^']*'")
 _MAX_SOURCES = 6
+
+
+def drift_note(panel: PanelData) -> list[str]:
+    """Say that the typical unit's mean difference is far from zero, if no trend allows for it."""
+    steps = panel.to_wide().diff()
+    steps /= steps.abs().max()
+    t_ratios = steps.mean().abs() / steps.sem()
+    if panel.trend == "ct" or not t_ratios.fillna(0).median() > 3:
+        return []
+    return [
+        "Most units seem to drift, and without a trend term the tests cannot find stationarity "
+        "around a trend. Use trend='ct'."
+    ]
 
 
 def gist(note: str) -> str:

@@ -52,7 +52,7 @@ def _draw_pvalues(axes: Any, found: Findings, form: Form) -> None:
             axes.text(1.5 * _FLOOR, height - 0.2, f"null: {null}", color=GREY, fontsize=8)
     axes.axvline(LEVEL, color=RED, linestyle="dashed", linewidth=1, label="5% level")
     axes.set(xscale="log", xlim=(_FLOOR / 2, 1.6), xlabel="p-value", title=FORM_TITLES[form])
-    axes.set_xticks([_FLOOR, 0.001, 0.01, 0.1, 1], ["≤0.0001", "0.001", "0.01", "0.1", "1"])
+    axes.set_xticks([_FLOOR, 0.001, 0.01, 0.1, 1], ["≤0.0001", "0.001", "0.01", "0.1", "1"], size=8)
     axes.minorticks_off()
     axes.grid(axis="y", color="0.93")
     label_units(axes, outcomes)

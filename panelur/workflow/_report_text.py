@@ -11,7 +11,7 @@ from panelur.core._summary import Table, format_number, format_pvalue, make_summ
 from panelur.data import PanelData
 from panelur.workflow._battery import Outcome
 from panelur.workflow._compare import short_null
-from panelur.workflow._doubts import gist, merge_notes
+from panelur.workflow._doubts import drift_note, gist, merge_notes
 from panelur.workflow._findings import FORMS, Findings, Form
 
 if TYPE_CHECKING:
@@ -34,6 +34,7 @@ def report_notes(findings: Mapping[Hashable, Findings]) -> list[str]:
     """Return why tests could not run and what they doubt, each reason once."""
     notes = []
     for name, found in findings.items():
+        notes += [(str(name), note) for note in drift_note(found.panel)]
         on = f" on {name}" * (len(findings) > 1)
         for test, outcomes in _by_test(found).items():
             by_form = {form: _notes(outcome) for form, outcome in outcomes.items()}
@@ -119,7 +120,7 @@ def _tests(found: Findings, form: Form) -> Table:
     rows = []
     for (its_form, test), outcome in found.outcomes.items():
         if its_form == form:
-            rows.append([test + " (balanced block)" * outcome.on_block, *_cells(outcome)])
+            rows.append([test + " (balanced)" * outcome.on_block, *_cells(outcome)])
     return Table(rows, [FORM_TITLES[form], *_COLUMNS], text_columns=2)
 
 

@@ -15,7 +15,7 @@ from panelur.numerics._detrend import ols_detrend
 from panelur.numerics._lags import LagRule
 from panelur.numerics._types import Floats, Trend
 
-# A random walk's T (estimated root - 1) falls below minus this one time in ten.
+# A random walk's T (estimated root - 1) falls below minus this about one time in ten.
 _CHANCE_REVERSION = {"n": 5.7, "c": 11.2, "ct": 18.1}
 
 

@@ -20,7 +20,9 @@ def test_the_quickstart_needs_no_matplotlib_and_writes_nothing(tmp_path):
         f"import runpy, sys; sys.modules['matplotlib'] = None; sys.path.insert(0, {str(ROOT)!r}); "
         f"runpy.run_path({str(ROOT / 'examples' / 'quickstart.py')!r})"
     )
-    run = subprocess.run([sys.executable, "-c", script], cwd=tmp_path, capture_output=True, text=True)
+    run = subprocess.run(
+        [sys.executable, "-c", script], cwd=tmp_path, capture_output=True, text=True
+    )
     assert (run.returncode, run.stderr) == (0, "") and not list(tmp_path.iterdir())
     titles = ["Panel unit root report", "Pesaran CIPS", "Im-Pesaran-Shin"]
     assert sorted(titles, key=run.stdout.index) == titles

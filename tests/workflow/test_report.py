@@ -100,7 +100,7 @@ def test_a_test_that_needs_balance_gets_the_block_and_says_so():
     found = quick(panel, tests=["IPS", "Breitung"])
     assert found.table["sample"].tolist() == ["full", "balanced block"] * 2
     assert found.table["statistic"][1] == pu.Breitung(panel.balance()).fit().statistic
-    assert "Breitung (balanced block)" in text(found)
+    assert "Breitung (balanced)" in text(found) and "Balanced block:" in text(found)
 
 
 def test_a_test_that_cannot_run_is_listed_with_its_reason():
@@ -139,6 +139,12 @@ def test_one_hopeless_column_does_not_stop_the_others(long):
 def test_a_doubt_is_stated_once(three):
     assert sum("published adjustment of LLC" in note for note in three.notes) == 1
     assert sum("CD test rejects" in note for note in three.notes) == 1
+
+
+def test_a_drift_that_the_tests_ignore_is_noted():
+    y = wide().add(np.arange(50), axis=0)
+    noted = [any("seem to drift" in n for n in quick(y, trend=t).notes) for t in ("c", "ct")]
+    assert noted == [True, False] and "seem to drift" in pu.Classify(y).fit(reps=19).notes[0]
 
 
 def test_there_is_one_progress_bar(capsys):
