@@ -1,8 +1,10 @@
 """Which units are stationary."""
 
 import math
-from collections.abc import Hashable
+from collections.abc import Hashable, Mapping
 from typing import Any, Literal, Self, get_args
+
+import pandas as pd
 
 from panelur._options import check_choice, check_integer, check_number, known_keywords
 from panelur.core._docstrings import expand
@@ -103,8 +105,10 @@ class Classify:
             )
         if lags is None:
             lags = "maic" if procedure == "covariate" else "bic"
-        self._lags = {"lags": lags, "max_lags": max_lags}
         self._adf = ADF(panel, trend, demean, unusable, LagOption(lags, max_lags))
+        if isinstance(lags, Mapping | pd.Series):
+            lags = {unit: lags[unit] for unit in self.data.units}  # some may have been dropped
+        self._lags = {"lags": lags, "max_lags": max_lags}
         if procedure == "covariate" and (self.data.trend == "n" or self.data.n_units < 2):
             raise PanelError(
                 "procedure='covariate' needs at least 2 units, and trend='c' or 'ct'. Otherwise "

@@ -131,11 +131,12 @@ def test_formula_pickle_workers_and_copies(parity):
 
 
 def test_a_constant_unit_is_named_or_dropped():
-    y = wide().assign(base=0.0)
+    y = wide(3).assign(base=0.0)
     with pytest.raises(pu.PanelError, match="constant: 'base'"):
         pu.Classify(y)
     with pytest.warns(pu.PanelWarning, match="'base'"):
-        assert pu.Classify(y, unusable="drop").data.n_units == 8
+        model = pu.Classify(y, unusable="drop", procedure="covariate", lags=dict.fromkeys(y, 1))
+    assert model.fit().n_units == 3
 
 
 def test_the_draws_must_resolve_alpha():
