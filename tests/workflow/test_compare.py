@@ -32,7 +32,8 @@ def test_a_sequence_is_labelled_by_what_tells_its_results_apart():
 
 def test_many_results_wrap_and_share_their_notes(q):
     comparison = pu.compare({f"p={p}": pu.IPS(q, lags=p).fit() for p in range(7)})
-    assert len(comparison.summary().tables) == 2
+    shown = comparison.summary().as_text()
+    assert (shown.count("Mean lags"), shown.count("Series")) == (2, 1)
     assert sum("CD test rejects" in note for note in comparison.notes) == 1
 
 
