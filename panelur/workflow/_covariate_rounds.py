@@ -128,7 +128,8 @@ def _notes(panel: PanelData, table: pd.DataFrame, short: Bools) -> list[str]:
             units,
             table["r2"].to_numpy() > 0.99,
             "The covariates explain over 99% of the long-run variance of {}, which makes OPOC "
-            "fragile. Check for units that are pegged to one another, or too short for so many candidates.",
+            "fragile. Check for units that are pegged to one another, or too short for so many "
+            "candidates.",
         ),
         *about(
             units,

@@ -29,7 +29,7 @@ def plot_report(findings: Mapping[Hashable, Findings], with_series: bool) -> Fig
         for axes, form in zip(row[-2:], FORMS, strict=True):
             _draw_pvalues(axes, found, form)
         row[-1].tick_params(labelleft=False)
-        title = plain(name) + (": order unknown" if found.order is None else f": I({found.order})")
+        title = f"{plain(name)}: order {'unknown' if found.order is None else found.order}"
         if with_series:
             draw_series(row[0], found.panel)
         row[0].set_title(title if with_series else f"{title}. Levels")

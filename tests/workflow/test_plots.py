@@ -27,9 +27,9 @@ def test_a_report_shows_its_pvalues_for_each_variable(long):
     found = pu.report(long, entity="unit", time="year", tests=["IPS", "Hadri"], reps=19)
     figure = found.plot()
     assert [axes.get_title() for axes in figure.axes[::3]] == [
-        "noise: I(0)",
-        "walk: I(1)",
-        "twice: I(2)",
+        "noise: order 0",
+        "walk: order 1",
+        "twice: order 2",
     ]
     rows = found.table.query("variable == 'walk' and form == 'levels'")
     assert points(figure.axes[4], "bootstrap") == rows["bootstrap_pvalue"].dropna().tolist()
