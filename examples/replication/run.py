@@ -36,6 +36,7 @@ def simulate(
     table = study.run(reps, level=levels, rng=args.seed, n_jobs=args.jobs, progress=False)
     names = zip(table["test"], table["statistic"], strict=True)
     table["statistic"] = [experiment.names.get(name) for name in names]
+    table = table.dropna(subset="statistic")
     table["root"] = table["root"].map(np.min)
     ours = pd.concat(
         table.assign(kind=kind, ours=table[kind], ours_se=table[f"{kind}_se"]) for kind in KINDS
