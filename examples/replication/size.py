@@ -104,7 +104,11 @@ def accepted(test: Any, design: mc.Design) -> list[mc.Spec]:
 def share_with_notes(test: Any, specs: list[mc.Spec], design: mc.Design, seed: int) -> pd.Series:
     """Return, by method, the share of a few samples whose result carries a note."""
     models = [test(panel) for panel in design.samples(NOTE_SAMPLES, seed)]
-    noted = {s.method: [bool(m.fit(s.method, reps=19).notes) for m in models] for s in specs}
+    noted = {}
+    for spec in specs:
+        results = [model.fit(spec.method, reps=19) for model in models]
+        # So few draws earn a note of their own, which says nothing about the data.
+        noted[spec.method] = [any("Raise reps" not in n for n in r.notes) for r in results]
     return pd.DataFrame(noted).mean()
 
 

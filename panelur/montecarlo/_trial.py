@@ -131,8 +131,7 @@ class Trial:
 
     @property
     def _shares_null(self) -> bool:
-        continuous = getattr(self.model, "_null_is_continuous", False)
-        return self.method == "simulated" and not continuous
+        return self.method == "simulated" and not self.model._null_is_continuous
 
     def _reproduces(self, first: Batch) -> bool:
         try:
