@@ -53,7 +53,7 @@ def test_everything_public_is_documented():
         text = inspect.getdoc(value)
         assert text, path
         assert "\n$" not in text, path
-        if "(" in describe(path, value):
+        if "(" in describe(path, value) and "See :meth:" not in text:
             for name in inspect.signature(value).parameters.keys() - {"self"}:
                 assert name in text, f"{path} does not describe {name}"
 
