@@ -9,6 +9,7 @@ import pytest
 
 import panelur as pu
 from panelur import montecarlo as mc
+from tests.catalogue import TESTS, required_options
 
 SMALL = mc.FactorDesign(6, 40, root=(0.8, 1), ar=0.3)
 RAGGED = mc.FactorDesign(6, 40, root=0.9, late_share=0.5, level_spread=100, trend="ct")
@@ -54,6 +55,27 @@ def test_a_study_decides_as_fit_does_panel_by_panel(test, method, design):
     row = study.run(8, level=0.3, rng=3).iloc[0]
     rate = row["size"] if np.isnan(row["power"]) else row["power"]
     assert rate == np.mean([fit.reject(0.3) for fit in fits])
+
+
+@pytest.mark.parametrize("test", TESTS)
+def test_every_test_runs_under_each_of_its_methods(test):
+    options = required_options(test, 0)
+    methods = [
+        m for m in ("asymptotic", "simulated", "bootstrap") if m not in test._refused_methods
+    ]
+    shared = not test._null_is_continuous
+    specs = [
+        mc.Spec(test, m, reps=99 if m == "simulated" and shared else None, **options)
+        for m in methods
+    ]
+    drawn = mc.Study(specs, SMALL).replications(3)
+    models = [test(panel, **options) for panel in SMALL.samples(3)]
+    for method, own in drawn.groupby("method"):
+        fits = [model.fit(method, reps=99) for model in models]
+        np.testing.assert_allclose(own["value"][:3], [fit.statistic for fit in fits], rtol=1e-6)
+        assert own["pvalue"][:3].between(0, 1).all()
+        if method == "asymptotic" or (method == "simulated" and shared):
+            np.testing.assert_allclose(own["pvalue"][:3], [fit.pvalue for fit in fits], rtol=1e-5)
 
 
 def test_a_full_bootstrap_gives_the_pvalues_of_fit_up_to_its_random_error():
