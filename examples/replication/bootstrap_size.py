@@ -29,6 +29,13 @@ def lagged_factor(rng: np.random.Generator) -> np.ndarray:
     return (common + rng.standard_normal((100, 20))).cumsum(axis=0)
 
 
+def moving_average(rng: np.random.Generator, periods: int) -> np.ndarray:
+    """Draw random walks whose steps share a factor and are MA(1) with coefficient -0.4."""
+    e = rng.standard_normal((periods + 1, 1)) * rng.uniform(1, 3, 20)
+    e += rng.standard_normal(e.shape)
+    return (e[1:] - 0.4 * e[:-1]).cumsum(axis=0)
+
+
 def tests(reps: int = 8_000) -> pd.DataFrame:
     """The default scheme under four tests, with a search and with one lag."""
     specs = {test.__name__: mc.Spec(test, "bootstrap") for test in TESTS}
@@ -45,10 +52,13 @@ def schemes(reps: int = 4_000) -> pd.DataFrame:
     """IPS under each scheme."""
     specs = {s: mc.Spec(pu.IPS, "bootstrap", scheme=s) for s in ("sieve_wild", "sieve", "ar_wild")}
     specs["sieve_wild, 1 lag"] = mc.Spec(pu.IPS, "bootstrap", lags=1)
+    specs["sieve_wild, MAIC"] = mc.Spec(pu.IPS, "bootstrap", lags="maic")
     designs = {
         "Independent units": replace(FACTOR, n_factors=0),
         "AR 0.3": POSITIVE,
         "AR -0.3": NEGATIVE,
+        "MA -0.4": mc.FunctionDesign(moving_average, periods=100),
+        "MA -0.4, 45 periods": mc.FunctionDesign(moving_average, periods=45),
         "Late starts": replace(FACTOR, **LATE),
         "Variance break": replace(FACTOR, **BREAK),
         "Two factors, own errors AR 0.2 to 0.4": TWO_FACTORS,
@@ -60,7 +70,7 @@ def schemes(reps: int = 4_000) -> pd.DataFrame:
     return headline_rates(specs, designs, reps)
 
 
-def full(reps: int = 1_500) -> pd.DataFrame:
+def full(reps: int = 1_000) -> pd.DataFrame:
     """A bootstrap of every replication; with 19 draws an exact test has a size of 5%."""
     specs = {test.__name__: mc.Spec(test, "bootstrap", reps=19) for test in (*TESTS, pu.CIPS)}
     designs = {"AR 0.3": POSITIVE, "AR -0.3": NEGATIVE, "100 units, 25 periods": SHORT}

@@ -45,7 +45,10 @@ class Sieve:
         others = np.concatenate([u[:, n_units:], factors], axis=1)
         longest, periods = orders.max(keepdims=True), np.array([spans.n_periods])
         fits = [pooled_yule_walker(own, orders[units], spans.lengths[units], demeaned)]
-        fits.append(pooled_yule_walker(others[:, :, None], longest, periods, demeaned)[..., 0])
+        # One series says little about its own dynamics, so the units' mean fit serves as a guess.
+        like = np.nan_to_num(fits[0]).mean(axis=-1)[..., None, None]
+        fit = pooled_yule_walker(others[:, :, None], longest, periods, demeaned, like)
+        fits.append(fit[..., 0])
         phi = np.nan_to_num(np.concatenate(fits, axis=-1))  # a factor that is not needed is zero
         return cls(phi, ar_residuals(np.concatenate([own, others], axis=1), phi), loadings)
 

@@ -46,3 +46,16 @@ def test_orders_are_respected_and_fits_are_stationary():
     phi = fit(series(np.full(12, 0.999), 15), orders)
     assert ((phi != 0) <= (np.arange(3)[:, None] < orders)).all()
     assert all((np.abs(np.roots(np.r_[1, -coef])) < 1).all() for coef in phi.T)
+
+
+def test_the_lag_after_a_clear_one_is_kept_and_later_noise_is_not():
+    u = series(np.array([0.5]), 400)
+    assert (_partial_autocorrelations(fit(u, 4))[:, 0].round(12) != 0).tolist() == [1, 1, 0, 0]
+
+
+def test_a_weak_coefficient_takes_the_nearer_of_zero_and_the_guess():
+    u = series(np.array([0.0]), 100)
+    own = yule_walker(u, np.ones(1, int))
+    for like, expected in (own * 1.2, own * 1.2), (-own, 0):
+        found = pooled_yule_walker(u, np.ones(1, int), np.full(1, 100), False, like)
+        np.testing.assert_allclose(found, expected)
