@@ -81,16 +81,16 @@ def choose_lags(
     lags = np.tile(rule.orders, (len(y if z is None else z), 1))
     if rule.criterion is None:
         return lags
-    for units, most in _blocks(lags, spans.n_periods):
+    for units, most in _blocks(lags, y):
         if most > 0:
             candidates = _candidates(y[:, units], spans.take(units), trend, most, z)
             lags[:, units] = candidates.choose(rule.criterion)
     return lags
 
 
-def _blocks(lags: Ints, periods: int) -> Iterator[tuple[Ints | slice, int]]:
+def _blocks(lags: Ints, y: Floats) -> Iterator[tuple[Ints | slice, int]]:
     """Yield blocks of the units that use an order in any replication, with that order."""
-    size = max(_BLOCK // (periods * len(lags)), 64)
+    size = max(_BLOCK // (len(y) * y.shape[-1]), 64)
     used = [(p, (lags == p).any(axis=0)) for p in np.flatnonzero(np.bincount(lags.ravel()))]
     for p, mask in used:
         units = np.flatnonzero(mask)
@@ -102,7 +102,7 @@ def _blocks(lags: Ints, periods: int) -> Iterator[tuple[Ints | slice, int]]:
 def _designs(
     y: Floats, spans: Spans, trend: Trend, lags: Ints, z: Floats | None, levels: bool = True
 ) -> Iterator[tuple[Ints | slice, int, Design]]:
-    for units, p in _blocks(lags, spans.n_periods):
+    for units, p in _blocks(lags, y):
         yield units, p, Design(y[:, units], spans.take(units), trend, p, z, levels=levels)
 
 

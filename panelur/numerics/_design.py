@@ -66,8 +66,10 @@ class Design:
         if levels:
             # An intercept absorbs the first value; without it, levels of 1e9 would lose digits.
             self._level = self._clip(y[..., skip:-1] - (0.0 if trend == "n" else y[..., :1]))
-        shared = _shared_columns(y.shape[-1], trend, lags, skip, z, levels)
-        self._shared = _Shared(shared, spans, self._inside)
+        self._columns = shared = _shared_columns(y.shape[-1], trend, lags, skip, z, levels)
+        self._shared = (
+            _Orthonormal(shared) if self._inside is None else _BySpan(shared, spans, self._inside)
+        )
         self.rows = spans.lengths - 1 - skip
         self.dof = self.rows - levels - lags - shared.shape[1]
         self.lower = self._factor()
@@ -102,8 +104,8 @@ class Design:
         return lower
 
     def _cross_products(self) -> Floats:
-        """Return the shared columns times the own ones, (shared, own, replications, units)."""
-        x, p, dy = self._shared.columns, self._lags, self._dy
+        """Return the shared basis times the own columns, (shared, own, replications, units)."""
+        x, p, dy = self._shared.basis, self._lags, self._dy
         shape = np.broadcast_shapes((len(x), 1), dy.shape[:-1])
         cross = np.empty((x.shape[1], p + 1 + (self._level is not None), *shape))
         if self._level is not None:
@@ -151,7 +153,7 @@ class Design:
 
     def _factor_exactly(self, draw: Ints, unit: Ints) -> Floats:
         """Factor single regressions by QR: explosive or steep units, and collinear ones."""
-        shared, own = self._shared.columns, draw % len(self._dy)
+        shared, own = self._columns, draw % len(self._dy)
         blocks = [shared[draw % len(shared)], self._windows[own, unit][:, self._order]]
         if self._level is not None:
             blocks.insert(1, self._level[own, unit, None])
@@ -161,35 +163,49 @@ class Design:
         return factor_by_qr(columns)[shared.shape[1] :, shared.shape[1] :]
 
 
-class _Shared:
-    """The shared columns (replications or 1, shared, rows), factored for each unit's rows."""
+class _Orthonormal:
+    """The shared columns (replications or 1, shared, rows) of units with the same rows.
 
-    def __init__(self, columns: Floats, spans: Spans, inside: Floats | None) -> None:
-        self.columns, kind = columns, np.zeros(1, np.intp)
-        if inside is None:
-            gram = batch_last(columns @ columns.mT)[..., None]
-        else:
-            key = spans.start * (spans.n_periods + 1) + spans.stop
-            _, first, kind = np.unique(key, return_index=True, return_inverse=True)
-            gram = np.zeros((*columns.shape[1:2] * 2, len(columns), len(first)))
-            for j, column in enumerate(by_column := columns.swapaxes(0, 1)):
-                gram[j:, j] = (by_column[j:] * column) @ inside[first].T
+    ``basis`` spans them and is orthonormal, so products with it are already coordinates.
+    """
+
+    def __init__(self, columns: Floats) -> None:
+        gram = batch_last(columns @ columns.copy().mT)  # BLAS's symmetric product is slower
+        lower = cholesky(gram)
+        inverse = solve_lower(lower, np.eye(len(lower))[..., None])
+        self.basis = np.ascontiguousarray(inverse.transpose(2, 0, 1)) @ columns
+        self.inaccurate = is_inaccurate(lower, diagonal(gram))[:, None]
+
+    def coordinates(self, cross: Floats) -> Floats:
+        return cross
+
+    def fit(self, u: Floats) -> Floats:
+        """Return the fitted values of ``u`` (replications, units, rows)."""
+        return u @ self.basis.mT @ self.basis
+
+
+class _BySpan:
+    """The shared columns of units with different rows, factored once for each span."""
+
+    def __init__(self, columns: Floats, spans: Spans, inside: Floats) -> None:
+        self.basis = columns
+        key = spans.start * (spans.n_periods + 1) + spans.stop
+        _, first, kind = np.unique(key, return_index=True, return_inverse=True)
+        gram = np.zeros((*columns.shape[1:2] * 2, len(columns), len(first)))
+        for j, column in enumerate(by_column := columns.swapaxes(0, 1)):
+            gram[j:, j] = (by_column[j:] * column) @ inside[first].T
         lower = cholesky(gram)
         self.inaccurate = is_inaccurate(lower, diagonal(gram))[:, kind]
         self._lower = lower.take(kind, axis=-1)
 
     def coordinates(self, cross: Floats) -> Floats:
-        """Turn products with the shared columns into coordinates on an orthonormal basis."""
-        lower = self._lower
-        if lower.shape[-1] < cross.shape[-1]:  # a contiguous factor is several times faster
-            lower = np.repeat(lower, cross.shape[-1], axis=-1)
-        return solve_lower(lower, cross)
+        """Turn products with ``basis`` into coordinates on an orthonormal basis."""
+        return solve_lower(self._lower, cross)
 
     def fit(self, u: Floats) -> Floats:
         """Return the fitted values of ``u`` (replications, units, rows)."""
-        cross = (self.columns @ u.mT).swapaxes(0, 1)
-        coef = solve_upper(self._lower, solve_lower(self._lower, cross))
-        return np.moveaxis(coef, 0, -1) @ self.columns
+        coef = solve_upper(self._lower, self.coordinates((self.basis @ u.mT).swapaxes(0, 1)))
+        return np.moveaxis(coef, 0, -1) @ self.basis
 
 
 def _shared_columns(

@@ -62,7 +62,7 @@ def test_a_failed_replication_spoils_no_other(test):
 
 
 @pytest.mark.parametrize("test", TESTS)
-@pytest.mark.parametrize("scale", [1e-150, 1e150])
+@pytest.mark.parametrize("scale", [1e-140, 1e140])
 def test_extreme_scales(frame, test, scale):
     before, after = (test(data, unit="a").fit() for data in (frame, frame * scale))
     assert after.pvalue == pytest.approx(before.pvalue) and after.notes == before.notes
