@@ -1,6 +1,7 @@
 """Real panels as fixtures (credits in files/README.md), and seeded hypothesis settings."""
 
 import os
+import sys
 from pathlib import Path
 
 import pandas as pd
@@ -22,6 +23,13 @@ settings.register_profile(
 settings.load_profile("seeded")
 
 FILES = Path(__file__).parent / "files"
+
+
+@pytest.fixture(autouse=True)
+def close_figures():
+    yield
+    if pyplot := sys.modules.get("matplotlib.pyplot"):
+        pyplot.close("all")
 
 
 @pytest.fixture

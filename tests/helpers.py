@@ -46,7 +46,7 @@ def rejection_rates(test, y, method="asymptotic", *, reps=4000, scheme="sieve_wi
         drawn = model._resampler(panels, scheme).draw(np.random.default_rng(1), len(y))
         laws = {k: Empirical(v) for k, v in evaluate(model._kernel, drawn).statistics.items()}
     elif method == "simulated":
-        laws = model._simulated_laws(model._output, reps, Runner.from_options(0, None, False))
+        laws = model._simulated_laws(reps, Runner.from_options(0, None, False))
     else:
         laws = model._limit_laws(output)
     return {

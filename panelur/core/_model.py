@@ -30,6 +30,11 @@ DEFAULT_REPS = {"simulated": 10_000, "bootstrap": 1_999}
 _MIN_REPS = 19  # the fewest draws with which a test can reject at 5%
 
 
+def check_reps(reps: int | None) -> int | None:
+    """Check a number of draws, which may be left open."""
+    return None if reps is None else check_integer("reps", reps, _MIN_REPS)
+
+
 R = TypeVar("R", bound=Results, covariant=True)
 
 
@@ -57,7 +62,7 @@ class Model(ABC):
     _refused_trends: ClassVar[Mapping[Trend, str]] = {}  # with the reason and the remedy
     _refused_demean: ClassVar[str | None] = None  # the reason
     _uses_x: ClassVar[bool] = False
-    _null_is_continuous: ClassVar[bool] = False  # whether the simulated null is fitted to the data
+    _null_is_fitted: ClassVar[bool] = False  # whether the simulated null is fitted to the data
 
     _data: PanelData  # the units and periods really tested
     _panels: Panels  # the same, as a batch of one
@@ -146,12 +151,12 @@ class Model(ABC):
     ) -> Results:
         method = self._check_method(method)
         check_choice("scheme", scheme, SCHEMES)
-        reps = None if reps is None else check_integer("reps", reps, _MIN_REPS)
+        reps = check_reps(reps)
         if method == "asymptotic":
             return self._results(self, method, self._limit_laws(self._output))
         reps = reps or DEFAULT_REPS[method]
         if method == "simulated":
-            laws = self._simulated_laws(self._output, reps, runner)
+            laws = self._simulated_laws(reps, runner)
             self._check_draws(laws, reps)
             return self._results(self, method, laws)
         sampler = self._resampler(self._panels, scheme)
@@ -169,12 +174,12 @@ class Model(ABC):
         """Return the published law of each statistic; it may differ between replications."""
         raise NotImplementedError
 
-    def _null_sampler(self, output: Output) -> Sampler:
-        """Return the Gaussian null for the one replication in ``output``."""
+    def _null_sampler(self) -> Sampler:
+        """Return the Gaussian null; a fitted one follows ``_panels`` and ``_output``."""
         return GaussianNull(self._panels.spans)
 
-    def _simulated_laws(self, output: Output, reps: int, runner: Runner) -> dict[str, Empirical]:
-        return simulate(self._kernel, self._null_sampler(output), reps, runner)
+    def _simulated_laws(self, reps: int, runner: Runner) -> dict[str, Empirical]:
+        return simulate(self._kernel, self._null_sampler(), reps, runner)
 
     def _resampler(self, panels: Panels, scheme: Scheme) -> Sampler:
         """Fit the bootstrap to prepared panels."""

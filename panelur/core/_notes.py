@@ -30,6 +30,18 @@ def dependence_note(diagnostics: pd.Series, panel: PanelData, remedy: str) -> li
     return []
 
 
+def leftover_note(diagnostics: pd.Series, panel: PanelData, removed: int, remedy: str) -> list[str]:
+    """Say that more correlation is left than removing ``removed`` factors brings about."""
+    if not strongly_correlated(diagnostics, panel, removed):
+        return []
+    return [
+        "The defactored residuals are still correlated across units (mean absolute correlation "
+        f"{diagnostics['mean_abs_correlation']:.2f}, against "
+        f"{diagnostics['chance_abs_correlation']:.2f} by chance), and this p-value assumes that "
+        f"they are not. {remedy}"
+    ]
+
+
 def strongly_correlated(diagnostics: pd.Series, panel: PanelData, removed: int = 0) -> bool:
     """Tell whether residuals are more correlated than chance and ``removed`` factors explain."""
     n, removed = panel.n_units, removed + panel.demean

@@ -9,12 +9,18 @@ from panelur._options import check_choice
 from panelur.core._diagnostics import residual_diagnostics
 from panelur.core._lag_option import LagCost, LagOption, default_max_lags, describe_lags
 from panelur.core._model import Model, Unusable
-from panelur.core._notes import dependence_note, origin_note, serial_correlation_note, variance_note
+from panelur.core._notes import (
+    dependence_note,
+    leftover_note,
+    origin_note,
+    serial_correlation_note,
+    variance_note,
+)
 from panelur.core._results import Results
 from panelur.core._screen import degenerate_units, drop_or_raise, identical_pair, magnitude
 from panelur.data import PanelData
 from panelur.exceptions import PanelError, _listing
-from panelur.inference._kernel import Kernel, Output, Panels, Sampler, evaluate
+from panelur.inference._kernel import Kernel, Panels, Sampler, evaluate
 from panelur.inference._samplers import Demeaned, GaussianNull
 from panelur.inference._schemes import Scheme, resampler
 from panelur.numerics._adf import adf_residuals
@@ -84,7 +90,7 @@ class PanelTest(Model):
         """Return the common series (1, series, periods) in the regressions of ``_residuals``."""
         return None
 
-    def _gaussian_null(self, output: Output) -> Sampler:
+    def _gaussian_null(self) -> Sampler:
         """Return the null panels before any demeaning."""
         return GaussianNull(self._panels.spans, len(self._data.x_names), lags=self._rule.orders)
 
@@ -99,8 +105,8 @@ class PanelTest(Model):
         panels = Panels(spans.hold_flat(y), spans)
         return panels.demeaned(self._data.trend) if self._data.demean else panels
 
-    def _null_sampler(self, output: Output) -> Sampler:
-        return self._as_tested(self._gaussian_null(output))
+    def _null_sampler(self) -> Sampler:
+        return self._as_tested(self._gaussian_null())
 
     def _resampler(self, panels: Panels, scheme: Scheme) -> Sampler:
         trend, orders = self._resampled_trend(), self._sieve_orders()
@@ -136,6 +142,12 @@ class PanelTest(Model):
             )
         serial = serial_correlation_note(diagnostics, self._data.n_units, self._serial_remedy)
         return notes + self._own_notes(results) + serial
+
+    def _leftover_note(self, results: Results, removed: int, remedy: str) -> list[str]:
+        """Doubt a p-value that needs independence once ``removed`` factors are gone."""
+        if results.method == "bootstrap":
+            return []
+        return leftover_note(results.diagnostics, self._data, removed, remedy)
 
     def _dependence_remedy(self) -> str:
         return 'Use fit("bootstrap"), or a test that allows for common factors, such as CIPS.'

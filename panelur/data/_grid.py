@@ -12,7 +12,7 @@ from panelur.data._keys import warn_of_twins
 from panelur.data._layouts import Variable
 from panelur.data._values import quote
 from panelur.exceptions import PanelError, _listing, _warn
-from panelur.numerics._spans import Spans
+from panelur.numerics._spans import Spans, longest_runs
 from panelur.numerics._types import Bools, Floats, Ints
 
 
@@ -174,7 +174,7 @@ def _unbroken_spans(
             f"{lead}: {'; '.join(holes)}{more}. Fill the gaps, or use gaps='longest' to keep each "
             "unit's longest unbroken run."
         )
-    start[broken], stop[broken] = _longest_runs(observed[broken])
+    start[broken], stop[broken] = longest_runs(observed[broken])
     values[~Spans(start, stop, values.shape[1]).mask()] = np.nan
     kept = "; ".join(
         f"{text} and keeps {calendar.quote(start[i])} to {calendar.quote(stop[i] - 1)}"
@@ -186,15 +186,6 @@ def _unbroken_spans(
         f"{kept}{more}. Fill the gaps to keep them, or use gaps='raise' to refuse such data."
     )
     return start, stop
-
-
-def _longest_runs(observed: Bools) -> tuple[Ints, Ints]:
-    """Return the start and stop of each row's longest run of True, the latest on a tie."""
-    row, edge = np.nonzero(np.diff(observed, axis=1, prepend=False, append=False))
-    row, start, stop = row[::2], edge[::2], edge[1::2]
-    order = np.lexsort((start, stop - start, row))
-    best = order[np.flatnonzero(np.diff(row, append=-1))]
-    return start[best], stop[best]
 
 
 def _trim(start: Ints, stop: Ints) -> tuple[slice, Spans]:

@@ -7,7 +7,6 @@ import numpy as np
 
 from panelur.core._lag_option import LagCost, LagOption, Lags
 from panelur.core._model import Unusable
-from panelur.core._notes import strongly_correlated
 from panelur.core._panel_test import PanelTest
 from panelur.core._results import Results
 from panelur.exceptions import PanelError, _listing
@@ -131,13 +130,8 @@ class AugmentedTest(PanelTest):
                     "the formula, or use trend='ct'."
                 )
         proxies = 1 + len(data.x_names)
-        if results.method != "bootstrap" and strongly_correlated(
-            results.diagnostics, data, proxies
-        ):
-            notes.append(
-                "The residuals are still correlated across units (mean absolute correlation "
-                f"{results.diagnostics['mean_abs_correlation']:.2f}), so there may be more factors "
-                f"than the {proxies} that the averages can absorb. Add extra variables that share "
-                'the factors, or use fit("bootstrap").'
-            )
-        return notes
+        remedy = (
+            f"There may be more factors than the {proxies} that the averages can absorb. Add extra "
+            'variables that share the factors, or use fit("bootstrap").'
+        )
+        return notes + self._leftover_note(results, proxies, remedy)

@@ -2,7 +2,6 @@
 
 import numpy as np
 
-from panelur.core._notes import strongly_correlated
 from panelur.core._panel_test import PanelTest
 from panelur.core._results import Results
 from panelur.exceptions import PanelError
@@ -42,7 +41,7 @@ class DefactoringTest(PanelTest):
 
     _null_hypothesis = "Every unit has a unit root, once common factors are removed"
     _alternative_hypothesis = "Some units are stationary, once common factors are removed"
-    _null_is_continuous = True
+    _null_is_fitted = True
     _distinct_units = True
     _min_units = 3
     _min_dof = 3
@@ -50,10 +49,11 @@ class DefactoringTest(PanelTest):
     def _limit_laws(self, output: Output) -> dict[str, Law]:
         return dict.fromkeys(output.statistics, Normal())
 
-    def _gaussian_null(self, output: Output) -> Sampler:
-        loadings, sigma = output.details["loadings"], output.details["sigma"]
+    def _gaussian_null(self) -> Sampler:
+        details = self._output.details
+        loadings, sigma = details["loadings"], details["sigma"]
         used = loadings[..., (loadings != 0).any(axis=(0, 1))]
-        first = output.details.get("first", np.zeros_like(sigma))
+        first = details.get("first", np.zeros_like(sigma))
         size = sigma.max(axis=-1, keepdims=True)
         return FactorNull(self._panels.spans, used / size[..., None], sigma / size, first / size)
 
@@ -90,20 +90,6 @@ class DefactoringTest(PanelTest):
                 "interpolated periods; if the data were demeaned beforehand, pass demean=True."
             )
         return rank
-
-    def _leftover_note(self, results: Results, removed: int, remedy: str) -> list[str]:
-        """Say that more correlation is left than removing ``removed`` factors brings about."""
-        diagnostics = results.diagnostics
-        if results.method == "bootstrap" or not strongly_correlated(
-            diagnostics, self._data, removed
-        ):
-            return []
-        return [
-            "The defactored residuals are still correlated across units (mean absolute correlation "
-            f"{diagnostics['mean_abs_correlation']:.2f}, against "
-            f"{diagnostics['chance_abs_correlation']:.2f} by chance), and this p-value assumes "
-            f"that they are not. {remedy}"
-        ]
 
     def _short_panel_note(self, results: Results, periods_per_unit: float, what: str) -> list[str]:
         """Say that the normal limit needs more periods for this many units."""

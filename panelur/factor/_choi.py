@@ -22,7 +22,7 @@ from panelur.factor._unit_pvalues import (
 )
 from panelur.inference._combination import combination_terms, combine_means
 from panelur.inference._dfgls_law import DFGLSLaw
-from panelur.inference._kernel import Columns, Output, Panels, PooledKernel, Sampler
+from panelur.inference._kernel import Columns, Panels, PooledKernel, Sampler
 from panelur.inference._samplers import GaussianNull
 from panelur.inference._unit_laws import ADFStatistic, UnitLaws
 from panelur.numerics._adf import adf, adf_residuals
@@ -102,7 +102,7 @@ class Choi(DefactoringTest):
     _null_hypothesis = "Every unit has a unit root, once time effects are removed"
     _alternative_hypothesis = "Some units are stationary, once time effects are removed"
     _refused_trends = {"n": "it detrends by GLS, which needs an intercept. Use trend='c'."}
-    _null_is_continuous = False
+    _null_is_fitted = False
     _kernel: ChoiKernel
 
     def __init__(
@@ -133,7 +133,7 @@ class Choi(DefactoringTest):
         steps = self._steps()
         return bool(np.abs(steps.mean(axis=0)).max() < 1e-6 * np.abs(steps).max())
 
-    def _gaussian_null(self, output: Output) -> Sampler:
+    def _gaussian_null(self) -> Sampler:
         # The time effect is removed exactly, so the null panels need none.
         return GaussianNull(self._panels.spans, lags=self._rule.orders)
 

@@ -14,7 +14,7 @@ import numpy as np
 
 from panelur.numerics._means import cross_section_mean
 from panelur.numerics._spans import Spans
-from panelur.numerics._types import Floats, Ints, Trend
+from panelur.numerics._types import Bools, Floats, Ints, Trend
 
 Columns = dict[str, np.ndarray]
 
@@ -41,11 +41,10 @@ class Output:
     units: Columns = field(default_factory=dict)  # (replications, units): the ``units`` table
     details: Columns = field(default_factory=dict)  # whatever else the test's results show
 
-    def take(self, replication: int) -> "Output":
-        """Return one replication, as a batch of one."""
-        one = slice(replication, replication + 1)
+    def take(self, which: Ints | Bools) -> "Output":
+        """Return a copy of some replications."""
         parts = (self.statistics, self.units, self.details)
-        return Output(*({name: values[one] for name, values in part.items()} for part in parts))
+        return Output(*({name: values[which] for name, values in part.items()} for part in parts))
 
 
 class Kernel(Protocol):

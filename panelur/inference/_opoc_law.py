@@ -16,7 +16,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from panelur.inference._continuous import ContinuousLaw, gauss_legendre
-from panelur.inference._tables import _table
+from panelur.inference._tables import read_table
 from panelur.numerics._types import Floats, Trend
 
 _STEP = 0.1
@@ -56,13 +56,13 @@ def local_power(
 
 def optimal_cbar(trend: Trend, r2: Floats) -> Floats:
     """Return Juhl and Xiao's choice of cbar, linear between the rows of the table."""
-    table = _table("opoc", trend=trend)
+    table = read_table("opoc", trend=trend)
     return np.interp(r2, table["r2"], table["cbar"])
 
 
 def tabulated_power(trend: Trend, r2: Floats, c: Floats) -> Floats:
     """Return the power at 5% with the optimal cbar, bilinear in the table, for 0 <= c <= 15."""
-    table = _table("opoc", trend=trend)
+    table = read_table("opoc", trend=trend)
     power = np.array([values for name, values in table.items() if name.startswith("power")])
     row = np.interp(np.nan_to_num(r2), table["r2"], np.arange(len(table["r2"])))
     i, j = np.minimum(row.astype(int), power.shape[1] - 2), np.clip(c, 0, 14).astype(int)

@@ -13,11 +13,11 @@ from panelur.inference._unit_laws import ADFStatistic, null_draws
 from panelur.numerics._types import Floats, Ints, Trend
 
 IPS_FIRST_COLUMN = 10
-LLC_FIRST_ROW = 25
 
 
 @functools.cache
-def _table(name: str, **where: object) -> dict[str, np.ndarray]:
+def read_table(name: str, **where: object) -> dict[str, np.ndarray]:
+    """Return the columns of a shipped table, in the rows that match ``where``."""
     with (files(__package__) / "tables" / f"{name}.csv").open() as handle:
         table = pd.read_csv(handle)
     for column, value in where.items():
@@ -38,7 +38,7 @@ def ips_moments(trend: Trend, rows: Floats, lags: Ints) -> Floats:
 
 
 def _moments_at_order(trend: Trend, rows: Floats, lags: int) -> Floats:
-    table = _table("ips2003-table3", trend=trend, lags=lags)
+    table = read_table("ips2003-table3", trend=trend, lags=lags)
     out = np.empty((2, len(rows)))
     missing = np.ones(len(rows), bool)
     if len(table["T"]):
@@ -62,14 +62,14 @@ def _simulated_moments(trend: Trend, rows: int, lags: int) -> tuple[float, float
 
 def ips_moments_without_lags(rows: Floats) -> Floats:
     """Return the mean and variance (2, ...) for an intercept and no lags: Table 1."""
-    table = _table("ips2003-table1")
+    table = read_table("ips2003-table1")
     nodes = np.minimum(table["T"], 1e6)
     return np.array([np.interp(rows, nodes, table[moment]) for moment in ("mean", "var")])
 
 
 def ips_critical_values(trend: Trend, n_units: int, rows: int) -> Floats:
     """Return the exact 1%, 5% and 10% points of t-bar without lags (Table 2); NaN outside it."""
-    table = _table("ips2003-table2", trend=trend)
+    table = read_table("ips2003-table2", trend=trend)
     sizes, lengths = np.unique(table["N"]), np.unique(table["T"])
     if not (sizes[0] <= n_units <= sizes[-1] and lengths[0] <= rows):
         return np.full(3, np.nan)
@@ -83,7 +83,7 @@ def ips_critical_values(trend: Trend, n_units: int, rows: int) -> Floats:
 
 def llc_adjustments(trend: Trend, rows: Floats) -> tuple[Floats, Floats]:
     """Return mu* and sigma* from Table 2: linear between its rows, the limit above the last."""
-    table = _table("llc2002-table2", trend=trend)
+    table = read_table("llc2002-table2", trend=trend)
     mu, sigma = (
         np.interp(rows, table["T"][:-1], table[name][:-1], right=table[name][-1])
         for name in ("mu", "sigma")

@@ -5,8 +5,8 @@ from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import Any
 
-from panelur._options import check_choice, check_integer, suggest
-from panelur.core._model import _MIN_REPS, METHODS, Method, Model
+from panelur._options import check_choice, suggest
+from panelur.core._model import METHODS, Method, Model, check_reps
 from panelur.exceptions import PanelError
 from panelur.inference._schemes import SCHEMES, Scheme
 from panelur.montecarlo._batch import Batch
@@ -76,7 +76,7 @@ class Spec:
         vars(self).update(
             test=test,
             method=check_choice("method", method, (*METHODS, None)),
-            reps=None if reps is None else check_integer("reps", reps, _MIN_REPS),
+            reps=check_reps(reps),
             scheme=check_choice("scheme", scheme, SCHEMES),
             x=None if x is None else (x,) if isinstance(x, str) else tuple(x),
             options=options,

@@ -2,8 +2,8 @@
 
 import copy
 from collections.abc import Mapping
-from dataclasses import dataclass, field, replace
-from typing import Any, Self
+from dataclasses import dataclass, replace
+from typing import Self
 
 import numpy as np
 
@@ -16,7 +16,7 @@ from panelur.inference._runner import Runner
 from panelur.montecarlo._batch import Batch
 from panelur.montecarlo._design import Hypothesis
 from panelur.montecarlo._spec import Spec
-from panelur.numerics._types import Floats, Ints
+from panelur.numerics._types import Bools, Floats, Ints
 
 # The words by which a test's own statement of its null hypothesis is known.
 _WORDS: dict[str, Hypothesis] = {
@@ -32,8 +32,6 @@ class Chunk:
 
     statistics: Columns
     nulls: Columns  # the p-values; or one null draw a replication; or nothing yet
-    keys: Ints | None = None  # which simulated null each replication needs
-    examples: Mapping[int, Output] = field(default_factory=dict)  # one replication for each key
 
 
 @dataclass(frozen=True, eq=False)
@@ -82,23 +80,20 @@ class Trial:
         return panels, evaluate(self.model._kernel, panels)
 
     @np.errstate(all="ignore")
-    def digest(self, panels: Panels, output: Output, complete: np.ndarray, seed: int) -> Chunk:
+    def digest(self, panels: Panels, output: Output, complete: Bools, seed: int) -> Chunk:
         """Reduce a batch's output to what the p-values need."""
         usable = complete & _usable(output)
         statistics = {name: np.where(usable, v, np.nan) for name, v in output.statistics.items()}
         if self.method == "asymptotic":
             return Chunk(statistics, self._pvalues(self.model._limit_laws(output), statistics))
         if self._shares_null:
-            keys = np.broadcast_to(output.details.get("null_key", 0), usable.shape)
-            distinct, where = np.unique(keys[usable], return_index=True)
-            firsts = zip(distinct, np.flatnonzero(usable)[where], strict=True)
-            return Chunk(statistics, {}, keys, {int(k): _take(output, [i]) for k, i in firsts})
+            return Chunk(statistics, {})
         runner = Runner.from_options(seed, None, False)
         if self.spec.reps is None:
             return Chunk(statistics, self._one_draw_each(panels, output, usable, runner))
         pvalues = {name: np.full(len(usable), np.nan) for name in statistics}
         for i in map(int, np.flatnonzero(usable)):
-            one = self._on(panels, output, [i])
+            one = self._on(panels, output, np.array([i]))
             laws = self._own_laws(one, self.spec.reps, runner.branch(i))
             if next(iter(laws.values())).failed <= self.spec.reps / 2:
                 for name, pvalue in self._pvalues(laws, one._output.statistics).items():
@@ -110,8 +105,10 @@ class Trial:
         statistics = join(chunk.statistics for chunk in chunks)
         pvalues, shared = join(chunk.nulls for chunk in chunks), np.inf
         if self._shares_null:
-            shared = self.spec.reps or DEFAULT_REPS["simulated"]
-            pvalues = self._simulated_pvalues(chunks, statistics, shared, runner)
+            shared = reps = self.spec.reps or DEFAULT_REPS["simulated"]
+            laws = self.model._simulated_laws(reps, runner)
+            self.model._check_draws(laws, reps)
+            pvalues = self._pvalues(laws, statistics)
         elif self.method != "asymptotic" and self.spec.reps is None:
             draws = pvalues
             for name, values in statistics.items():
@@ -131,7 +128,7 @@ class Trial:
 
     @property
     def _shares_null(self) -> bool:
-        return self.method == "simulated" and not self.model._null_is_continuous
+        return self.method == "simulated" and not self.model._null_is_fitted
 
     def _reproduces(self, first: Batch) -> bool:
         try:
@@ -145,22 +142,8 @@ class Trial:
         tails = self.model._tails
         return {name: laws[name].pvalue(v, tails[name]) for name, v in statistics.items()}
 
-    def _simulated_pvalues(
-        self, chunks: list[Chunk], statistics: Columns, reps: int, runner: Runner
-    ) -> Columns:
-        keys = np.concatenate([chunk.keys for chunk in chunks])
-        pvalues = {name: np.full(len(keys), np.nan) for name in statistics}
-        examples = {key: output for chunk in chunks for key, output in chunk.examples.items()}
-        for key, output in examples.items():
-            laws = self.model._simulated_laws(output, reps, runner)
-            self.model._check_draws(laws, reps)
-            group = {name: values[keys == key] for name, values in statistics.items()}
-            for name, values in self._pvalues(laws, group).items():
-                pvalues[name][keys == key] = values
-        return pvalues
-
     def _one_draw_each(
-        self, panels: Panels, output: Output, usable: np.ndarray, runner: Runner
+        self, panels: Panels, output: Output, usable: Bools, runner: Runner
     ) -> Columns:
         draws = {name: np.full(len(usable), np.nan) for name in output.statistics}
         if usable.any():
@@ -168,7 +151,7 @@ class Trial:
             if self.method == "bootstrap":
                 sampler = model._resampler(model._panels, self.spec.scheme)
             else:
-                sampler = model._null_sampler(model._output)
+                sampler = model._null_sampler()
             drawn = sampler.draw(runner.generator(), int(usable.sum()))
             for name, values in evaluate(model._kernel, drawn).statistics.items():
                 draws[name][usable] = values
@@ -176,19 +159,19 @@ class Trial:
 
     def _own_laws(self, model: Model, reps: int, runner: Runner) -> dict[str, Empirical]:
         if self.method == "simulated":
-            return model._simulated_laws(model._output, reps, runner)
+            return model._simulated_laws(reps, runner)
         sampler = model._resampler(model._panels, self.spec.scheme)
         return bootstrap(model._kernel, sampler, model._output, reps, runner)[0]
 
-    def _on(self, panels: Panels, output: Output, which: Any) -> Model:
+    def _on(self, panels: Panels, output: Output, which: Ints | Bools) -> Model:
         """Return the test as if built on some replications, for nulls that are fitted to them."""
         model = copy.copy(self.model)
         x = None if panels.x is None else panels.x[which]
-        model._panels, model._output = replace(panels, y=panels.y[which], x=x), _take(output, which)
+        model._panels, model._output = replace(panels, y=panels.y[which], x=x), output.take(which)
         return model
 
 
-def _usable(output: Output) -> np.ndarray:
+def _usable(output: Output) -> Bools:
     """Mark the replications on which the test's constructor would not have raised an error."""
     usable = np.isfinite(next(iter(output.statistics.values())))
     if "statistic" in output.units:
@@ -196,9 +179,3 @@ def _usable(output: Output) -> np.ndarray:
     if "usable" in output.details:
         usable &= output.details["usable"].reshape(len(usable), -1).all(axis=-1)
     return usable
-
-
-def _take(output: Output, which: Any) -> Output:
-    """Copy some replications, given as a list or a mask. A view would keep the batch in memory."""
-    parts = (output.statistics, output.units, output.details)
-    return Output(*({name: values[which] for name, values in part.items()} for part in parts))

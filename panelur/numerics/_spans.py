@@ -68,3 +68,12 @@ class Spans:
             return y
         t = np.clip(np.arange(self.n_periods), self.start[:, None], self.stop[:, None] - 1)
         return y[..., np.arange(self.n_units)[:, None], t]
+
+
+def longest_runs(observed: Bools) -> tuple[Ints, Ints]:
+    """Return the start and stop of each row's longest run of True, the latest on a tie."""
+    row, edge = np.nonzero(np.diff(observed, axis=1, prepend=False, append=False))
+    row, start, stop = row[::2], edge[::2], edge[1::2]
+    order = np.lexsort((start, stop - start, row))
+    best = order[np.flatnonzero(np.diff(row, append=-1))]
+    return start[best], stop[best]

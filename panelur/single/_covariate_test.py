@@ -11,7 +11,7 @@ from panelur.core._results import Results
 from panelur.core._screen import degenerate_units
 from panelur.data import PanelData
 from panelur.exceptions import PanelError, _listing, _warn
-from panelur.inference._kernel import Output, Panels, Sampler
+from panelur.inference._kernel import Panels, Sampler
 from panelur.inference._mackinnon import DickeyFuller
 from panelur.inference._schemes import Scheme
 from panelur.inference._var_sampler import VARSampler, null_series
@@ -36,7 +36,7 @@ class CovariateTest(UnitTest):
     """
 
     _uses_x = True
-    _null_is_continuous = True
+    _null_is_fitted = True
     _refused_trends = {"n": "the covariates would need a known mean of zero. Use trend='c'."}
     _named: tuple[Units, Units]
     _searches = False  # whether the kernel picks among the covariates, skipping singular sets
@@ -126,8 +126,8 @@ class CovariateTest(UnitTest):
         names = [sample.names[j] for j in order if lengths[j] < panel._spans.lengths[row] - 1]
         return f"The covariates that limit it most are {_listing(names)}. " if names else ""
 
-    def _null_sampler(self, output: Output) -> Sampler:
-        w = output.details["null_series"]
+    def _null_sampler(self) -> Sampler:
+        w = self._output.details["null_series"]
         return VARSampler(w, self._data.trend, self._var_order(), "gaussian")
 
     def _resampler(self, panels: Panels, scheme: Scheme) -> Sampler:

@@ -180,7 +180,7 @@ class KPSS(UnitTest):
     def _limit_laws(self, output: Output) -> dict[str, Law]:
         return {"KPSS": KPSSLaw(self._data.trend)}
 
-    def _null_sampler(self, output: Output) -> Sampler:
+    def _null_sampler(self) -> Sampler:
         return GaussianNull(self._panels.spans, stationary=True)
 
     def _residuals(self) -> Floats:

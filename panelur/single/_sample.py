@@ -9,11 +9,10 @@ import pandas as pd
 
 from panelur._options import suggest
 from panelur.data import PanelData
-from panelur.data._grid import _longest_runs
 from panelur.exceptions import PanelError, _listing, _warn
 from panelur.inference._kernel import Panels
 from panelur.numerics._means import cross_section_mean
-from panelur.numerics._spans import Spans
+from panelur.numerics._spans import Spans, longest_runs
 from panelur.numerics._types import Bools, Floats
 
 
@@ -46,7 +45,7 @@ class Sample:
         sample = cls(panel, row, start, max(int(panel._spans.stop[rows].min()), start), covariates)
         if not (complete := sample._complete()).any():
             return replace(sample, stop=start)
-        first, last = _longest_runs(complete[None])
+        first, last = longest_runs(complete[None])
         return replace(sample, start=start + int(first[0]), stop=start + int(last[0]))
 
     @property

@@ -160,7 +160,7 @@ class TrendSlope(UnitTest):
     def _limit_laws(self, output: Output) -> dict[str, Law]:
         return {"t": Normal()}
 
-    def _null_sampler(self, output: Output) -> Sampler:
+    def _null_sampler(self) -> Sampler:
         return GaussianNull(self._panels.spans, stationary=not self._integrated)
 
     def _sieve_orders(self) -> Ints:

@@ -39,7 +39,7 @@ class StationarityTest(PanelTest):
         "stationarity."
     }
     _refused_trends = {"n": "its null hypothesis is stationarity around a level or a trend."}
-    _null_is_continuous = True
+    _null_is_fitted = True
 
     def _limit_laws(self, output: Output) -> dict[str, Law]:
         return dict.fromkeys(self._tails, Normal())
@@ -59,7 +59,7 @@ class StationarityTest(PanelTest):
         noise = GaussianNull(self._panels.spans, stationary=True, lags=self._rule.orders)
         return StationaryNull.fit(e, self._own_part(e), noise, data.trend, data.demean)
 
-    def _gaussian_null(self, output: Output) -> Sampler:
+    def _gaussian_null(self) -> Sampler:
         null = self._fitted_null()
         return null.noise if null.is_white_noise else null
 

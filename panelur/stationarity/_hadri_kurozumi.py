@@ -7,7 +7,6 @@ import numpy as np
 
 from panelur.core._lag_option import LagCost, LagOption, Lags
 from panelur.core._model import Unusable
-from panelur.core._notes import strongly_correlated
 from panelur.core._results import Results
 from panelur.exceptions import PanelError
 from panelur.inference._kernel import Output, Panels
@@ -147,13 +146,11 @@ class HadriKurozumi(StationarityTest):
         return resid[0], spans.without_first(lags[0])
 
     def _own_notes(self, results: Results) -> list[str]:
-        notes = []
-        if strongly_correlated(results.diagnostics, self._data, 1):
-            notes.append(
-                "The residuals are still correlated across units (mean absolute correlation "
-                f"{results.diagnostics['mean_abs_correlation']:.2f}), so there may be more factors "
-                "than the one that the mean can absorb. Use HarrisLeybourneMcCabe."
-            )
+        remedy = (
+            "There may be more factors than the one that the mean can absorb. Use "
+            "HarrisLeybourneMcCabe."
+        )
+        notes = self._leftover_note(results, 1, remedy)
         if results.method == "asymptotic" and results.diagnostics["null_root"] > 0.3:
             notes.append(
                 "On units as persistent as these the normal p-value of ZA_spc is too large, which "

@@ -9,7 +9,7 @@ import pandas as pd
 from panelur._options import check_choice, check_integer, check_number, known_keywords
 from panelur.core._docstrings import expand
 from panelur.core._lag_option import LagOption, Lags
-from panelur.core._model import _MIN_REPS, DEFAULT_REPS, Unusable
+from panelur.core._model import DEFAULT_REPS, Unusable, check_reps
 from panelur.data import PanelData
 from panelur.exceptions import PanelError, _listing
 from panelur.inference._runner import Runner, Seed
@@ -172,7 +172,7 @@ class Classify:
         """
         check_choice("scheme", scheme, SCHEMES)
         runner = Runner.from_options(rng, n_jobs, progress)
-        reps = None if reps is None else check_integer("reps", reps, _MIN_REPS)
+        reps = check_reps(reps)
         procedure, alpha = self._procedure, self._alpha
         if procedure == "covariate":
             reps = None

@@ -10,8 +10,8 @@ from typing import TYPE_CHECKING, Any, Literal
 import numpy as np
 import pandas as pd
 
-from panelur._options import check_choice, check_integer, known_keywords
-from panelur.core._model import _MIN_REPS, DEFAULT_REPS, Model
+from panelur._options import check_choice, known_keywords
+from panelur.core._model import DEFAULT_REPS, Model, check_reps
 from panelur.core._results import Results
 from panelur.core._summary import Displayed
 from panelur.data import PanelData
@@ -208,7 +208,7 @@ def report(
     {'y': 1}
     """
     check_choice("trend", trend, (*TRENDS, None))
-    reps = DEFAULT_REPS["bootstrap"] if reps is None else check_integer("reps", reps, _MIN_REPS)
+    reps = check_reps(reps) or DEFAULT_REPS["bootstrap"]
     entries, runner = read_tests(tests), Runner.from_options(rng, n_jobs, progress)
     # One seed serves every fit, so that no p-value depends on which other tests are run.
     seed = rng if isinstance(rng, int | np.integer) else runner.entropy[0]

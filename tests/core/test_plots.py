@@ -8,13 +8,7 @@ from panelur.inference._laws import Tabulated
 from tests.catalogue import TESTS, required_options
 from tests.helpers import wide
 
-pyplot = pytest.importorskip("matplotlib.pyplot")
-
-
-@pytest.fixture(autouse=True)
-def close_figures():
-    yield
-    pyplot.close("all")
+pytest.importorskip("matplotlib.pyplot")
 
 
 def areas(figure):

@@ -133,11 +133,10 @@ def test_replace_shares_the_arrays(wide):
 
 
 def test_plot_draws_the_kind_asked_for(ragged):
-    pyplot = pytest.importorskip("matplotlib.pyplot")
+    pytest.importorskip("matplotlib.pyplot")
     panel = PanelData(ragged)
     assert len(panel.plot().axes[0].lines) == 4
     assert "88 of 96" in panel.plot("missing").get_suptitle()
-    pyplot.close("all")
 
 
 def test_repr(long, read):

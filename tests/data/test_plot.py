@@ -6,13 +6,7 @@ import panelur as pu
 from panelur.data._plot import plot_panel
 from tests.helpers import wide
 
-pyplot = pytest.importorskip("matplotlib.pyplot")
-
-
-@pytest.fixture(autouse=True)
-def close_figures():
-    yield
-    pyplot.close("all")
+pytest.importorskip("matplotlib.pyplot")
 
 
 def texts(labels):

@@ -96,10 +96,9 @@ def test_a_var_too_long_for_the_sample_leaves_mqf_blank():
 
 @pytest.mark.parametrize("count", [1, 5])
 def test_plots(count):
-    pyplot = pytest.importorskip("matplotlib.pyplot")
+    pytest.importorskip("matplotlib.pyplot")
     res = panic(wide(20, 60, factors=count), n_factors=count)
     figure = res.plot("factors")
     assert_allclose([axes.lines[-1].get_ydata() for axes in figure.axes], res.factors.T)
     heights = [bar.get_height() for bar in res.plot("scree").axes[0].patches]
     assert sum(heights[:count]) == pytest.approx(res.diagnostics["factor_variance_share"])
-    pyplot.close("all")

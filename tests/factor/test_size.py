@@ -20,7 +20,7 @@ def rejection_rate(model, y, method):
     panels, rng = model._prepare(y, []), np.random.default_rng(1)
     output = evaluate(model._kernel, panels)
     simulated = method == "simulated"
-    sampler = model._null_sampler(output) if simulated else model._resampler(panels, "sieve_wild")
+    sampler = model._null_sampler() if simulated else model._resampler(panels, "sieve_wild")
     drawn = evaluate(model._kernel, sampler.draw(rng, len(y))).statistics
     name, values = next(iter(output.statistics.items()))
     return np.mean(Empirical(drawn[name]).pvalue(values, model._tails[name]) <= 0.05)

@@ -1,7 +1,6 @@
 import numpy as np
 import pandas as pd
 import pytest
-from matplotlib import pyplot
 
 import panelur as pu
 from panelur import montecarlo as mc
@@ -70,7 +69,6 @@ def test_plots():
     assert len(mc.plot_power(curves).axes[0].lines) == 3
     figure = mc.plot_power({"a": curves, "b": curves, "c": curves})
     assert [axes.get_title() for axes in figure.axes] == ["a", "b", "c"]
-    pyplot.close("all")
 
 
 @pytest.mark.parametrize(

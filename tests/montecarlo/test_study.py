@@ -63,7 +63,7 @@ def test_every_test_runs_under_each_of_its_methods(test):
     methods = [
         m for m in ("asymptotic", "simulated", "bootstrap") if m not in test._refused_methods
     ]
-    shared = not test._null_is_continuous
+    shared = not test._null_is_fitted
     specs = [
         mc.Spec(test, m, reps=99 if m == "simulated" and shared else None, **options)
         for m in methods

@@ -3,7 +3,6 @@ import pickle
 import numpy as np
 import pandas as pd
 import pytest
-from matplotlib import pyplot
 
 import panelur as pu
 from panelur.inference._kernel import evaluate
@@ -31,7 +30,6 @@ def test_results(frame, test, method):
     assert "unit b" in res.summary().as_text()
     if method == "asymptotic":
         assert res.plot().axes and res.plot("units").axes
-        pyplot.close("all")
 
 
 @pytest.mark.parametrize(

@@ -51,7 +51,7 @@ def test_size_with_serial_correlation_and_a_factor(test):
     y, rng = draw_panels(1000, 8, 50, roots=0.5, factors=1), np.random.default_rng(1)
     model = test(y[0].T)
     model._panels = model._prepare(y, [])
-    sampler = model._null_sampler(model._output)
+    sampler = model._null_sampler()
 
     def headline(panels):
         return next(iter(evaluate(model._kernel, panels).statistics.values()))

@@ -29,9 +29,8 @@ def test_the_quickstart_needs_no_matplotlib_and_writes_nothing(tmp_path):
 
 
 def test_parity(capsys, tmp_path):
-    pyplot = pytest.importorskip("matplotlib.pyplot")
+    pytest.importorskip("matplotlib.pyplot")
     example("ppp")["main"](reps=19, figure=tmp_path / "ppp.png")
-    pyplot.close("all")
     assert capsys.readouterr().out.count("Classification of units") == 2
     assert (tmp_path / "ppp.png").read_bytes().startswith(b"\x89PNG")
 

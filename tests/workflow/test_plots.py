@@ -12,9 +12,7 @@ pytestmark = pytest.mark.usefixtures("pyplot")
 
 @pytest.fixture
 def pyplot():
-    module = pytest.importorskip("matplotlib.pyplot")
-    yield module
-    module.close("all")
+    return pytest.importorskip("matplotlib.pyplot")
 
 
 def points(axes, label):
