@@ -69,15 +69,16 @@ def psy(trend: str, errors: str, n: int, t: int) -> Experiment:
         "CIPS": partial(pu.CIPS, lags=lags),
         "CSB": partial(pu.CSB, lags=lags),
         "PANIC": partial(pu.PANIC, n_factors=2, lags=lags, unit_pvalues="limit", dfcor=False),
-        "CPO": partial(pu.CPO, n_factors=2),
+        "CPO": partial(pu.CPO, n_factors=2, serial=False),
+        "CPO_corrected": partial(pu.CPO, n_factors=2),
     }
     if trend == "c":
         tests["MP"] = partial(pu.MoonPerron, n_factors=2)
     else:
         tests["PP"] = partial(pu.PlobergerPhillips, n_factors=2)
-    names = {(name, name): name for name in ("CIPS", "CSB", "PP")}
+    names = {(name, name): name for name in ("CIPS", "CSB", "PP", "CPO")}
     names |= {("PANIC", name): name for name in ("Pe", "Pb", "PMSB")}
-    names |= {("MP", "tb"): "tb", ("CPO", "CPO"): "CPO_corrected"}
+    names |= {("MP", "tb"): "tb", ("CPO_corrected", "CPO"): "CPO_corrected"}
     ar = {"iid": 0, "ar_positive": (0.2, 0.4), "ar_negative": (-0.4, -0.2)}[errors]
     design = mc.PSYDesign(n, t + lags + 1, trend=trend, ar=ar, root=(0.9, 0.99))
     return Experiment([design], tests, names)
@@ -129,7 +130,7 @@ PAPERS = {
             ["trend", "errors", "N", "T"],
             psy,
             published_reps=2000,
-            reps=1000,
+            reps=2000,
             quick=[("c", "iid", 20, 50)],
             reproduced=["CIPS", "CSB", "Pb", "PMSB", "tb"],
         ),

@@ -1,11 +1,11 @@
 """Measure the size of every panel test under each method on six designs, and its power on one.
 
-python size.py               everything; run it again to resume after an interruption
+python size.py               the tables of docs/size.md; run it again to resume
 python size.py IPS CIPS      some tests
-python size.py --load results/size.csv      the tables of docs/size.md
 """
 
 import sys
+from contextlib import suppress
 from dataclasses import replace
 from functools import partial
 from typing import Any
@@ -103,7 +103,10 @@ def accepted(test: Any, design: mc.Design) -> list[mc.Spec]:
 
 def share_with_notes(test: Any, specs: list[mc.Spec], design: mc.Design, seed: int) -> pd.Series:
     """Return, by method, the share of a few samples whose result carries a note."""
-    models = [test(panel) for panel in design.samples(NOTE_SAMPLES, seed)]
+    models = []
+    for panel in design.samples(NOTE_SAMPLES, seed):
+        with suppress(pu.PanelError):  # the study counts such samples as failed
+            models.append(test(panel))
     noted = {}
     for spec in specs:
         results = [model.fit(spec.method, reps=19) for model in models]

@@ -11,6 +11,7 @@ from panelur.numerics._types import Floats
 # Means over pairs take time in the square of the units, so they use at most this many units.
 _PAIR_UNITS = 1_000
 _LJUNG_BOX_LAGS = 4
+_MIN_THIRD = 4
 
 
 @np.errstate(all="ignore")
@@ -59,14 +60,14 @@ def serial_correlation_share(resid: Floats, spans: Spans) -> float:
 def variance_ratio(resid: Floats, spans: Spans) -> float:
     """Return the median unit's residual variance in its first third over that in its last.
 
-    NaN if no unit has ten periods in a third.
+    NaN if no unit has four periods in a third.
     """
     third = spans.lengths // 3
-    if third.max() < 10:
+    if third.max() < _MIN_THIRD:
         return np.nan
     square = resid * resid
     first = np.einsum(
         "it,it->i", square, Spans(spans.start, spans.start + third, spans.n_periods).mask()
     )
     last = np.einsum("it,it->i", square, spans.mask(spans.lengths - third))
-    return float(np.median((first / last)[third >= 10]))
+    return float(np.median((first / last)[third >= _MIN_THIRD]))

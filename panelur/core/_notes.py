@@ -7,7 +7,10 @@ from scipy import special
 from panelur.core._summary import format_pvalue
 from panelur.data import PanelData
 from panelur.inference._laws import Empirical
+from panelur.numerics._long_run import autocovariance_sums
 from panelur.numerics._types import Floats, Ints
+
+_HARMLESS_RATIO = 1.3
 
 
 def dependence_note(diagnostics: pd.Series, panel: PanelData, remedy: str) -> list[str]:
@@ -68,10 +71,34 @@ def serial_correlation_note(diagnostics: pd.Series, n_units: int, remedy: str) -
     ]
 
 
-def variance_note(diagnostics: pd.Series, has_bootstrap: bool) -> list[str]:
+def search_note(diagnostics: pd.Series, panel: PanelData, steps: Floats, lags: Ints) -> list[str]:
+    """Say that a search gave many units no lag, although their differences ``steps`` need one.
+
+    Without lags the first two autocorrelations of the differences obey r2 = r1 (1 + 2 r1), whatever
+    the root. The residuals would show much less, because the estimated root absorbs a missed lag.
+    """
+    sums, lengths = autocovariance_sums(steps, 2), panel._spans.lengths
+    r1, r2 = (sums[:, 1:] / sums[:, :1]).T
+    gap = np.mean(r2 - r1 * (1 + 2 * r1) + 2 * (1 - 2 * r1**2) / lengths)  # with r1's variance
+    chance = 3 * _pooled_error(diagnostics, panel) + np.mean(1 / lengths)
+    if (share := np.mean(lags == 0)) < 0.15 or not abs(gap) > chance:
+        return []
+    sign, error = ("negatively", "small") if gap > 0 else ("positively", "large")
+    return [
+        f"Taken together the units' shocks are {sign} autocorrelated, yet the search gave "
+        f"{share:.0%} of them no lag. Pooling adds up those errors and makes the p-value too "
+        f'{error}. Use a fixed order, such as lags=1, or fit("bootstrap").'
+    ]
+
+
+def variance_note(diagnostics: pd.Series, panel: PanelData, has_bootstrap: bool) -> list[str]:
     """Say that the variance moves over time, for a p-value that assumes it does not."""
     ratio = diagnostics["variance_ratio"]
-    if not (ratio > 3 or ratio < 1 / 3):
+    # The log of a ratio of variances over thirds of the sample has twelve times that variance.
+    chance = np.exp(3 * np.sqrt(12) * _pooled_error(diagnostics, panel))
+    # In a short sample the leverage of regressors that all units share moves the ratio too.
+    limit = max(chance, _HARMLESS_RATIO, 1 + 15 / np.median(panel._spans.lengths))
+    if not (ratio > limit or ratio < 1 / limit):
         return []
     remedy = (
         'Use fit("bootstrap").' if has_bootstrap else "Test the calm and the volatile years apart."
@@ -110,3 +137,13 @@ def draws_notes(law: Empirical, pvalue: float, pvalue_se: float) -> list[str]:
             "0.05, so another seed could change the verdict. Raise reps."
         )
     return notes
+
+
+def _pooled_error(diagnostics: pd.Series, panel: PanelData) -> float:
+    """Return the standard error of the typical unit's autocorrelation, if all are white noise.
+
+    Units that are correlated count as fewer, and a median is noisier than a mean by pi / 2.
+    """
+    shared = diagnostics["mean_abs_correlation"] ** 2 - diagnostics["chance_abs_correlation"] ** 2
+    weight = min(np.pi / 2 / panel.n_units + np.fmax(shared, 0), 1)
+    return float(np.sqrt(weight / np.median(panel._spans.lengths)))

@@ -13,7 +13,9 @@ from panelur.core._notes import (
     dependence_note,
     leftover_note,
     origin_note,
+    search_note,
     serial_correlation_note,
+    strongly_correlated,
     variance_note,
 )
 from panelur.core._results import Results
@@ -24,6 +26,7 @@ from panelur.inference._kernel import Kernel, Panels, Sampler, evaluate
 from panelur.inference._samplers import Demeaned, GaussianNull
 from panelur.inference._schemes import Scheme, resampler
 from panelur.numerics._adf import adf_residuals
+from panelur.numerics._detrend import differences
 from panelur.numerics._lags import LagRule
 from panelur.numerics._spans import Spans
 from panelur.numerics._types import Floats, Ints, Trend
@@ -132,16 +135,41 @@ class PanelTest(Model):
         if results.method != "bootstrap":
             if self._assumes_independence:
                 notes += dependence_note(diagnostics, self._data, self._dependence_remedy())
-            notes += variance_note(diagnostics, "bootstrap" not in self._refused_methods)
+            notes += variance_note(
+                diagnostics, self._data, "bootstrap" not in self._refused_methods
+            )
             if self._data.trend == "n":
                 notes += origin_note(self._panels.y[0], self._panels.spans.lengths)
+        elif self._assumes_independence:
+            notes += self._short_bootstrap_note(results)
         if self._data._x_only:
             notes.append(
                 f"{_listing(self._data._x_only)} have no value of the tested series, so they enter "
                 "through the extra variables only. Remove their rows to leave them out."
             )
         serial = serial_correlation_note(diagnostics, self._data.n_units, self._serial_remedy)
+        if self._rule.criterion and results.method != "bootstrap":
+            serial += self._search_note(results)
         return notes + self._own_notes(results) + serial
+
+    def _search_note(self, results: Results) -> list[str]:
+        """Doubt a p-value because the search missed lags that are small in each unit."""
+        lags = self._output.units.get("lags")
+        if lags is None or not self._rule.orders.any():
+            return []
+        steps = differences(self._panels.y[0], self._data.trend, self._panels.spans)
+        return search_note(results.diagnostics, self._data, steps, lags[0])
+
+    def _short_bootstrap_note(self, results: Results) -> list[str]:
+        """Say that drifts which are estimated from few periods make the bootstrap cautious."""
+        periods = np.median(self._panels.spans.lengths)
+        short = self._data.trend == "ct" and periods < min(30, self._data.n_units)
+        if not short or results.reject() or strongly_correlated(results.diagnostics, self._data):
+            return []
+        return [
+            "With trends, few periods and many units that are nearly independent, the bootstrap "
+            'rejects too seldom. Compare fit("simulated").'
+        ]
 
     def _leftover_note(self, results: Results, removed: int, remedy: str) -> list[str]:
         """Doubt a p-value that needs independence once ``removed`` factors are gone."""

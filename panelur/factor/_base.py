@@ -103,8 +103,6 @@ class DefactoringTest(PanelTest):
 
     def _search_note(self, results: Results) -> list[str]:
         """Say that a search left autocorrelation that is small in each unit but of one sign."""
-        if self._rule.criterion is None or results.method == "bootstrap":
-            return []
         e, _ = self._residuals()
         mean = np.mean(np.vecdot(e[:, 1:], e[:, :-1]) / np.vecdot(e, e))
         if abs(mean) < 3 / np.sqrt(e.size) + 1 / e.shape[-1]:  # three standard errors, and bias

@@ -146,7 +146,7 @@ class Choi(DefactoringTest):
         return adf_residuals(z, spans, "n", lags)[0], spans.without_first(lags[0] + 1)
 
     def _own_notes(self, results: Results) -> list[str]:
-        notes = self._search_note(results)
+        notes = []
         if self._limit and results.method == "asymptotic":
             notes.append(
                 "Limit p-values are far too small for DF-GLS tests at any usual length, so these "

@@ -134,4 +134,4 @@ class OneFactorTest(DefactoringTest):
                 f"factor may be absent, or one of the units itself. {remedy}"
             )
         more = 'There may be more than one factor: use PANIC, or fit("bootstrap").'
-        return notes + self._search_note(results) + self._leftover_note(results, 1, more)
+        return notes + self._leftover_note(results, 1, more)

@@ -148,7 +148,7 @@ class PlobergerPhillips(ComponentsTest):
         return PlobergerPhillipsKernel(self._resolve_factors())
 
     def _own_notes(self, results: Results) -> list[str]:
-        return super()._own_notes(results) + self._short_panel_note(results, 2, "PP")
+        return super()._own_notes(results) + self._short_panel_note(results, 10, "PP")
 
 
 class CPO(ComponentsTest):

@@ -160,5 +160,5 @@ class PANIC(ComponentsTest):
 
     def _own_notes(self, results: Results) -> list[str]:
         what = "Pe, Z, Pa, Pb and PMSB" if self._limit else "Pa, Pb and PMSB"
-        notes = super()._own_notes(results) + self._search_note(results)
+        notes = super()._own_notes(results)
         return notes + self._short_panel_note(results, 1, what)

@@ -159,7 +159,9 @@ class UnitTest(Model):
     def _notes(self, results: Results) -> list[str]:
         diagnostics, notes = results.diagnostics, self._own_notes(results)
         if results.scheme in (None, "sieve"):
-            notes += variance_note(diagnostics, "bootstrap" not in self._refused_methods)
+            notes += variance_note(
+                diagnostics, self._data, "bootstrap" not in self._refused_methods
+            )
         if self._lag_option is not None and diagnostics["serial_correlation_share"] == 1:
             notes.append(
                 "The residuals are serially correlated (Ljung-Box test at 5%), which distorts the "

@@ -184,9 +184,15 @@ def notes(name, data, method=None, **options):
     return " ".join(build(name, data, **options).fit(method, reps=199).notes)
 
 
-@pytest.mark.parametrize("name", ["PANIC", "PlobergerPhillips", "CPO", "Westerlund", "PhillipsSul"])
+@pytest.mark.parametrize("name", ["PANIC", "CPO", "Westerlund", "PhillipsSul"])
 def test_a_panel_that_fits_the_model_gets_no_note(name):
     assert notes(name, wide(20, 120, factors=1)) == ""
+
+
+def test_the_normal_limit_of_pp_is_doubted_even_in_such_a_panel():
+    frame = wide(20, 120, factors=1)  # where it rejects 2% to 3% of the time
+    assert "far more periods" in notes("PlobergerPhillips", frame)
+    assert notes("PlobergerPhillips", frame, "simulated") == ""
 
 
 @pytest.mark.parametrize("name", COMPONENTS)
