@@ -8,7 +8,7 @@ import numpy as np
 
 from panelur.inference._kernel import Columns, Kernel, Output, Sampler, evaluate, join
 from panelur.inference._laws import Empirical
-from panelur.inference._runner import Runner, chunk_size
+from panelur.inference._runner import Runner, draws_in_chunk
 from panelur.numerics._types import Floats
 
 T = TypeVar("T")
@@ -18,7 +18,7 @@ def resample(
     kernel: Kernel, sampler: Sampler, reps: int, runner: Runner, keep: Callable[[Output], T]
 ) -> Iterator[T]:
     """Yield what ``keep`` takes from the kernel's output on each chunk of draws."""
-    size = chunk_size(sampler.spans.n_units * sampler.spans.n_periods)
+    size = draws_in_chunk(sampler.spans)
     return runner.run(partial(_chunk, kernel, sampler, keep), reps, size, "Bootstrap")
 
 

@@ -10,7 +10,7 @@ import numpy as np
 
 from panelur.inference._kernel import AveragedKernel, Columns, Kernel, PooledKernel, Sampler, join
 from panelur.inference._laws import Empirical
-from panelur.inference._runner import Runner, chunk_size
+from panelur.inference._runner import Runner, draws_in_chunk
 from panelur.inference._samplers import Demeaned, GaussianNull, integrate, normals
 from panelur.numerics._types import Floats, Ints
 
@@ -46,7 +46,7 @@ def _recombine(
     """Simulate a few whole panels, then build each draw from blocks of units of different ones."""
     n = sampler.spans.n_units
     task = partial(_block_sums, kernel, sampler, order)
-    sums = join(runner.run(task, panels, chunk_size(n * sampler.spans.n_periods), "Simulating"))
+    sums = join(runner.run(task, panels, draws_in_chunk(sampler.spans), "Simulating"))
     rng, means = runner.branch(0).generator(), {name: np.zeros(reps) for name in sums}
     for block in range(_BLOCKS):
         source = rng.permutation(reps) % panels  # every panel equally often

@@ -10,6 +10,7 @@ import numpy as np
 
 from panelur._options import check_flag
 from panelur.exceptions import PanelError
+from panelur.numerics._spans import Spans
 
 T = TypeVar("T")
 Seed = int | np.random.Generator | np.random.SeedSequence | None
@@ -17,6 +18,10 @@ Seed = int | np.random.Generator | np.random.SeedSequence | None
 # Observations in a chunk. It depends on nothing but the panel's shape, because chunk boundaries
 # decide which random numbers go where.
 _CHUNK = 250_000
+# Threads wait for each other between NumPy's calls, so null draws come in larger chunks, as long
+# as that leaves several of them.
+_DRAW_CHUNK = 1_000_000
+_DRAWS_IN_CHUNK = 256
 _PROGRESS_DELAY = 2.0
 
 
@@ -96,6 +101,12 @@ FIXED_STREAM = Runner((0x70616E65, 0x6C7572))
 def chunk_size(observations: int) -> int:
     """Return the replications in a chunk, for panels of this many observations."""
     return max(_CHUNK // observations, 1)
+
+
+def draws_in_chunk(spans: Spans) -> int:
+    """Return the simulated or bootstrap panels in a chunk."""
+    observations = spans.n_units * spans.n_periods
+    return max(chunk_size(observations), min(_DRAW_CHUNK // observations, _DRAWS_IN_CHUNK))
 
 
 def _keep_heap() -> None:

@@ -24,6 +24,9 @@ SCHEMES: tuple[Scheme, ...] = get_args(Scheme)
 
 _BURN_IN = 30
 _MIN_COMPLETE_ROWS = 10
+# Beyond these, the matrix of the signs' effects is slower than the recursion, or too large.
+_LINEAR_DATES = 200
+_LINEAR_ENTRIES = 2_000_000
 
 
 class _Resampler(ABC):
@@ -41,19 +44,21 @@ class _Resampler(ABC):
         self._u = differences(series, trend, spans)
 
     @abstractmethod
-    def _differences(self, rng: np.random.Generator, size: int) -> Floats:
-        """Draw (size, series, periods - 1)."""
+    def _series(self, rng: np.random.Generator, size: int) -> Floats:
+        """Draw (size, series, periods)."""
 
     def draw(self, rng: np.random.Generator, size: int) -> Panels:
-        shocks = np.empty((size, self._all_spans.n_units, self.spans.n_periods))
-        shocks[..., 0] = self._first
-        shocks[..., 1:] = self._differences(rng, size)
-        series, n = integrate(shocks, self._all_spans), self.spans.n_units
+        series, n = self._series(rng, size), self.spans.n_units
         return Panels(series[:, :n], self.spans, series[:, n:] if series.shape[1] > n else None)
 
+    def _cumulate(self, steps: Floats, first: Floats | float) -> Floats:
+        shocks = np.empty((*steps.shape[:-1], self.spans.n_periods))
+        shocks[..., 0], shocks[..., 1:] = first, steps
+        return integrate(shocks, self._all_spans)
 
-class _SieveWild(_Resampler):
-    """Autoregressive residuals, with one random sign for each date."""
+
+class _Sieved(_Resampler):
+    """A scheme that resamples the residuals of autoregressions."""
 
     def __init__(self, panels: Panels, trend: Trend, orders: Ints, pooled: bool) -> None:
         super().__init__(panels, trend)
@@ -66,13 +71,33 @@ class _SieveWild(_Resampler):
             self._sieve = Sieve.separate(self._u, self._orders)
         self._e = self._sieve.shocks
 
-    def _differences(self, rng: np.random.Generator, size: int) -> Floats:
-        signs = 2.0 * rng.integers(2, size=(size, 1, self._e.shape[-1])) - 1
-        return self._sieve.run(signs * self._e)
+
+class _SieveWild(_Sieved):
+    """Autoregressive residuals, with one random sign for each date.
+
+    A draw is linear in its signs. So for one panel of moderate size each sign's effect is worked
+    out once, and a matrix product replaces the recursion.
+    """
+
+    def __init__(self, panels: Panels, trend: Trend, orders: Ints, pooled: bool) -> None:
+        super().__init__(panels, trend, orders, pooled)
+        self._effects, dates = None, self._e.shape[-1]
+        if len(self._e) == 1 and dates <= _LINEAR_DATES and dates * self._e.size <= _LINEAR_ENTRIES:
+            self._effects = self._signed(np.eye(dates), 0.0).reshape(dates, -1)
+
+    def _signed(self, signs: Floats, first: Floats | float) -> Floats:
+        return self._cumulate(self._sieve.run(signs[:, None] * self._e), first)
+
+    def _series(self, rng: np.random.Generator, size: int) -> Floats:
+        signs = 2.0 * rng.integers(2, size=(size, self._e.shape[-1])) - 1
+        if self._effects is None:
+            return self._signed(signs, self._first)
+        series = (signs @ self._effects).reshape(size, -1, self.spans.n_periods)
+        return series + self._first[..., None] if self._first.any() else series
 
 
-class _SieveByDate(_SieveWild):
-    """The same residuals, drawn by date with replacement (Maddala and Wu 1999; Chang 2004)."""
+class _SieveByDate(_Sieved):
+    """The residuals, drawn by date with replacement (Maddala and Wu 1999; Chang 2004)."""
 
     def __init__(self, panels: Panels, trend: Trend, orders: Ints, pooled: bool) -> None:
         super().__init__(panels, trend, orders, pooled)
@@ -84,19 +109,20 @@ class _SieveByDate(_SieveWild):
             )
         self._e = self._e[..., complete] - self._e[..., complete].mean(axis=-1, keepdims=True)
 
-    def _differences(self, rng: np.random.Generator, size: int) -> Floats:
+    def _series(self, rng: np.random.Generator, size: int) -> Floats:
         dates = rng.integers(self._e.shape[-1], size=(size, 1, _BURN_IN + self._u.shape[-1]))
-        return self._sieve.run(np.take_along_axis(self._e, dates, axis=-1))[..., _BURN_IN:]
+        steps = self._sieve.run(np.take_along_axis(self._e, dates, axis=-1))
+        return self._cumulate(steps[..., _BURN_IN:], self._first)
 
 
 class _AutoregressiveWild(_Resampler):
     """Differences times a slowly moving Gaussian multiplier (Smeekes and Urbain 2014)."""
 
-    def _differences(self, rng: np.random.Generator, size: int) -> Floats:
+    def _series(self, rng: np.random.Generator, size: int) -> Floats:
         root = 0.01 ** (1 / round(1.75 * self.spans.n_periods ** (1 / 3)))
         shocks = rng.standard_normal((size, 1, self._u.shape[-1]))
         shocks[..., 1:] *= np.sqrt(1 - root**2)
-        return autoregress(shocks, np.array([root])) * self._u
+        return self._cumulate(autoregress(shocks, np.array([root])) * self._u, self._first)
 
 
 @np.errstate(all="ignore")

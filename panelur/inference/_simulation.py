@@ -8,7 +8,7 @@ from panelur.inference._cache import Cache
 from panelur.inference._kernel import Columns, Kernel, Sampler, evaluate, join
 from panelur.inference._large_panels import short_cut
 from panelur.inference._laws import Empirical
-from panelur.inference._runner import Runner, chunk_size
+from panelur.inference._runner import Runner, draws_in_chunk
 
 # Counted in replications: with five statistics each, 80 MB.
 NULLS = Cache(capacity=2_000_000)
@@ -21,7 +21,7 @@ def simulate(kernel: Kernel, sampler: Sampler, reps: int, runner: Runner) -> dic
     def compute() -> dict[str, Empirical]:
         if laws := short_cut(kernel, sampler, reps, runner):
             return laws
-        size = chunk_size(sampler.spans.n_units * sampler.spans.n_periods)
+        size = draws_in_chunk(sampler.spans)
         chunks = runner.run(partial(_statistics, kernel, sampler), reps, size, "Simulating")
         return {name: Empirical(draws) for name, draws in join(chunks).items()}
 

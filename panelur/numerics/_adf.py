@@ -8,11 +8,12 @@ import numpy as np
 from panelur.numerics._cholesky import solve_lower
 from panelur.numerics._design import Design
 from panelur.numerics._lags import Candidates, LagRule
+from panelur.numerics._refit import refit
 from panelur.numerics._spans import Spans
-from panelur.numerics._types import Floats, Ints, Trend
+from panelur.numerics._types import N_TERMS, Floats, Ints, Trend
 
-# Observations handled at once: few enough for the processor's cache, and a bound on memory.
-_BLOCK = 300_000
+# Observations handled at once, which bounds the memory.
+_BLOCK = 1_000_000
 
 
 @dataclass(frozen=True, eq=False)
@@ -47,11 +48,13 @@ def adf(y: Floats, spans: Spans, trend: Trend, rule: LagRule, z: Floats | None =
         stacked = LagRule(np.tile(rule.orders, len(y)), rule.criterion)
         fit = adf(y.reshape(1, -1, y.shape[-1]), spans.tile(len(y)), trend, stacked)
         return ADFFit(*(getattr(fit, f.name).reshape(y.shape[:2]) for f in fields(fit)))
+    if z is None and rule.criterion is not None:
+        return _search_and_fit(y, spans, trend, rule)
     lags = choose_lags(y, spans, trend, rule, z)
     out = np.empty((5, *lags.shape))
     for units, p, design in _designs(y, spans, trend, lags, z):
         mine = lags[:, units] == p
-        values = [*(nested[-1] for nested in _nested(design)), design.rows, design.dof]
+        values = [*(nested[-1] for nested in _nested(design.lower)), design.rows, design.dof]
         for field, value in zip(out, values, strict=True):
             field[:, units] = value if mine.all() else np.where(mine, value, field[:, units])
     return ADFFit(out[0], out[1], out[2], out[3], out[4], lags)
@@ -106,9 +109,8 @@ def _designs(
         yield units, p, Design(y[:, units], spans.take(units), trend, p, z, levels=levels)
 
 
-def _nested(design: Design) -> tuple[Floats, Floats, Floats]:
+def _nested(lower: Floats) -> tuple[Floats, Floats, Floats]:
     """Return slope, net level sum of squares and RSS with 0, 1, ..., p own lags."""
-    lower = design.lower
     first = np.zeros((len(lower) - 1, 1, 1))
     first[0] = 1
     weight = solve_lower(lower, first)  # the level's column of the inverse factor
@@ -117,18 +119,36 @@ def _nested(design: Design) -> tuple[Floats, Floats, Floats]:
     return np.cumsum(weight * response[:-1], axis=0), 1 / np.cumsum(weight**2, axis=0), rss
 
 
-def _candidates(y: Floats, spans: Spans, trend: Trend, most: int, z: Floats | None) -> Candidates:
-    def table(lags: int) -> Floats:
-        design = Design(y, spans, trend, lags, z, skip=most)
-        slope, _, rss = _nested(design)
-        dof = design.dof + np.arange(lags, -1, -1)[:, None, None]
-        last_lag_t2 = design.lower[-1, :-1] ** 2 * dof / rss
-        return np.array([rss, last_lag_t2, (slope * design.lower[0, 0]) ** 2])
+def _search_and_fit(y: Floats, spans: Spans, trend: Trend, rule: LagRule) -> ADFFit:
+    """Search the lags of one panel without common series, and refit from the search's sums."""
+    assert rule.criterion is not None
+    lags, out = np.zeros(y.shape[:2], np.intp), np.empty((3, *y.shape[:2]))
+    for units, most in _blocks(rule.orders[None], y):
+        block, own = y[:, units], spans.take(units)
+        search = Design(block, own, trend, most)
+        lags[:, units] = chosen = Candidates(*_table(search), search.rows).choose(rule.criterion)
+        lower = refit(search, block[0], own, trend, chosen[0])
+        out[:, :, units] = [nested[-1] for nested in _nested(lower)]
+    if (redo := np.isnan(out[0, 0])).any():  # these need QR, or are degenerate
+        exact = adf(y[:, redo], spans.take(redo), trend, LagRule(lags[0, redo]))
+        out[:, :, redo] = exact.slope, exact.level_ss, exact.rss
+    rows = spans.lengths - 1.0 - lags
+    return ADFFit(out[0], out[1], out[2], rows, rows - 1 - lags - N_TERMS[trend], lags)
 
+
+def _table(design: Design) -> tuple[Floats, Floats, Floats]:
+    """Return what ``Candidates`` needs of the regressions with 0, 1, ..., p own lags."""
+    lower = design.lower
+    slope, _, rss = _nested(lower)
+    dof = design.dof + np.arange(len(rss))[::-1, None, None]
+    return rss, lower[-1, :-1] ** 2 * dof / rss, (slope * lower[0, 0]) ** 2
+
+
+def _candidates(y: Floats, spans: Spans, trend: Trend, most: int, z: Floats | None) -> Candidates:
     rows = spans.lengths - 1 - most
     if z is None:
-        rss, last_lag_t2, level_fit = table(most)
-        return Candidates(rss, last_lag_t2, level_fit, rows)
+        return Candidates(*_table(Design(y, spans, trend, most)), rows)
     # Each lag also brings a lag of every common series, so one factor cannot serve all orders.
-    rss, last_lag_t2, level_fit = np.stack([table(p)[:, -1] for p in range(most + 1)], axis=1)
+    tables = (_table(Design(y, spans, trend, p, z, skip=most)) for p in range(most + 1))
+    rss, last_lag_t2, level_fit = np.stack([np.array(table)[:, -1] for table in tables], axis=1)
     return Candidates(rss, last_lag_t2, level_fit, rows, per_lag=1 + z.shape[1])

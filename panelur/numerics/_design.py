@@ -40,6 +40,10 @@ class Design:
     ----------
     lower : ndarray (own, own, replications, units)
         The Cholesky factor of the own columns net of the shared ones; NaN where collinear.
+    gram : ndarray (own, own, replications, units)
+        The lower triangle of the own columns' Gram matrix.
+    explained : ndarray (shared, own, replications, units)
+        Their coordinates on an orthonormal basis of the shared columns.
     rows, dof : ndarray (units,)
     """
 
@@ -72,6 +76,8 @@ class Design:
         )
         self.rows = spans.lengths - 1 - skip
         self.dof = self.rows - levels - lags - shared.shape[1]
+        self.gram = self._own_gram()
+        self.explained = self._shared.coordinates(self._cross_products())
         self.lower = self._factor()
 
     def residuals(self) -> Floats:
@@ -90,8 +96,7 @@ class Design:
         return column if self._inside is None else column * self._inside
 
     def _factor(self) -> Floats:
-        gram = self._own_gram()
-        explained = self._shared.coordinates(self._cross_products())
+        gram, explained = self.gram, self.explained
         net = np.zeros((*gram.shape[:2], *explained.shape[2:]))
         for j in range(len(net)):
             net[j:, j] = gram[j:, j] - np.einsum(

@@ -118,3 +118,22 @@ def test_pooled_sieve_takes_few_or_identical_units(n):
     y = draw_panels(1, 1, 40).repeat(n, axis=1)
     sampler = resampler("sieve_wild", balanced(y), "c", np.full(n, 2), True)
     assert np.isfinite(sampler.draw(np.random.default_rng(0), 2).y).all()
+
+
+@pytest.mark.parametrize("trend", ["n", "c", "ct"])
+@pytest.mark.parametrize("pooled", [False, True])
+def test_the_matrix_of_effects_gives_the_draws_of_the_recursion(trend, pooled, monkeypatch):
+    spans = Spans(np.array([0, 0, 9, 4, 0]), np.array([40, 33, 40, 38, 40]), 40)
+    y = spans.hold_flat(draw_panels(1, 5, 40, factors=1, ar=0.4))
+    panels = Panels(y, spans, draw_panels(1, 1, 40, seed=1))
+
+    def draw():
+        sampler = resampler("sieve_wild", panels, trend, np.full(5, 2), pooled)
+        return sampler._effects, sampler.draw(np.random.default_rng(0), 7)
+
+    effects, fast = draw()
+    monkeypatch.setattr("panelur.inference._schemes._LINEAR_ENTRIES", 0)
+    none, plain = draw()
+    assert effects is not None and none is None
+    np.testing.assert_allclose(fast.y, plain.y, atol=1e-10)
+    np.testing.assert_allclose(fast.x, plain.x, atol=1e-10)

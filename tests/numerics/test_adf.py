@@ -99,3 +99,16 @@ def test_a_perfect_fit_spoils_only_its_own_unit():
     y[0, 1] = 0.9 ** np.arange(40)
     t = adf(y, Spans.full(3, 40), "c", LagRule.common(2, 3, "bic")).tstat()
     assert np.isnan(t[0]).tolist() == [False, True, False]
+
+
+@pytest.mark.parametrize("trend", ["n", "c", "ct"])
+@pytest.mark.parametrize("most", [0, 1, 6])
+def test_the_refit_after_a_search_is_the_fit_at_the_chosen_orders(trend, most):
+    y = serially_correlated()[:1] + 1e3
+    y[0, 0] = draw_panels(1, 1, 60, roots=1.25)  # too explosive for the normal equations
+    y = SPANS.hold_flat(y)
+    searched = adf(y, SPANS, trend, LagRule.common(most, 6, "aic"))
+    fixed = adf(y, SPANS, trend, LagRule(searched.lags[0]))
+    for name in ("slope", "level_ss", "rss", "rows", "dof"):
+        assert np.isfinite(getattr(fixed, name)).all()
+        np.testing.assert_allclose(getattr(searched, name), getattr(fixed, name), rtol=1e-7)
