@@ -83,11 +83,11 @@ def search_note(diagnostics: pd.Series, panel: PanelData, steps: Floats, lags: I
     chance = 3 * _pooled_error(diagnostics, panel) + np.mean(1 / lengths)
     if (share := np.mean(lags == 0)) < 0.15 or not abs(gap) > chance:
         return []
-    sign, error = ("negatively", "small") if gap > 0 else ("positively", "large")
+    sign, way = ("negatively", "down") if gap > 0 else ("positively", "up")
     return [
         f"Taken together the units' shocks are {sign} autocorrelated, yet the search gave "
-        f"{share:.0%} of them no lag. Pooling adds up those errors and makes the p-value too "
-        f'{error}. Use a fixed order, such as lags=1, or fit("bootstrap").'
+        f"{share:.0%} of them no lag. Pooling adds up those errors and pushes the p-value "
+        f'{way}. Use a fixed order, such as lags=1, or fit("bootstrap").'
     ]
 
 

@@ -131,7 +131,7 @@ class AugmentedTest(PanelTest):
                 )
         proxies = 1 + len(data.x_names)
         remedy = (
-            f"There may be more factors than the {proxies} that the averages can absorb. Add extra "
+            f"There may be more factors than the averages can absorb ({proxies}). Add extra "
             'variables that share the factors, or use fit("bootstrap").'
         )
         return notes + self._leftover_note(results, proxies, remedy)
