@@ -198,7 +198,8 @@ class PanelTest(Model):
         if short.any():
             worst = np.flatnonzero(short)[spans.lengths[short].argmin()]
             have, need = spans.lengths[worst], needed[worst]
-            problems[f"too short, with {have} periods where {name} needs at least {need}"] = short
+            periods = f"{have} period{'s' * (int(have) != 1)}"
+            problems[f"too short, with {periods} where {name} needs at least {need}"] = short
             remedy = "Fewer lags need fewer periods." if lags.any() else "Use a longer sample."
         y = spans.hold_flat(panel._values)
         problems |= degenerate_units(y, spans)
