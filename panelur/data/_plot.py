@@ -36,8 +36,12 @@ def draw_series(axes: Any, panel: PanelData) -> None:
     values = wide.to_numpy()
     if n <= _MAX_NAMED:
         lines = axes.plot(values, linewidth=1.2)
-        names = [short(unit) for unit in panel.units]
-        axes.legend(lines, names, loc="upper left", bbox_to_anchor=(1, 1), frameon=False)
+        legend = axes.legend(
+            lines, ["unit"] * n, loc="upper left", bbox_to_anchor=(1, 1), frameon=False
+        )
+        # Named afterwards, since matplotlib 3.9 skips labels that start with an underscore.
+        for text, unit in zip(legend.get_texts(), panel.units, strict=True):
+            text.set_text(short(unit))
     else:
         points = np.stack(np.broadcast_arrays(np.arange(len(values)), values.T), axis=-1)
         opacity = float(np.clip(2.2 / np.sqrt(n), 0.03, 0.55))
