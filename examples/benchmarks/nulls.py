@@ -1,7 +1,9 @@
 """The cost of simulated nulls and of the bootstrap, by units, threads and draws."""
 
+from collections.abc import Callable
 from functools import partial
 
+import joblib
 import numpy as np
 from timing import SEEDS, Row, best_time, duration, peak_allocation, walks
 
@@ -18,6 +20,19 @@ def draw_walks() -> None:
 def fit(test: type, y: np.ndarray, method: str, **options: int) -> float:
     """Run a whole fit with a new seed."""
     return test(y).fit(method, rng=next(SEEDS), **options).pvalue
+
+
+def two_workers(name: str, work: Callable[..., float]) -> Row:
+    """Time one thread, two threads and two processes in turns, so that noise hits all alike."""
+
+    def seconds(backend: str, n_jobs: int) -> float:
+        with joblib.parallel_config(backend):
+            return best_time(partial(work, reps=20_000, n_jobs=n_jobs), 1)
+
+    turns = [("threading", 1), ("threading", 2), ("loky", 2)]
+    one, threads, processes = np.median([[seconds(*t) for t in turns] for _ in range(7)], axis=0)
+    measured = f"{one / threads:.2f} times one; two processes {one / processes:.2f}"
+    return Row(f"Two threads: {name}", measured, "1.6", one > 1.6 * threads)
 
 
 def run() -> list[Row]:
@@ -45,11 +60,8 @@ def run() -> list[Row]:
         rows.append(Row(work, f"{duration(a)} and {duration(b)}", "flat in N", b < 1.5 * a))
     for test, y, method in ((pu.CIPS, small, "simulated"), (pu.IPS, walks(50, 100), "bootstrap")):
         work = partial(fit, test, y, method)
-        one, two = (best_time(partial(work, reps=10_000, n_jobs=n), 3) for n in (1, 2))
         name = f"{test.__name__}, {method}"
-        rows.append(
-            Row(f"Two threads: {name}", f"{one / two:.2f} times one", "1.6", one > 1.6 * two)
-        )
+        rows.append(two_workers(name, work))
         few, many = (peak_allocation(partial(work, reps=reps)) / 1e6 for reps in (1_000, 20_000))
         measured = f"{few:.1f} MB and {many:.1f} MB"
         rows.append(

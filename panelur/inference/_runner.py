@@ -67,10 +67,9 @@ class Runner:
         """Yield ``task(rng, n)`` in order, for chunks of ``size`` that add up to ``reps``."""
         from joblib import Parallel, delayed
 
-        _keep_heap()
         firsts = range(0, reps, size)
         calls = (
-            delayed(task)(self.generator(chunk), min(size, reps - first))
+            delayed(_in_worker)(task, self.generator(chunk), min(size, reps - first))
             for chunk, first in enumerate(firsts)
         )
         parallel = Parallel(n_jobs=self.n_jobs, prefer="threads", return_as="generator")
@@ -107,6 +106,13 @@ def draws_in_chunk(spans: Spans) -> int:
     """Return the simulated or bootstrap panels in a chunk."""
     observations = spans.n_units * spans.n_periods
     return max(chunk_size(observations), min(_DRAW_CHUNK // observations, _DRAWS_IN_CHUNK))
+
+
+def _in_worker(
+    task: Callable[[np.random.Generator, int], T], rng: np.random.Generator, n: int
+) -> T:
+    _keep_heap()
+    return task(rng, n)
 
 
 def _keep_heap() -> None:

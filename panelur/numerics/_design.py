@@ -114,18 +114,18 @@ class Design:
         shape = np.broadcast_shapes((len(x), 1), dy.shape[:-1])
         cross = np.empty((x.shape[1], p + 1 + (self._level is not None), *shape))
         if self._level is not None:
-            cross[:, 0] = (x @ self._level.mT).swapaxes(0, 1)
+            cross[:, 0] = _products(x, self._level).swapaxes(0, 1)
         if self._inside is None:
             # Shifting the few shared columns instead of every unit leaves one matrix product.
             shifted = np.zeros((*x.shape[:2], p + 1, dy.shape[-1]))
             for i, j in enumerate(self._order):
                 shifted[:, :, i, self._skip - j : dy.shape[-1] - j] = x
-            product = shifted.reshape(len(x), -1, dy.shape[-1]) @ dy.mT
+            product = _products(shifted.reshape(len(x), -1, dy.shape[-1]), dy)
             product = product.reshape(shape[0], x.shape[1], p + 1, shape[1])
             cross[:, -p - 1 :] = product.transpose(1, 2, 0, 3)
         else:
             for i, j in enumerate(self._order, -p - 1):
-                cross[:, i] = (x @ self._clip(self._windows[..., j, :]).mT).swapaxes(0, 1)
+                cross[:, i] = _products(x, self._clip(self._windows[..., j, :])).swapaxes(0, 1)
         return cross
 
     def _own_gram(self) -> Floats:
@@ -211,6 +211,13 @@ class _BySpan:
         """Return the fitted values of ``u`` (replications, units, rows)."""
         coef = solve_upper(self._lower, self.coordinates((self.basis @ u.mT).swapaxes(0, 1)))
         return np.moveaxis(coef, 0, -1) @ self.basis
+
+
+def _products(x: Floats, u: Floats) -> Floats:
+    """Return ``x @ u.mT``, as a single matrix product if one panel ``u`` meets many ``x``."""
+    if len(u) > 1:
+        return x @ u.mT
+    return (x.reshape(-1, x.shape[-1]) @ u[0].T).reshape(*x.shape[:2], u.shape[1])
 
 
 def _shared_columns(
