@@ -118,10 +118,10 @@ def _in_worker(
 def _keep_heap() -> None:
     """Stop glibc from returning each chunk's temporaries to the system, a fifth of the run time.
 
-    It keeps blocks up to the size of the largest that it has freed. This one is never touched, so
-    it costs nothing, here or with another allocator.
+    It keeps blocks up to the size of the largest that it has freed, 32 MiB at most. This one is
+    never touched, so it costs nothing, here or with another allocator.
     """
-    np.empty(30_000_000, np.uint8)
+    np.empty(33_000_000, np.uint8)
 
 
 def _is_integer(value: object) -> bool:

@@ -93,9 +93,10 @@ def choose_lags(
 
 def _blocks(lags: Ints, y: Floats) -> Iterator[tuple[Ints | slice, int]]:
     """Yield blocks of the units that use an order in any replication, with that order."""
-    size = max(_BLOCK // (len(y) * y.shape[-1]), 64)
     used = [(p, (lags == p).any(axis=0)) for p in np.flatnonzero(np.bincount(lags.ravel()))]
     for p, mask in used:
+        # With many lags a unit's matrices outgrow its series.
+        size = max(_BLOCK // (len(y) * max(y.shape[-1], 2 * (int(p) + 3) ** 2)), 64)
         units = np.flatnonzero(mask)
         for first in range(0, len(units), size):
             block = slice(first, first + size)
