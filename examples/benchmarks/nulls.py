@@ -5,7 +5,7 @@ from functools import partial
 
 import joblib
 import numpy as np
-from timing import SEEDS, Row, best_time, duration, peak_allocation, walks
+from timing import SEEDS, Row, best_time, best_times, duration, peak_allocation, walks
 
 import panelur as pu
 
@@ -23,7 +23,7 @@ def fit(test: type, y: np.ndarray, method: str, **options: int) -> float:
 
 
 def two_workers(name: str, work: Callable[..., float]) -> Row:
-    """Time one thread, two threads and two processes in turns, so that noise hits all alike."""
+    """Time one thread, two threads and two processes in turns, and compare the medians."""
 
     def seconds(backend: str, n_jobs: int) -> float:
         with joblib.parallel_config(backend):
@@ -38,8 +38,8 @@ def two_workers(name: str, work: Callable[..., float]) -> Row:
 def run() -> list[Row]:
     """Time default fits."""
     small, large = walks(32, 123), walks(1000, 200)
-    draw, cips = best_time(draw_walks), best_time(partial(fit, pu.CIPS, small, "simulated"))
-    big = best_time(partial(fit, pu.CIPS, large, "simulated"), 2)
+    fits = (partial(fit, pu.CIPS, y, "simulated") for y in (small, large))
+    draw, cips, big = best_times(draw_walks, *fits)
     rows = [
         Row(
             "CIPS, 10,000 null draws, 32 by 123",

@@ -9,7 +9,7 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 from statsmodels.tsa.stattools import adfuller
-from timing import SEEDS, Row, best_time, duration, walks
+from timing import SEEDS, Row, best_time, best_times, duration, walks
 
 import panelur as pu
 
@@ -64,7 +64,12 @@ def versus(work: str, peer: str, ours: float, theirs: float, factor: float, gap:
         f"{duration(ours)}, {theirs / ours:.1f} times faster than {peer} ({duration(theirs)}); "
         f"statistics differ by {gap:.0e}"
     )
-    return Row(work, measured, f"{factor:g} times", theirs / ours >= factor and gap < 1e-6)
+    return Row(
+        work,
+        measured,
+        f"{factor:g} times" if factor > 1 else "as fast",
+        theirs / ours >= factor and gap < 1e-6,
+    )
 
 
 def llc_with_row(y: np.ndarray, mu: float, sigma: float, **options: object) -> float:
@@ -100,8 +105,10 @@ def run() -> list[Row]:
         rows.append(versus("LLC, 4 lags, 1,000 by 200", "gretl", llc, min(gretl)[0], 1, gap))
 
     y = walks(50, 100, ar=0.3, factor=1)
-    one_pass = best_time(lambda: adfuller_pass(y))
-    seconds = best_time(lambda: pu.IPS(y, **search).fit("bootstrap", rng=next(SEEDS)).pvalue, 3)
+    one_pass, seconds = best_times(
+        lambda: adfuller_pass(y),
+        lambda: pu.IPS(y, **search).fit("bootstrap", rng=next(SEEDS)).pvalue,
+    )
     work = "IPS, 1,999 bootstrap draws, BIC up to 8 lags, 50 by 100"
     measured = f"{duration(seconds)}, or {seconds / one_pass:.1f} passes of `adfuller`"
     return [*rows, Row(work, measured, "8 passes", seconds <= 8 * one_pass)]

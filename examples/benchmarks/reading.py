@@ -4,7 +4,7 @@ from functools import partial
 
 import numpy as np
 import pandas as pd
-from timing import Row, best_time, duration
+from timing import Row, best_times, duration
 
 import panelur as pu
 
@@ -32,8 +32,8 @@ def run() -> list[Row]:
     read = partial(pu.PanelData, y="y", entity="unit", time="date")
     for order in ("sorted", "shuffled"):
         frames = [long_frame(n_rows, order == "shuffled") for n_rows in (500_000, 2_000_000)]
-        quarter, ours = (best_time(partial(read, frame), 3) for frame in frames)
-        pivot = best_time(partial(frames[1].pivot, index="date", columns="unit", values="y"), 3)
+        by_pandas = partial(frames[1].pivot, index="date", columns="unit", values="y")
+        quarter, ours, pivot = best_times(*(partial(read, frame) for frame in frames), by_pandas)
         measured = (
             f"{duration(ours)}, {ours / pivot:.2f} times `pivot`; {ours / quarter:.1f} times a "
             "quarter of the rows"

@@ -3,7 +3,7 @@
 from functools import partial
 
 import numpy as np
-from timing import Row, best_time, duration, in_fresh_process, peak_allocation, walks
+from timing import Row, best_time, best_times, duration, in_fresh_process, peak_allocation, walks
 
 import panelur as pu
 
@@ -37,7 +37,7 @@ def repeated_fits() -> Row:
 def growth(name: str) -> Row:
     """Compare a statistic's time and memory at ten times the units and ten times the periods."""
     fits = [partial(build, name, walks(*s)) for s in ((2000, 200), (20000, 200), (2000, 2000))]
-    costs = np.array([(best_time(fit, 3), peak_allocation(fit)) for fit in fits])
+    costs = np.transpose([best_times(*fits), [peak_allocation(fit) for fit in fits]])
     time, memory = (costs[1:] / costs[0]).T
     measured = f"time {time[0]:.1f} and {time[1]:.1f}, memory {memory[0]:.1f} and {memory[1]:.1f}"
     work = f"{name} from 2,000 by 200 to ten times N, and ten times T"

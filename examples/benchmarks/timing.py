@@ -45,6 +45,11 @@ def best_time(work: Callable[[], object], repeats: int = 5) -> float:
     return min(times)
 
 
+def best_times(*works: Callable[[], object], repeats: int = 5) -> np.ndarray:
+    """Return the least seconds of each, run in turns so that a slow spell hits all alike."""
+    return np.min([[best_time(work, 1) for work in works] for _ in range(repeats)], axis=0)
+
+
 def peak_allocation(work: Callable[[], object]) -> int:
     """Return the most bytes that the work held at once."""
     tracemalloc.start()
