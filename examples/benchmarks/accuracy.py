@@ -22,7 +22,10 @@ def run() -> list[Row]:
             (draws["test"] == test.__name__) & (draws["statistic"] == result.statistics.index[0])
         ]["value"]
         share, se = np.mean(exact <= point), np.sqrt(2 * 0.05 * 0.95 / REPS)
-        measured = f"{point:.4f} against {exact.quantile(0.05):.4f}; it rejects {share:.2%}"
+        measured = (
+            f"{point:.4f} against {exact.quantile(0.05):.4f}; it rejects {share:.2%}, and the 1% "
+            f"point {np.mean(exact <= result.critical_values[0.01]):.2%}"
+        )
         work = f"{test.__name__}, 5% point at 1,000 by 50, short cut against brute force"
         rows.append(Row(work, measured, f"5% ± {3 * se:.1%}", abs(share - 0.05) <= 3 * se))
     return rows

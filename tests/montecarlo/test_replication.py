@@ -8,6 +8,9 @@ from pathlib import Path
 import pandas as pd
 import pytest
 
+from panelur.core._panel_test import PanelTest
+from tests.catalogue import TESTS
+
 SCRIPTS = Path(__file__).parents[2] / "examples" / "replication"
 
 
@@ -43,6 +46,12 @@ def test_a_run_resumes_from_its_finished_pieces(tmp_path):
     lost.unlink()
     pd.testing.assert_frame_equal(cells(), whole)
     assert lost.exists() and kept.stat().st_mtime_ns == written
+
+
+def test_every_panel_test_has_a_measured_size():
+    page = (SCRIPTS.parents[1] / "docs" / "size.md").read_text("utf-8")
+    names = [test.__name__ for test in TESTS if issubclass(test, PanelTest)]
+    assert names and [name for name in names if f"\n| {name} | " not in page] == []
 
 
 def test_the_size_table_shows_what_the_bootstrap_repairs(tmp_path):
