@@ -1,5 +1,7 @@
 """Size and power at 20 units and 100 periods, with one null draw for each panel."""
 
+import copy
+
 import numpy as np
 import pytest
 
@@ -18,7 +20,8 @@ def nominal(reps):
 
 def rejection_rate(model, y, method):
     panels, rng = model._prepare(y, []), np.random.default_rng(1)
-    output = evaluate(model._kernel, panels)
+    model = copy.copy(model)
+    model._output = output = evaluate(model._kernel, panels)  # a null is fitted to each panel
     simulated = method == "simulated"
     sampler = model._null_sampler() if simulated else model._resampler(panels, "sieve_wild")
     drawn = evaluate(model._kernel, sampler.draw(rng, len(y))).statistics

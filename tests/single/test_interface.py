@@ -67,6 +67,13 @@ def test_extreme_scales(frame, test, scale):
 
 
 @pytest.mark.parametrize("test", TESTS)
+@pytest.mark.parametrize("scale", [1e-150, 1e150])
+def test_scales_beyond_those_are_refused(frame, test, scale):
+    with pytest.raises(pu.PanelError, match="Rescale"):
+        test(frame * scale, unit="a")
+
+
+@pytest.mark.parametrize("test", TESTS)
 def test_every_length_gives_a_result_or_a_clear_error(frame, test):
     fitted = []
     for periods in range(2, 16):
