@@ -1,6 +1,6 @@
 """Rebuild the tables of docs/p-values.md: the bootstrap's size by test, scheme and design.
 
-python examples/replication/bootstrap_size.py [tests schemes full power] [--reps N]
+python examples/replication/bootstrap_size.py [tests others schemes full power] [--reps N]
 """
 
 from dataclasses import replace
@@ -8,6 +8,7 @@ from dataclasses import replace
 import numpy as np
 import pandas as pd
 from rates import headline_rates, print_tables
+from size import GROUPS
 
 import panelur as pu
 from panelur import montecarlo as mc
@@ -46,6 +47,19 @@ def tests(reps: int = 8_000) -> pd.DataFrame:
         designs[f"{name}, late starts"] = replace(design, **LATE)
         designs[f"{name}, variance break"] = replace(design, **BREAK)
     return headline_rates(specs, designs, reps)
+
+
+def others(reps: int = 4_000) -> pd.DataFrame:
+    """The default scheme under every other panel unit root test, one to a row."""
+    families = ("Tests for independent units", "Factor tests", "System tests")
+    specs = {
+        name: mc.Spec(test, "bootstrap")
+        for family in families
+        for name, test in GROUPS[family].items()
+        if test not in TESTS
+    }
+    specs["Breitung, 1 lag"] = mc.Spec(pu.Breitung, "bootstrap", lags=1)
+    return headline_rates(specs, {"AR 0.3": POSITIVE, "AR -0.3": NEGATIVE}, reps).T
 
 
 def schemes(reps: int = 4_000) -> pd.DataFrame:
@@ -90,4 +104,4 @@ def power(reps: int = 2_000) -> pd.DataFrame:
 
 
 if __name__ == "__main__":
-    print_tables(__doc__, [tests, schemes, full, power])
+    print_tables(__doc__, [tests, others, schemes, full, power])

@@ -94,7 +94,7 @@ def search_note(diagnostics: pd.Series, panel: PanelData, steps: Floats, lags: I
 def variance_note(diagnostics: pd.Series, panel: PanelData, has_bootstrap: bool) -> list[str]:
     """Say that the variance moves over time, for a p-value that assumes it does not."""
     ratio = diagnostics["variance_ratio"]
-    # The log of a ratio of variances over thirds of the sample has twelve times that variance.
+    # The log ratio of two variances over thirds has 12 / T where an autocorrelation has 1 / T.
     chance = np.exp(3 * np.sqrt(12) * _pooled_error(diagnostics, panel))
     # In a short sample the leverage of regressors that all units share moves the ratio too.
     limit = max(chance, _HARMLESS_RATIO, 1 + 15 / np.median(panel._spans.lengths))
