@@ -5,7 +5,7 @@ Start with :func:`report`, or build a :class:`PanelData` and pass it to a test s
 """
 
 from panelur import datasets, montecarlo
-from panelur.core import Results
+from panelur.core import Note, Results
 from panelur.data import PanelData
 from panelur.exceptions import PanelError, PanelWarning
 from panelur.factor import (
@@ -68,6 +68,7 @@ __all__ = [
     "HarrisLeybourneMcCabe",
     "HarrisTzavalis",
     "MoonPerron",
+    "Note",
     "OConnell",
     "OPOCResults",
     "OneFactorResults",

@@ -28,6 +28,12 @@ def _warn(message: str) -> None:
     warnings.warn(message, PanelWarning, stacklevel=level)
 
 
+def _warn_of(notes: Iterable[str]) -> None:
+    """Raise each note on the data as a PanelWarning."""
+    for note in notes:
+        _warn(str(note))
+
+
 def _listing(labels: Iterable[object], most: int = 5) -> str:
     """Name the first few labels for a message: ``'AUS', 'AUT' and 3 more``."""
     names = [repr(str(label)) if isinstance(label, str) else str(label) for label in labels]

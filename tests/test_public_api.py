@@ -14,6 +14,10 @@ import panelur as pu
 PINNED = Path(__file__).with_name("public_api.txt")
 
 
+def is_own(kind, member):
+    return not member.startswith("_") and not (issubclass(kind, str) and hasattr(str, member))
+
+
 def public_objects():
     """Yield each public name with its object, the members of classes included."""
     for module in (pu, pu.datasets, pu.montecarlo):
@@ -21,7 +25,7 @@ def public_objects():
             value, path = getattr(module, name), f"{module.__name__}.{name}"
             yield path, value
             if inspect.isclass(value) and not issubclass(value, Exception):
-                members = (member for member in dir(value) if not member.startswith("_"))
+                members = (member for member in dir(value) if is_own(value, member))
                 yield from ((f"{path}.{member}", getattr(value, member)) for member in members)
 
 

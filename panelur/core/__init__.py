@@ -1,5 +1,6 @@
 """What every test shares: the base class, results, summaries, diagnostics and plots."""
 
+from panelur._note import Note
 from panelur.core._results import Results
 
-__all__ = ["Results"]
+__all__ = ["Note", "Results"]

@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 
 from panelur._options import check_choice, check_integer, suggest
-from panelur.data import PanelData
+from panelur.data._grid import Grid
 from panelur.exceptions import PanelError, _listing
 from panelur.numerics._lags import CRITERIA, Criterion, LagRule, schwert_order
 from panelur.numerics._types import N_TERMS, Ints, Trend
@@ -79,10 +79,10 @@ class LagOption:
         if max_lags or not (isinstance(lags, str | int) and lags in ("bic", 0)):
             raise PanelError(message)
 
-    def check_units(self, panel: PanelData) -> None:
+    def check_units(self, panel: Grid) -> None:
         """Refuse a mapping that names a unit which is not in the data."""
         if isinstance(self._given, dict):
-            known = dict.fromkeys([*panel.units, *panel._empty, *panel._x_only])
+            known = dict.fromkeys([*panel.units, *panel.empty, *panel.x_only])
             for unit in self._given:
                 if unit not in known:
                     raise PanelError(

@@ -12,6 +12,8 @@ from panelur.core._docstrings import expand
 from panelur.core._results import Results
 from panelur.core._screen import refuse_extreme_ranges
 from panelur.data import PanelData
+from panelur.data._grid import Grid
+from panelur.data._panel import grid_of, panel_of
 from panelur.exceptions import PanelError, _listing
 from panelur.inference._bootstrap import bootstrap
 from panelur.inference._kernel import Kernel, Output, Panels, Sampler
@@ -64,7 +66,7 @@ class Model(ABC):
     _uses_x: ClassVar[bool] = False
     _null_is_fitted: ClassVar[bool] = False  # whether the simulated null is fitted to the data
 
-    _data: PanelData  # the units and periods really tested
+    _data: Grid  # the units and periods really tested
     _panels: Panels  # the same, as a batch of one
     _kernel: Kernel
     _output: Output
@@ -104,7 +106,7 @@ class Model(ABC):
     @property
     def data(self) -> PanelData:
         """The panel as tested: with this test's trend, and without units that were dropped."""
-        return self._data
+        return panel_of(self._data)
 
     def fit(
         self: _Returning[R],
@@ -224,10 +226,9 @@ class Model(ABC):
             table.insert(2, "pvalue", pvalues)
         return table
 
-    def _configure(self, data: Any, trend: Trend | None, demean: bool | None) -> PanelData:
+    def _configure(self, data: Any, trend: Trend | None, demean: bool | None) -> Grid:
         """Return the data as a panel with this test's settings, refusing what it cannot take."""
-        panel = data if isinstance(data, PanelData) else PanelData(data)
-        panel = panel._replace(trend=trend, demean=demean)
+        panel = grid_of(data).with_settings(trend=trend, demean=demean)
         name = type(self).__name__
         if panel.trend in self._refused_trends:
             allowed = [t for t in TRENDS if t not in self._refused_trends]

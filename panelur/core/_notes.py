@@ -5,7 +5,7 @@ import pandas as pd
 from scipy import special
 
 from panelur.core._summary import format_pvalue
-from panelur.data import PanelData
+from panelur.data._grid import Grid
 from panelur.inference._laws import Empirical
 from panelur.numerics._long_run import autocovariance_sums
 from panelur.numerics._types import Floats, Ints
@@ -13,7 +13,7 @@ from panelur.numerics._types import Floats, Ints
 _HARMLESS_RATIO = 1.3
 
 
-def dependence_note(diagnostics: pd.Series, panel: PanelData, remedy: str) -> list[str]:
+def dependence_note(diagnostics: pd.Series, panel: Grid, remedy: str) -> list[str]:
     """Say that the units are correlated, for a p-value that assumes they are not."""
     observed, chance = diagnostics["mean_abs_correlation"], diagnostics["chance_abs_correlation"]
     size = f"their mean absolute correlation is {observed:.2f}, against {chance:.2f} by chance"
@@ -33,7 +33,7 @@ def dependence_note(diagnostics: pd.Series, panel: PanelData, remedy: str) -> li
     return []
 
 
-def leftover_note(diagnostics: pd.Series, panel: PanelData, removed: int, remedy: str) -> list[str]:
+def leftover_note(diagnostics: pd.Series, panel: Grid, removed: int, remedy: str) -> list[str]:
     """Say that more correlation is left than removing ``removed`` factors brings about."""
     if not strongly_correlated(diagnostics, panel, removed):
         return []
@@ -45,7 +45,7 @@ def leftover_note(diagnostics: pd.Series, panel: PanelData, removed: int, remedy
     ]
 
 
-def strongly_correlated(diagnostics: pd.Series, panel: PanelData, removed: int = 0) -> bool:
+def strongly_correlated(diagnostics: pd.Series, panel: Grid, removed: int = 0) -> bool:
     """Tell whether residuals are more correlated than chance and ``removed`` factors explain."""
     n, removed = panel.n_units, removed + panel.demean
     if n <= max(removed, 1):
@@ -71,13 +71,13 @@ def serial_correlation_note(diagnostics: pd.Series, n_units: int, remedy: str) -
     ]
 
 
-def search_note(diagnostics: pd.Series, panel: PanelData, steps: Floats, lags: Ints) -> list[str]:
+def search_note(diagnostics: pd.Series, panel: Grid, steps: Floats, lags: Ints) -> list[str]:
     """Say that a search gave many units no lag, although their differences ``steps`` need one.
 
     Without lags the first two autocorrelations of the differences obey r2 = r1 (1 + 2 r1), whatever
     the root. The residuals would show much less, because the estimated root absorbs a missed lag.
     """
-    sums, lengths = autocovariance_sums(steps, 2), panel._spans.lengths
+    sums, lengths = autocovariance_sums(steps, 2), panel.spans.lengths
     r1, r2 = (sums[:, 1:] / sums[:, :1]).T
     gap = np.mean(r2 - r1 * (1 + 2 * r1) + 2 * (1 - 2 * r1**2) / lengths)  # with r1's variance
     chance = 3 * _pooled_error(diagnostics, panel) + np.mean(1 / lengths)
@@ -91,13 +91,13 @@ def search_note(diagnostics: pd.Series, panel: PanelData, steps: Floats, lags: I
     ]
 
 
-def variance_note(diagnostics: pd.Series, panel: PanelData, has_bootstrap: bool) -> list[str]:
+def variance_note(diagnostics: pd.Series, panel: Grid, has_bootstrap: bool) -> list[str]:
     """Say that the variance moves over time, for a p-value that assumes it does not."""
     ratio = diagnostics["variance_ratio"]
     # The log ratio of two variances over thirds has 12 / T where an autocorrelation has 1 / T.
     chance = np.exp(3 * np.sqrt(12) * _pooled_error(diagnostics, panel))
     # In a short sample the leverage of regressors that all units share moves the ratio too.
-    limit = max(chance, _HARMLESS_RATIO, 1 + 15 / np.median(panel._spans.lengths))
+    limit = max(chance, _HARMLESS_RATIO, 1 + 15 / np.median(panel.spans.lengths))
     if not (ratio > limit or ratio < 1 / limit):
         return []
     remedy = (
@@ -139,11 +139,11 @@ def draws_notes(law: Empirical, pvalue: float, pvalue_se: float) -> list[str]:
     return notes
 
 
-def _pooled_error(diagnostics: pd.Series, panel: PanelData) -> float:
+def _pooled_error(diagnostics: pd.Series, panel: Grid) -> float:
     """Return the standard error of the typical unit's autocorrelation, if all are white noise.
 
     Units that are correlated count as fewer, and a median is noisier than a mean by pi / 2.
     """
     shared = diagnostics["mean_abs_correlation"] ** 2 - diagnostics["chance_abs_correlation"] ** 2
     weight = min(np.pi / 2 / panel.n_units + np.fmax(shared, 0), 1)
-    return float(np.sqrt(weight / np.median(panel._spans.lengths)))
+    return float(np.sqrt(weight / np.median(panel.spans.lengths)))

@@ -20,7 +20,7 @@ from panelur.core._notes import (
 )
 from panelur.core._results import Results
 from panelur.core._screen import degenerate_units, drop_or_raise, identical_pair, magnitude
-from panelur.data import PanelData
+from panelur.data._grid import Grid
 from panelur.exceptions import PanelError, _listing
 from panelur.inference._kernel import Kernel, Panels, Sampler, evaluate
 from panelur.inference._samplers import Demeaned, GaussianNull
@@ -104,7 +104,7 @@ class PanelTest(Model):
         return []
 
     def _prepare(self, y: Floats, x: list[Floats]) -> Panels:
-        spans = self._data._spans
+        spans = self._data.spans
         panels = Panels(spans.hold_flat(y), spans)
         return panels.demeaned(self._data.trend) if self._data.demean else panels
 
@@ -142,9 +142,9 @@ class PanelTest(Model):
                 notes += origin_note(self._panels.y[0], self._panels.spans.lengths)
         elif self._assumes_independence:
             notes += self._short_bootstrap_note(results)
-        if self._data._x_only:
+        if self._data.x_only:
             notes.append(
-                f"{_listing(self._data._x_only)} have no value of the tested series, so they enter "
+                f"{_listing(self._data.x_only)} have no value of the tested series, so they enter "
                 "through the extra variables only. Remove their rows to leave them out."
             )
         serial = serial_correlation_note(diagnostics, self._data.n_units, self._serial_remedy)
@@ -188,9 +188,9 @@ class PanelTest(Model):
     def _as_tested(self, sampler: Sampler) -> Sampler:
         return Demeaned(sampler, self._data.trend) if self._data.demean else sampler
 
-    def _without_unusable(self, drop: bool) -> PanelData:
+    def _without_unusable(self, drop: bool) -> Grid:
         panel, cost = self._data, self._lag_cost()
-        spans, name = panel._spans, type(self).__name__
+        spans, name = panel.spans, type(self).__name__
         lags = self._lag_option.demanded(panel.units) if self._lag_option else np.zeros(1, int)
         needed = np.broadcast_to(cost.fixed + cost.per_lag * lags + self._min_dof, panel.n_units)
         short = spans.lengths < needed
@@ -201,7 +201,7 @@ class PanelTest(Model):
             periods = f"{have} period{'s' * (int(have) != 1)}"
             problems[f"too short, with {periods} where {name} needs at least {need}"] = short
             remedy = "Fewer lags need fewer periods." if lags.any() else "Use a longer sample."
-        y = spans.hold_flat(panel._values)
+        y = spans.hold_flat(panel.values)
         problems |= degenerate_units(y, spans)
         if panel.demean and panel.n_units > 1 and not any(m.any() for m in problems.values()):
             demeaned = Panels(y[None], spans).demeaned(panel.trend).y[0]
@@ -211,7 +211,7 @@ class PanelTest(Model):
 
     def _evaluate(self) -> None:
         panel, name = self._data, type(self).__name__
-        lengths, needed = panel._spans.lengths, max(self._min_units, 2 * panel.demean)
+        lengths, needed = panel.spans.lengths, max(self._min_units, 2 * panel.demean)
         if panel.n_units < needed:
             raise PanelError(
                 f"{name} needs at least {needed} units, and the panel has {panel.n_units}. "
@@ -224,7 +224,7 @@ class PanelTest(Model):
                 "PanelData.balance() for the largest complete block, or a test that takes "
                 "unbalanced panels: IPS, Fisher, LLC, Simes, CIPS, CSB, ChangIV or Hadri."
             )
-        self._panels = self._prepare(panel._values[None], [x.values[None] for x in panel._extras])
+        self._panels = self._prepare(panel.values[None], [x.values[None] for x in panel.extras])
         if self._distinct_units and (pair := identical_pair(self._panels.y[0], panel.units)):
             raise PanelError(
                 f"Units {pair[0]!r} and {pair[1]!r} are identical up to level, trend and scale, "
@@ -237,7 +237,7 @@ class PanelTest(Model):
         self._kernel = self._make_kernel()
         self._output = evaluate(self._kernel, self._panels)
 
-    def _without_degenerate(self, drop: bool) -> PanelData:
+    def _without_degenerate(self, drop: bool) -> Grid:
         """Act on units whose statistic is NaN, or that ``details["usable"]`` marks False."""
         usable = np.isfinite(self._output.units.get("statistic", np.zeros((1, self._data.n_units))))
         failed = ~(usable & self._output.details.get("usable", True))[0]

@@ -3,7 +3,7 @@
 import numpy as np
 import pandas as pd
 
-from panelur.data import PanelData
+from panelur.data._grid import Grid
 from panelur.exceptions import PanelError, _listing, _warn
 from panelur.numerics._spans import Spans
 from panelur.numerics._types import Bools, Floats
@@ -26,9 +26,9 @@ def degenerate_units(y: Floats, spans: Spans, size: Floats | None = None) -> dic
     return {"constant": constant, "an exact straight line": straight & ~constant}
 
 
-def refuse_extreme_ranges(panel: PanelData) -> None:
+def refuse_extreme_ranges(panel: Grid) -> None:
     """Refuse series whose sums of squares would overflow or vanish."""
-    for name, values in [(panel.name, panel._values), *((x.name, x.values) for x in panel._extras)]:
+    for name, values in [(panel.name, panel.values), *((x.name, x.values) for x in panel.extras)]:
         with np.errstate(over="ignore"):
             ranges = np.fmax.reduce(values, axis=-1) - np.fmin.reduce(values, axis=-1)
         extreme = (ranges > _LARGEST) | ((ranges > 0) & (ranges < 1 / _LARGEST))
@@ -58,19 +58,17 @@ def identical_pair(y: Floats, units: pd.Index) -> tuple[object, object] | None:
     return first, second
 
 
-def drop_or_raise(
-    panel: PanelData, problems: dict[str, Bools], drop: bool, remedy: str = ""
-) -> PanelData:
+def drop_or_raise(panel: Grid, problems: dict[str, Bools], drop: bool, remedy: str = "") -> Grid:
     """Return the panel without the units that have a problem, or raise an error naming them."""
     bad = np.zeros(panel.n_units, bool)
-    found = [f"all missing: {_listing(panel._empty, 10)}"] if panel._empty else []
+    found = [f"all missing: {_listing(panel.empty, 10)}"] if panel.empty else []
     for problem, mask in problems.items():
         if (mask & ~bad).any():
             found.append(f"{problem}: {_listing(panel.units[mask & ~bad], 10)}")
         bad |= mask
     if not found:
         return panel
-    count, causes = int(bad.sum()) + len(panel._empty), "; ".join(found)
+    count, causes = int(bad.sum()) + len(panel.empty), "; ".join(found)
     what = f"{count:,} unit{'s' * (count > 1)}"
     if bad.all():
         raise PanelError(f"No unit can be tested ({causes}). {remedy or 'Check the series.'}")
@@ -80,4 +78,4 @@ def drop_or_raise(
             f'Pass unusable="drop" to go on without. {remedy}'.strip()
         )
     _warn(f"Dropped {what} that cannot be tested ({causes}).")
-    return panel._select(~bad)
+    return panel.select(~bad)

@@ -7,13 +7,16 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from panelur._note import Note
+from panelur._options import check_choice, check_flag
 from panelur.data._calendar import Calendar
 from panelur.data._keys import warn_of_twins
 from panelur.data._layouts import Variable
 from panelur.data._values import quote
 from panelur.exceptions import PanelError, _listing, _warn
+from panelur.numerics._means import cross_section_mean
 from panelur.numerics._spans import Spans, longest_runs
-from panelur.numerics._types import Bools, Floats, Ints
+from panelur.numerics._types import TRENDS, Bools, Floats, Ints, Trend
 
 
 @dataclass(frozen=True, eq=False)
@@ -40,7 +43,10 @@ class Grid:
     """The series as (units, periods), NaN outside the spans.
 
     ``empty`` names the units that have no value at all, and ``x_only`` those that have values
-    of the extra variables only. Neither kind is among ``units``.
+    of the extra variables only. Neither kind is among ``units``. ``notes`` say what was dropped
+    or looked mislabelled on the way from the user's data.
+
+    This is the panel as the layers above see it; ``PanelData`` is its public face.
     """
 
     name: str
@@ -51,6 +57,9 @@ class Grid:
     extras: tuple[Extra, ...]
     empty: tuple[Hashable, ...]
     x_only: tuple[Hashable, ...]
+    trend: Trend = "c"
+    demean: bool = False
+    notes: tuple[Note, ...] = ()
 
     def __post_init__(self) -> None:
         for array in (self.values, self.spans.start, self.spans.stop):
@@ -59,6 +68,49 @@ class Grid:
     def __setstate__(self, state: dict[str, Any]) -> None:
         self.__dict__.update(state)
         self.__post_init__()
+
+    @property
+    def n_units(self) -> int:
+        return self.spans.n_units
+
+    @property
+    def n_periods(self) -> int:
+        return self.spans.n_periods
+
+    @property
+    def nobs(self) -> int:
+        return int(self.spans.lengths.sum())
+
+    @property
+    def is_balanced(self) -> bool:
+        return self.spans.is_balanced
+
+    @property
+    def x_names(self) -> tuple[str, ...]:
+        return tuple(extra.name for extra in self.extras)
+
+    def with_settings(self, *, trend: Trend | None = None, demean: bool | None = None) -> "Grid":
+        """Return the same data with the user's settings; None keeps a setting."""
+        return replace(
+            self,
+            trend=self.trend if trend is None else check_choice("trend", trend, TRENDS),
+            demean=self.demean if demean is None else check_flag("demean", demean),
+        )
+
+    def with_note(self, note: Note) -> "Grid":
+        return replace(self, notes=(*self.notes, note))
+
+    def without_x(self) -> "Grid":
+        return replace(self, extras=(), x_only=())
+
+    def to_wide(self) -> pd.DataFrame:
+        """Return a copy of the series, periods by units, demeaned if ``demean`` is set."""
+        values = self.values
+        if self.demean:
+            values = values - cross_section_mean(values, self.spans.mask(), self.trend)
+        return pd.DataFrame(
+            values.T, index=self.periods.view(), columns=self.units.view(), copy=True
+        )
 
     def select(self, keep: Bools, start: int = 0, stop: int | None = None) -> "Grid":
         """Keep some units, within the periods ``start <= t < stop``, and trim the calendar."""
@@ -70,7 +122,9 @@ class Grid:
         extras = tuple(_cut(extra, window, self.units[~keep]) for extra in self.extras)
         values = np.ascontiguousarray(self.values[keep, window])
         units, periods = self.units[keep], self.periods[window]
-        return Grid(self.name, values, spans, units, periods, extras, (), self.x_only)
+        return replace(
+            self, values=values, spans=spans, units=units, periods=periods, extras=extras, empty=()
+        )
 
     def balance(self) -> "Grid":
         """Keep the complete block with the most observations: on a tie the longest, then latest."""
@@ -95,6 +149,7 @@ class Grid:
         differenced = replace(
             self,
             name=f"diff({self.name})",
+            trend="c" if self.trend == "ct" else self.trend,
             values=_difference(self.values, self.name),
             spans=Spans(self.spans.start + 1, self.spans.stop, self.spans.n_periods),
             extras=tuple(

@@ -4,20 +4,18 @@ from collections.abc import Hashable
 from dataclasses import replace
 from typing import TYPE_CHECKING, Any, Literal, Self
 
-import numpy as np
 import pandas as pd
 
 from panelur._options import check_choice, check_flag, known_keywords
 from panelur.data._extras import read_extras
 from panelur.data._formula import parse_formula
-from panelur.data._grid import Extra, Grid, build_grid
+from panelur.data._grid import Grid, build_grid
 from panelur.data._layouts import Variable, as_frame, read, read_long
+from panelur.data._plot import plot_panel
 from panelur.data._tables import Long, Wide
 from panelur.data._values import quote
-from panelur.exceptions import PanelError
-from panelur.numerics._means import cross_section_mean
-from panelur.numerics._spans import Spans
-from panelur.numerics._types import TRENDS, Bools, Floats, Trend
+from panelur.exceptions import PanelError, _warn_of
+from panelur.numerics._types import TRENDS, Trend
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -86,10 +84,8 @@ class PanelData:
     (48, 156)
     """
 
-    __slots__ = ("_demean", "_grid", "_trend")
+    __slots__ = ("_grid",)
     _grid: Grid
-    _trend: Trend
-    _demean: bool
 
     @known_keywords
     def __init__(
@@ -104,12 +100,8 @@ class PanelData:
         demean: bool = False,
         gaps: Gaps = "longest",
     ) -> None:
-        self._trend = check_choice("trend", trend, TRENDS)
-        self._demean = check_flag("demean", demean)
-        check_choice("gaps", gaps, _GAPS)
-        _refuse_panel(data)
-        table, series = read(data, y, entity, time)
-        self._grid = _build(table, series, read_extras(x, table, data, entity, time), gaps)
+        self._grid = read_grid(data, y, x, entity, time, trend, demean, gaps)
+        _warn_of(self._grid.notes)
 
     @classmethod
     @known_keywords
@@ -155,11 +147,9 @@ class PanelData:
         >>> panel.name, panel.trend, panel.x_names
         ('log(rgdpna / pop)', 'ct', ('csh_i',))
         """
-        check_choice("gaps", gaps, _GAPS)
-        parsed = parse_formula(formula)
-        _refuse_panel(data)
-        table = parsed.trading_days(read_long(as_frame(data), entity, time))
-        return cls._of(_build(table, *parsed.evaluate(table), gaps), parsed.trend, parsed.demean)
+        grid = formula_grid(formula, data, entity, time, gaps)
+        _warn_of(grid.notes)
+        return cls._of(grid)
 
     @property
     def name(self) -> str:
@@ -169,17 +159,17 @@ class PanelData:
     @property
     def x_names(self) -> tuple[str, ...]:
         """The names of the extra variables."""
-        return tuple(extra.name for extra in self._extras)
+        return self._grid.x_names
 
     @property
     def trend(self) -> Trend:
         """The deterministic terms: ``"n"``, ``"c"`` or ``"ct"``."""
-        return self._trend
+        return self._grid.trend
 
     @property
     def demean(self) -> bool:
         """Whether the cross-section mean of each period is removed."""
-        return self._demean
+        return self._grid.demean
 
     @property
     def units(self) -> pd.Index:
@@ -194,29 +184,26 @@ class PanelData:
     @property
     def n_units(self) -> int:
         """The number of units."""
-        return self._spans.n_units
+        return self._grid.n_units
 
     @property
     def n_periods(self) -> int:
         """The length of the calendar."""
-        return self._spans.n_periods
+        return self._grid.n_periods
 
     @property
     def nobs(self) -> int:
         """The number of observations of all units together."""
-        return int(self._spans.lengths.sum())
+        return self._grid.nobs
 
     @property
     def is_balanced(self) -> bool:
         """Whether every unit is observed in every period."""
-        return self._spans.is_balanced
+        return self._grid.is_balanced
 
     def to_wide(self) -> pd.DataFrame:
         """Return a copy of the series, periods by units, demeaned if `demean` is set."""
-        values = self._values
-        if self.demean:
-            values = values - cross_section_mean(values, self._spans.mask(), self.trend)
-        return pd.DataFrame(values.T, index=self.periods, columns=self.units, copy=True)
+        return self._grid.to_wide()
 
     def describe(self) -> pd.DataFrame:
         """Summarise each unit of :meth:`to_wide`.
@@ -227,7 +214,7 @@ class PanelData:
             By unit: ``nobs``, the ``first`` and ``last`` period, ``mean``, ``std``, ``min`` and
             ``max``.
         """
-        wide, spans = self.to_wide(), self._spans
+        wide, spans = self.to_wide(), self._grid.spans
         columns = {
             "nobs": spans.lengths,
             "first": self.periods[spans.start],
@@ -242,14 +229,14 @@ class PanelData:
 
         Differencing turns a linear trend into an intercept, so ``"ct"`` becomes ``"c"``.
         """
-        return self._of(self._grid.diff(), "c" if self.trend == "ct" else self.trend, self.demean)
+        return self._of(self._grid.diff())
 
     def balance(self) -> Self:
         """Return the complete block of units and periods with the most observations.
 
         On a tie the block with more periods wins, and then the later one.
         """
-        return self._of(self._grid.balance(), self.trend, self.demean)
+        return self._of(self._grid.balance())
 
     @known_keywords
     def plot(self, kind: Literal["series", "missing"] = "series") -> "Figure":
@@ -264,9 +251,7 @@ class PanelData:
         -------
         matplotlib.figure.Figure
         """
-        from panelur.data._plot import plot_panel
-
-        return plot_panel(self, kind)
+        return plot_panel(self._grid, kind)
 
     def __repr__(self) -> str:
         span = f"{quote(self.periods[0])} to {quote(self.periods[-1])}"
@@ -277,54 +262,64 @@ class PanelData:
             "balanced" if self.is_balanced else "unbalanced",
             f"trend={self.trend!r}",
         ]
-        parts += ["demeaned"] * self.demean + [f"x={self.x_names}"] * bool(self._extras)
+        parts += ["demeaned"] * self.demean + [f"x={self.x_names}"] * bool(self.x_names)
         return f"<PanelData {self.name!r}: {', '.join(parts)}>"
 
     def __reduce__(self) -> tuple[Any, ...]:
-        return self._of, (self._grid, self.trend, self.demean)
-
-    # What the layers above use.
-
-    @property
-    def _values(self) -> Floats:
-        """The series, (units, periods): read-only, not demeaned, NaN outside the spans."""
-        return self._grid.values
-
-    @property
-    def _spans(self) -> Spans:
-        return self._grid.spans
-
-    @property
-    def _extras(self) -> tuple[Extra, ...]:
-        return self._grid.extras
-
-    @property
-    def _empty(self) -> tuple[Hashable, ...]:
-        """The units that the data list without any value."""
-        return self._grid.empty
-
-    @property
-    def _x_only(self) -> tuple[Hashable, ...]:
-        """The units that have values of the extra variables only."""
-        return self._grid.x_only
+        return self._of, (self._grid,)
 
     @classmethod
-    def _of(cls, grid: Grid, trend: Trend, demean: bool) -> Self:
+    def _of(cls, grid: Grid) -> Self:
         panel = object.__new__(cls)
-        panel._grid, panel._trend, panel._demean = grid, trend, demean
+        panel._grid = grid
         return panel
 
-    def _replace(self, *, trend: Trend | None = None, demean: bool | None = None) -> Self:
-        """Return the same data with other settings; None keeps a setting."""
-        return self._of(
-            self._grid,
-            self.trend if trend is None else check_choice("trend", trend, TRENDS),
-            self.demean if demean is None else check_flag("demean", demean),
-        )
 
-    def _select(self, keep: Bools) -> Self:
-        """Return the panel of the units marked in ``keep``, on a trimmed calendar."""
-        return self._of(self._grid.select(np.asarray(keep, dtype=bool)), self.trend, self.demean)
+def grid_of(data: Any) -> Grid:
+    """Return what a panel holds, or read anything that PanelData takes on its own."""
+    if isinstance(data, Grid):
+        return data
+    return (data if isinstance(data, PanelData) else PanelData(data))._grid
+
+
+def panel_of(grid: Grid) -> PanelData:
+    """Return the public face of a grid."""
+    return PanelData._of(grid)
+
+
+def read_grid(
+    data: Any,
+    y: Hashable | None = None,
+    x: Any = (),
+    entity: Hashable | None = None,
+    time: Hashable | None = None,
+    trend: Trend = "c",
+    demean: bool = False,
+    gaps: Gaps = "longest",
+) -> Grid:
+    """Read as ``PanelData`` does, but leave the warnings in the grid's notes."""
+    trend, demean = check_choice("trend", trend, TRENDS), check_flag("demean", demean)
+    gaps = check_choice("gaps", gaps, _GAPS)
+    _refuse_panel(data)
+    table, series = read(data, y, entity, time)
+    grid = _build(table, series, read_extras(x, table, data, entity, time), gaps)
+    return replace(grid, trend=trend, demean=demean)
+
+
+def formula_grid(
+    formula: str,
+    data: Any,
+    entity: Hashable | None = None,
+    time: Hashable | None = None,
+    gaps: Gaps = "longest",
+) -> Grid:
+    """Read as ``PanelData.from_formula`` does, but leave the warnings in the grid's notes."""
+    gaps = check_choice("gaps", gaps, _GAPS)
+    parsed = parse_formula(formula)
+    _refuse_panel(data)
+    table = parsed.trading_days(read_long(as_frame(data), entity, time))
+    grid = _build(table, *parsed.evaluate(table), gaps)
+    return replace(grid, trend=parsed.trend, demean=parsed.demean)
 
 
 def _refuse_panel(data: Any) -> None:

@@ -8,18 +8,17 @@ import numpy as np
 
 from panelur._figures import BLUE, LIGHT, label_periods, plain, short, subplots, unit_rows
 from panelur._options import check_choice
+from panelur.data._grid import Grid
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
-
-    from panelur.data._panel import PanelData
 
 PlotKind = Literal["series", "missing"]
 
 _MAX_NAMED = 10  # the colours in matplotlib's cycle
 
 
-def plot_panel(panel: PanelData, kind: PlotKind = "series") -> Figure:
+def plot_panel(panel: Grid, kind: PlotKind = "series") -> Figure:
     """Draw every unit's series, or the periods in which each unit is observed."""
     if check_choice("kind", kind, get_args(PlotKind)) == "missing":
         return _plot_spans(panel)
@@ -28,7 +27,7 @@ def plot_panel(panel: PanelData, kind: PlotKind = "series") -> Figure:
     return figure
 
 
-def draw_series(axes: Any, panel: PanelData) -> None:
+def draw_series(axes: Any, panel: Grid) -> None:
     """Draw a few units by name, or many as a cloud around their median."""
     from matplotlib.collections import LineCollection
 
@@ -60,11 +59,11 @@ def draw_series(axes: Any, panel: PanelData) -> None:
     axes.set_title(plain(panel.name) + ", less cross-section means" * panel.demean)
 
 
-def _plot_spans(panel: PanelData) -> Figure:
-    spans = panel._spans
+def _plot_spans(panel: Grid) -> Figure:
+    spans = panel.spans
     order = np.lexsort((-spans.stop, spans.start))
-    observed = np.vstack([spans.mask()[order], np.zeros((len(panel._empty), spans.n_periods))])
-    figure, parts = unit_rows([*panel.units[order], *panel._empty])
+    observed = np.vstack([spans.mask()[order], np.zeros((len(panel.empty), spans.n_periods))])
+    figure, parts = unit_rows([*panel.units[order], *panel.empty])
 
     from matplotlib.colors import ListedColormap
     from matplotlib.patches import Patch

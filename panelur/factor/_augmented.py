@@ -95,8 +95,8 @@ class AugmentedTest(PanelTest):
 
     def _check_coverage(self) -> None:
         data = self._data
-        needed = data._spans.mask(1)[:, 1:].any(axis=0)
-        for extra in data._extras:
+        needed = data.spans.mask(1)[:, 1:].any(axis=0)
+        for extra in data.extras:
             absent = needed & np.isnan(np.diff(extra.values)).all(axis=0)
             if absent.any():
                 raise PanelError(

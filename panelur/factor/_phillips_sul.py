@@ -14,7 +14,7 @@ from panelur.factor._unit_pvalues import UNIT_PVALUES, MacKinnon, UnitPValues, f
 from panelur.inference._combination import combination_laws, combine
 from panelur.inference._kernel import Output, Panels
 from panelur.inference._laws import Law, Normal
-from panelur.inference._tables import ips_moments
+from panelur.inference._published import ips_moments
 from panelur.inference._unit_laws import ADFStatistic, UnitLaws
 from panelur.numerics._adf import adf, adf_residuals, choose_lags
 from panelur.numerics._lags import LagRule

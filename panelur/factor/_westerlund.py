@@ -10,7 +10,7 @@ from panelur.core._lag_option import LagOption, Lags
 from panelur.core._model import Unusable
 from panelur.core._results import Results
 from panelur.core._screen import drop_or_raise
-from panelur.data import PanelData
+from panelur.data._grid import Grid
 from panelur.factor._one_factor import OneFactorTest, describe_fit, partial_out
 from panelur.factor._pooled import total
 from panelur.factor._pooled_df import MOMENTS
@@ -120,7 +120,7 @@ class Westerlund(OneFactorTest):
         self._checked_rank()
         return WesterlundKernel(self._data.trend, self._rule, self._variant == "invariant")
 
-    def _without_degenerate(self, drop: bool) -> PanelData:
+    def _without_degenerate(self, drop: bool) -> Grid:
         problem = "with lag coefficients that sum to one or more, as with two unit roots"
         explosive = self._output.details["explosive"][0]
         if explosive.any():

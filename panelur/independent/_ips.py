@@ -11,7 +11,7 @@ from panelur.core._lag_option import LagOption, Lags
 from panelur.core._model import Unusable
 from panelur.core._results import Results
 from panelur.independent._unit_adf import UnitADFTest
-from panelur.inference import _tables
+from panelur.inference import _published
 from panelur.inference._kernel import Columns, Output, Panels, PooledKernel
 from panelur.inference._laws import Law, Normal, Tabulated
 from panelur.numerics._adf import adf
@@ -30,10 +30,10 @@ class IPSKernel(PooledKernel):
     def unit_terms(self, panels: Panels) -> tuple[Columns, Columns]:
         fit = adf(panels.y, panels.spans, self.trend, self.rule)
         units = fit.columns(self.dfcor)
-        mean, variance = _tables.ips_moments(self.trend, fit.rows, fit.lags)
+        mean, variance = _published.ips_moments(self.trend, fit.rows, fit.lags)
         terms = {"t": units["statistic"], "mean": mean, "variance": variance}
         if self.trend == "c" and not self.rule.orders.any():
-            terms["mean_1"], terms["variance_1"] = _tables.ips_moments_without_lags(fit.rows)
+            terms["mean_1"], terms["variance_1"] = _published.ips_moments_without_lags(fit.rows)
         return terms, units
 
     def pool(self, means: Mapping[str, Floats], n_units: int) -> Columns:
@@ -102,16 +102,16 @@ class IPS(UnitADFTest):
     def _limit_laws(self, output: Output) -> dict[str, Law]:
         data, points = self._data, np.full(3, np.nan)
         if data.is_balanced and not self._rule.orders.any():
-            points = _tables.ips_critical_values(data.trend, data.n_units, data.n_periods - 1)
+            points = _published.ips_critical_values(data.trend, data.n_units, data.n_periods - 1)
         return {"W_tbar": Normal(), "t_bar": Tabulated(points), "Z_tbar": Normal()}
 
     def _own_notes(self, results: Results) -> list[str]:
         notes = super()._own_notes(results)
         rows = self._panels.spans.lengths - 1 - self._output.units["lags"][0]
-        short = np.count_nonzero(rows < _tables.IPS_FIRST_COLUMN)
+        short = np.count_nonzero(rows < _published.IPS_FIRST_COLUMN)
         if short and results.method == "asymptotic":
             notes.append(
-                f"{short:,} of the units have fewer than {_tables.IPS_FIRST_COLUMN} regression "
+                f"{short:,} of the units have fewer than {_published.IPS_FIRST_COLUMN} regression "
                 "rows, where the published table starts. Like R's plm, W_tbar uses that first "
                 'column for them, and is then not standard normal. Use fit("simulated").'
             )

@@ -13,7 +13,7 @@ from panelur.core._results import Results
 from panelur.independent._unit_adf import UnitADFTest
 from panelur.inference._kernel import Columns, Output, Panels, PooledKernel
 from panelur.inference._laws import Law, Normal
-from panelur.inference._tables import llc_adjustments
+from panelur.inference._published import llc_adjustments
 from panelur.numerics._adf import adf
 from panelur.numerics._detrend import ols_detrend
 from panelur.numerics._lags import LagRule

@@ -16,7 +16,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from panelur.inference._continuous import ContinuousLaw, gauss_legendre
-from panelur.inference._tables import read_table
+from panelur.inference._published import read_table
 from panelur.numerics._types import Floats, Trend
 
 _STEP = 0.1

@@ -9,7 +9,7 @@ import numpy as np
 from panelur.core._lag_option import default_max_lags
 from panelur.core._results import Results
 from panelur.core._screen import degenerate_units
-from panelur.data import PanelData
+from panelur.data._grid import Grid
 from panelur.exceptions import PanelError, _listing, _warn
 from panelur.inference._kernel import Panels, Sampler
 from panelur.inference._mackinnon import DickeyFuller
@@ -50,7 +50,7 @@ class CovariateTest(UnitTest):
         """Mark the covariates that reach the statistic."""
         return np.ones(len(self._sample.covariates), bool)
 
-    def _make_sample(self, panel: PanelData, row: int) -> Sample:
+    def _make_sample(self, panel: Grid, row: int) -> Sample:
         covariates, empty = named_covariates(panel, row, *self._named)
         if not covariates and not empty:
             raise PanelError(
@@ -123,7 +123,7 @@ class CovariateTest(UnitTest):
         panel, row = sample.panel, sample.row
         lengths = np.array([Sample.shared(panel, row, [c]).length for c in sample.covariates])
         order = np.argsort(lengths, kind="stable")
-        names = [sample.names[j] for j in order if lengths[j] < panel._spans.lengths[row] - 1]
+        names = [sample.names[j] for j in order if lengths[j] < panel.spans.lengths[row] - 1]
         return f"The covariates that limit it most are {_listing(names)}. " if names else ""
 
     def _null_sampler(self) -> Sampler:
@@ -141,7 +141,7 @@ class CovariateTest(UnitTest):
 
     def _own_notes(self, results: Results) -> list[str]:
         sample, notes = self._sample, self._form_notes()
-        own = int(sample.panel._spans.lengths[sample.row])
+        own = int(sample.panel.spans.lengths[sample.row])
         if own - 1 - sample.length > _LOST_SHARE * own:
             notes.append(
                 f"Only {sample.length:,} of the unit's {own:,} periods are shared with the "

@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 
 from panelur._options import suggest
-from panelur.data import PanelData
+from panelur.data._grid import Grid
 from panelur.exceptions import PanelError, _listing, _warn
 from panelur.inference._kernel import Panels
 from panelur.numerics._means import cross_section_mean
@@ -30,19 +30,19 @@ class Covariate:
 class Sample:
     """The tested row of a panel and its covariates, in the periods ``start <= t < stop``."""
 
-    panel: PanelData
+    panel: Grid
     row: int
     start: int
     stop: int
     covariates: tuple[Covariate, ...] = ()
 
     @classmethod
-    def shared(cls, panel: PanelData, row: int, covariates: Iterable[Covariate] = ()) -> "Sample":
+    def shared(cls, panel: Grid, row: int, covariates: Iterable[Covariate] = ()) -> "Sample":
         """Return the periods that all these series have, less the first if one is differenced."""
         covariates = tuple(covariates)
         rows = [row, *(c.row for c in covariates if c.extra is None)]
-        start = int(panel._spans.start[rows].max()) + any(c.differenced for c in covariates)
-        sample = cls(panel, row, start, max(int(panel._spans.stop[rows].min()), start), covariates)
+        start = int(panel.spans.start[rows].max()) + any(c.differenced for c in covariates)
+        sample = cls(panel, row, start, max(int(panel.spans.stop[rows].min()), start), covariates)
         if not (complete := sample._complete()).any():
             return replace(sample, stop=start)
         first, last = longest_runs(complete[None])
@@ -63,7 +63,7 @@ class Sample:
     def prepare(self, y: Floats, x: list[Floats]) -> Panels:
         """Cut the sample from batches that are shaped like the whole panel."""
         if self.panel.demean:
-            y = y - cross_section_mean(y, self.panel._spans.mask(), self.panel.trend)[:, None]
+            y = y - cross_section_mean(y, self.panel.spans.mask(), self.panel.trend)[:, None]
         now, before = slice(self.start, self.stop), slice(self.start - 1, self.stop - 1)
         tested, spans = y[:, [self.row], now], Spans.full(1, self.length)
         if not self.covariates:
@@ -78,27 +78,27 @@ class Sample:
 
     def observed(self) -> Panels:
         """Return the sample of the user's data, as a batch of one."""
-        return self.prepare(self.panel._values[None], [x.values[None] for x in self.panel._extras])
+        return self.prepare(self.panel.values[None], [x.values[None] for x in self.panel.extras])
 
     def magnitudes(self) -> Floats:
         """Return the size of the numbers behind the tested series, and behind each covariate."""
         panel, now = self.panel, slice(self.start, self.stop)
-        rows = [panel._values[self.row]] + [self._source(c) for c in self.covariates]
+        rows = [panel.values[self.row]] + [self._source(c) for c in self.covariates]
         size = np.abs(np.array(rows)[:, now]).max(axis=-1)
         if panel.demean:
             units = [True] + [c.extra is None for c in self.covariates]
-            size[units] = np.nanmax(np.abs(panel._values))
+            size[units] = np.nanmax(np.abs(panel.values))
         return size
 
-    def as_panel(self, y: Floats) -> PanelData:
+    def as_panel(self, y: Floats) -> Grid:
         """Return the tested unit alone, holding its values ``y`` (1, periods) as tested."""
         panel = self.panel
         keep = np.arange(panel.n_units) == self.row
         used = {c.extra for c in self.covariates}
-        extras = tuple(extra for i, extra in enumerate(panel._extras) if i in used)
-        grid = replace(panel._grid, extras=extras).select(keep, self.start, self.stop)
+        extras = tuple(extra for i, extra in enumerate(panel.extras) if i in used)
+        grid = replace(panel, extras=extras).select(keep, self.start, self.stop)
         name = panel.name + ", less cross-section means" * panel.demean
-        return PanelData._of(replace(grid, name=name, values=y.copy()), panel.trend, False)
+        return replace(grid, name=name, values=y.copy(), demean=False)
 
     def warn_of_holes(self) -> None:
         """Warn if a hole in an extra variable cost periods in which every series is observed."""
@@ -116,8 +116,8 @@ class Sample:
 
     def _source(self, covariate: Covariate) -> Floats:
         if covariate.extra is None:
-            return self.panel._values[covariate.row]
-        return self.panel._extras[covariate.extra].values[covariate.row]
+            return self.panel.values[covariate.row]
+        return self.panel.extras[covariate.extra].values[covariate.row]
 
     def _complete(self) -> Bools:
         """Mark the periods of the sample in which no extra variable is missing."""
@@ -128,7 +128,7 @@ class Sample:
         return complete
 
 
-def row_to_test(panel: PanelData, unit: Hashable | None) -> int:
+def row_to_test(panel: Grid, unit: Hashable | None) -> int:
     """Return the position of the unit to test."""
     if unit is None:
         if panel.n_units > 1:
@@ -144,12 +144,12 @@ def row_to_test(panel: PanelData, unit: Hashable | None) -> int:
 
 
 def named_covariates(
-    panel: PanelData, row: int, covariates: Any, stationary: Any
+    panel: Grid, row: int, covariates: Any, stationary: Any
 ) -> tuple[list[Covariate], list[Hashable]]:
     """Read the two options. Return the covariates, and the names of those without any value."""
     rows, units = _rows(panel), panel.units.tolist()
     if covariates is None:
-        labels = [*units[:row], *units[row + 1 :], *panel._empty]
+        labels = [*units[:row], *units[row + 1 :], *panel.empty]
     else:
         labels = _labels(covariates, rows)
     positions = [_position(panel, rows, label, "covariates") for label in labels]
@@ -170,7 +170,7 @@ def named_covariates(
     in_levels = {rows.get(label) for label in levels}
     found = [Covariate(units[i], i, i not in in_levels) for i in positions if i is not None]
     empty = [label for label, i in zip(labels, positions, strict=True) if i is None]
-    for j, extra in enumerate(panel._extras):
+    for j, extra in enumerate(panel.extras):
         if extra.units is None:
             found.append(Covariate(extra.name, 0, extra=j))
         elif units[row] in extra.units:
@@ -180,7 +180,7 @@ def named_covariates(
     return found, empty
 
 
-def _rows(panel: PanelData) -> dict[Hashable, int]:
+def _rows(panel: Grid) -> dict[Hashable, int]:
     return {unit: row for row, unit in enumerate(panel.units.tolist())}
 
 
@@ -200,11 +200,11 @@ def _labels(given: Any, rows: dict[Hashable, int]) -> list[Any]:
     return sorted(given, key=str) if isinstance(given, set | frozenset) else list(given)
 
 
-def _position(panel: PanelData, rows: dict[Hashable, int], label: Any, option: str) -> int | None:
+def _position(panel: Grid, rows: dict[Hashable, int], label: Any, option: str) -> int | None:
     """Return a unit's row, or None for a unit that the data list without values."""
     if not isinstance(label, Hashable) or isinstance(label, bool):
         raise PanelError(f"{option} takes names of units, and {label!r} is not one.")
-    if label in rows or label in panel._empty or label in panel._x_only:
+    if label in rows or label in panel.empty or label in panel.x_only:
         return rows.get(label)
     hint = suggest(label, rows)
     if label in panel.x_names:

@@ -15,7 +15,7 @@ from panelur.core._model import Model, Unusable
 from panelur.core._notes import variance_note
 from panelur.core._results import Results
 from panelur.core._screen import degenerate_units
-from panelur.data import PanelData
+from panelur.data._grid import Grid
 from panelur.exceptions import PanelError, _listing
 from panelur.inference._kernel import Kernel, Panels, evaluate
 from panelur.numerics._lags import LagRule
@@ -112,7 +112,7 @@ class UnitTest(Model):
     def _own_notes(self, results: Results) -> list[str]:
         return []
 
-    def _make_sample(self, panel: PanelData, row: int) -> Sample:
+    def _make_sample(self, panel: Grid, row: int) -> Sample:
         sample = Sample.shared(panel, row)
         if sample.length < (needed := self._needed(sample)):
             remedy = "Use fewer lags." if self._demanded_lags else "Use a longer sample."

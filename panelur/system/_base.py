@@ -5,7 +5,7 @@ import numpy as np
 from panelur.core._lag_option import default_max_lags
 from panelur.core._panel_test import PanelTest
 from panelur.core._screen import drop_or_raise
-from panelur.data import PanelData
+from panelur.data._grid import Grid
 from panelur.exceptions import PanelError
 from panelur.numerics._adf import adf
 from panelur.numerics._detrend import ols_detrend
@@ -84,7 +84,7 @@ class SystemTest(PanelTest):
                 f"covariance matrix is singular and {name} cannot invert it. Remove that unit."
             )
 
-    def _without_degenerate(self, drop: bool) -> PanelData:
+    def _without_degenerate(self, drop: bool) -> Grid:
         # One such unit spoils the whole system, so only its own regression can name it.
         fit = adf(self._panels.y, self._panels.spans, self._data.trend, self._rule)
         problems = {"fitted perfectly, or with collinear regressors": ~np.isfinite(fit.tstat()[0])}

@@ -17,7 +17,7 @@ from panelur.core._model import Method, Unusable
 from panelur.core._panel_test import PanelTest
 from panelur.core._results import Results
 from panelur.core._screen import drop_or_raise
-from panelur.data import PanelData
+from panelur.data._grid import Grid
 from panelur.inference._kernel import Output
 from panelur.inference._laws import Law, Normal
 from panelur.inference._unit_laws import unit_laws
@@ -128,7 +128,7 @@ class ChangIV(PanelTest):
     def _make_kernel(self) -> ChangIVKernel:
         return ChangIVKernel(self._data.trend, self._rule, self._instrument, self._k)
 
-    def _without_degenerate(self, drop: bool) -> PanelData:
+    def _without_degenerate(self, drop: bool) -> Grid:
         failed = ~np.isfinite(self._output.units["statistic"][0])
         problem = "fitted perfectly, with collinear lags, or with an instrument that is always zero"
         remedy = "Fewer lags, a smaller k or trend='c' may also help."

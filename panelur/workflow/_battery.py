@@ -3,14 +3,14 @@
 import functools
 import inspect
 from collections.abc import Callable, Iterable
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from typing import Any
 
 from panelur import factor, independent, stationarity, system
 from panelur._options import suggest
 from panelur.core._panel_test import PanelTest
 from panelur.core._results import Results
-from panelur.data import PanelData
+from panelur.data._grid import Grid
 from panelur.exceptions import PanelError
 
 TestChoice = str | type[PanelTest] | functools.partial[Any]
@@ -79,11 +79,6 @@ def _entry(choice: Any) -> Entry:
     return Entry(kind.__name__ + f"({given})" * bool(given), kind, options)
 
 
-def without_x(panel: PanelData) -> PanelData:
-    """Return the panel without its extra variables."""
-    return PanelData._of(replace(panel._grid, extras=(), x_only=()), panel.trend, panel.demean)
-
-
 def attempt(test: Callable[..., Any], *args: Any, **options: Any) -> Any:
     """Return a test's results, or None if it cannot be computed."""
     try:
@@ -92,13 +87,13 @@ def attempt(test: Callable[..., Any], *args: Any, **options: Any) -> Any:
         return None
 
 
-def run(entry: Entry, panel: PanelData, differenced: bool, fit: Callable[..., Results]) -> Outcome:
+def run(entry: Entry, panel: Grid, differenced: bool, fit: Callable[..., Results]) -> Outcome:
     """Fit a test by its published method and by the bootstrap, or say why not."""
     kind = entry.kind
     on_block = not (kind._unbalanced or panel.is_balanced)
     try:
-        panel = panel if kind._uses_x else without_x(panel)
-        panel = panel._replace(demean=False) if kind._refused_demean else panel
+        panel = panel if kind._uses_x else panel.without_x()
+        panel = panel.with_settings(demean=False) if kind._refused_demean else panel
         # The block is cut before differencing, so that both forms have the same units.
         panel = panel.balance() if on_block else panel
         options: dict[str, Any] = {"unusable": "drop"} | entry.options

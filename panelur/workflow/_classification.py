@@ -12,7 +12,7 @@ import pandas as pd
 from panelur._figures import BLUE, GREY, RED, legend_below, plain, unit_rows
 from panelur.core._results import TREND_NAMES
 from panelur.core._summary import Displayed, Table, format_number, format_pvalue, make_summary
-from panelur.data import PanelData
+from panelur.data._grid import Grid
 from panelur.numerics._types import Trend
 from panelur.workflow._doubts import drift_note
 from panelur.workflow._labelling import LABELS, STATIONARY, Labelling, Procedure
@@ -37,7 +37,7 @@ _UNDECIDED = "An undecided unit rejects neither a unit root nor stationarity."
 class Classification(Displayed):
     """The labels that :class:`Classify` gave to the units, and the tests behind them."""
 
-    _data: PanelData
+    _data: Grid
     _procedure: Procedure
     _alpha: float
     _reps: int | None

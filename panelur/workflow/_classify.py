@@ -176,11 +176,13 @@ class Classify:
         procedure, alpha = self._procedure, self._alpha
         if procedure == "covariate":
             reps = None
-            found = label_by_covariates(self.data, alpha, self._lags, self._max_covariates, runner)
+            found = label_by_covariates(
+                self._adf._data, alpha, self._lags, self._max_covariates, runner
+            )
         else:
             reps = self._check_reps(reps)
             found = label_by_bootstrap(self._adf, procedure, alpha, reps, scheme, runner)
-        return Classification(self.data, procedure, alpha, reps, found)
+        return Classification(self._adf._data, procedure, alpha, reps, found)
 
     def __repr__(self) -> str:
         data = self.data

@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from panelur.data import PanelData
+from panelur.data._grid import Grid
 from panelur.exceptions import PanelWarning
 from panelur.inference._runner import Runner
 from panelur.numerics._types import Bools, Ints
@@ -26,7 +26,7 @@ _SCREEN_LEVEL = 0.01
 
 
 def label_by_covariates(
-    panel: PanelData,
+    panel: Grid,
     alpha: float,
     dfgls_options: dict[str, Any],
     max_covariates: int | None,
@@ -47,7 +47,7 @@ def label_by_covariates(
     covariates = [None if r is None else tuple(r.covariates) for r in opoc]
     columns = {
         "label": labels(stationary, integrated),
-        "nobs": panel._spans.lengths,
+        "nobs": panel.spans.lengths,
         "statistic": column(opoc, "statistic"),
         "pvalue": column(opoc, "pvalue"),
         "round": pd.array(np.where(stationary, rounds, np.nan), "Int64"),
@@ -69,7 +69,7 @@ def label_by_covariates(
 
 
 def _iterate(
-    panel: PanelData,
+    panel: Grid,
     screened: Bools,
     integrated: Bools,
     alpha: float,
@@ -94,16 +94,16 @@ def _iterate(
     return opoc, rounds
 
 
-def _opoc(panel: PanelData, row: int, stationary: Bools, max_covariates: int | None) -> Any:
+def _opoc(panel: Grid, row: int, stationary: Bools, max_covariates: int | None) -> Any:
     """Test one unit, with every unit that covers its span as a candidate."""
-    spans = panel._spans
+    spans = panel.spans
     covers = (spans.start <= spans.start[row]) & (spans.stop >= spans.stop[row])
     with warnings.catch_warnings():
         # A candidate that is flat on this unit's span is passed over here, not lost to the panel.
         warnings.simplefilter("ignore", PanelWarning)
         return attempt(
             OPOC,
-            panel._select(covers),
+            panel.select(covers),
             unusable="drop",
             unit=panel.units[row],
             stationary=panel.units[covers & stationary].tolist(),
@@ -111,7 +111,7 @@ def _opoc(panel: PanelData, row: int, stationary: Bools, max_covariates: int | N
         )
 
 
-def _notes(panel: PanelData, table: pd.DataFrame, short: Bools) -> list[str]:
+def _notes(panel: Grid, table: pd.DataFrame, short: Bools) -> list[str]:
     units, label = panel.units, table["label"].to_numpy()
     notes = [
         "This procedure controls no error rate: each unit is tested on its own, again in every "

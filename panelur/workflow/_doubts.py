@@ -3,14 +3,14 @@
 import re
 from collections.abc import Iterable
 
-from panelur.data import PanelData
+from panelur.data._grid import Grid
 
 # Two notes state the same doubt if they differ only in figures and quoted names.
 _PARTICULARS = re.compile(r"<?-?\d[\d,]*(\.\d+)?(e[-+]?\d+)?|(?<!\w)'[^']*'")
 _MAX_SOURCES = 6
 
 
-def drift_note(panel: PanelData) -> list[str]:
+def drift_note(panel: Grid) -> list[str]:
     """Say that the typical unit's mean difference is far from zero, if no trend allows for it."""
     steps = panel.to_wide().diff()
     steps /= steps.abs().max()

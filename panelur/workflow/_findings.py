@@ -8,11 +8,11 @@ from typing import Any, Literal
 import numpy as np
 
 from panelur.core._results import Results
-from panelur.data import PanelData
+from panelur.data._grid import Grid
 from panelur.exceptions import PanelError
 from panelur.factor import PANIC, FactorResults
 from panelur.independent import IPS, PesaranCD
-from panelur.workflow._battery import Entry, Outcome, attempt, run, without_x
+from panelur.workflow._battery import Entry, Outcome, attempt, run
 from panelur.workflow._variables import Changes
 
 Form = Literal["levels", "differences"]
@@ -26,7 +26,7 @@ _IPS = Entry("IPS", IPS, {})
 class Findings:
     """One variable's sample, its dependence, and the outcome of each test in each form."""
 
-    panel: PanelData
+    panel: Grid
     cd: Results | None
     factors: FactorResults | None
     deciding: dict[Form, Outcome]  # the IPS tests behind the order
@@ -48,7 +48,7 @@ class Findings:
 
 
 def examine(
-    panel: PanelData,
+    panel: Grid,
     name: str,
     entries: list[Entry],
     fit: Callable[..., Results],
@@ -74,23 +74,23 @@ def examine(
     return Findings(panel, cd, factors, deciding, outcomes)
 
 
-def _dependence(panel: PanelData) -> tuple[Results | None, FactorResults | None]:
+def _dependence(panel: Grid) -> tuple[Results | None, FactorResults | None]:
     """Return the CD test and the principal components, before any demeaning hides them."""
-    panel = without_x(panel)._replace(demean=False)
+    panel = panel.without_x().with_settings(demean=False)
     block = _with_intercept(panel.balance())
     # Only the number of factors is wanted, so PANIC is spared its simulation.
     factors = attempt(PANIC, block, unusable="drop", lags=0, unit_pvalues="limit")
     return attempt(PesaranCD, panel, unusable="drop"), factors
 
 
-def _with_intercept(panel: PanelData) -> PanelData:
-    return panel._replace(trend="c") if panel.trend == "n" else panel
+def _with_intercept(panel: Grid) -> Grid:
+    return panel.with_settings(trend="c") if panel.trend == "n" else panel
 
 
-def _screened(panel: PanelData) -> PanelData:
+def _screened(panel: Grid) -> Grid:
     """Drop the units that even IPS cannot use, so that all tests start from one sample."""
     try:
-        kept = IPS(_with_intercept(without_x(panel)), unusable="drop").data.units
+        kept = IPS(_with_intercept(panel.without_x()), unusable="drop").data.units
     except PanelError:
         return panel  # each test will give its own reason
-    return panel._select(panel.units.isin(kept))
+    return panel.select(panel.units.isin(kept))

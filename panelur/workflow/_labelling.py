@@ -9,7 +9,7 @@ import numpy as np
 import pandas as pd
 
 from panelur.core._results import Results
-from panelur.data import PanelData
+from panelur.data._grid import Grid
 from panelur.exceptions import _listing
 from panelur.inference import _multiple_testing as multiple
 from panelur.inference._runner import Runner
@@ -40,10 +40,10 @@ def labels(stationary: Bools, integrated: Bools) -> np.ndarray:
     return np.select([stationary, integrated], [STATIONARY, INTEGRATED], UNDECIDED)
 
 
-def as_tested(panel: PanelData) -> PanelData:
+def as_tested(panel: Grid) -> Grid:
     """Return the panel with any demeaning carried out, so that units can be taken from it."""
     values = np.ascontiguousarray(panel.to_wide().to_numpy().T)
-    return PanelData._of(replace(panel._grid, values=values), panel.trend, False)
+    return replace(panel, values=values, demean=False)
 
 
 def column(results: list[Any], name: str) -> Floats:
@@ -51,11 +51,11 @@ def column(results: list[Any], name: str) -> Floats:
     return np.array([np.nan if r is None else getattr(r, name) for r in results], float)
 
 
-def kpss_tests(panel: PanelData) -> list[Results | None]:
+def kpss_tests(panel: Grid) -> list[Results | None]:
     """Test each unit for stationarity, around a mean at least."""
     test = partial(KPSS, trend="ct" if panel.trend == "ct" else "c")
     rows = np.arange(panel.n_units)
-    return [attempt(test, panel._select(rows == row)) for row in rows]
+    return [attempt(test, panel.select(rows == row)) for row in rows]
 
 
 def too_short_for_kpss(results: list[Any]) -> Bools:
@@ -76,7 +76,7 @@ def label_by_bootstrap(
     """Label I(0) by bootstrap ADF tests and I(1) by KPSS tests, each family at ``alpha``."""
     units, draws = adf.data.units, adf._joint_draws(reps, scheme, runner)
     adjusted = adjust_unit_roots(draws, procedure)
-    kpss = kpss_tests(as_tested(adf.data))
+    kpss = kpss_tests(as_tested(adf._data))
     short = too_short_for_kpss(kpss)
     kpss_pvalues = np.where(short, np.nan, column(kpss, "pvalue"))
     kpss_adjusted = adjust(kpss_pvalues, procedure)

@@ -14,7 +14,7 @@ from panelur._options import check_choice, known_keywords
 from panelur.core._model import DEFAULT_REPS, Model, check_reps
 from panelur.core._results import Results
 from panelur.core._summary import Displayed
-from panelur.data import PanelData
+from panelur.data._grid import Grid
 from panelur.exceptions import PanelError, _listing
 from panelur.inference._runner import Runner, Seed
 from panelur.numerics._types import TRENDS, Trend
@@ -217,7 +217,7 @@ def report(
     panels = _read(data, variables, entity, time, changes)
     with runner.bar(len(panels) * len(FORMS) * (len(entries) + 1), "Report", "tests") as bar:
         findings = {
-            name: examine(panel._replace(trend=trend), str(name), entries, fit, changes, bar)
+            name: examine(panel.with_settings(trend=trend), str(name), entries, fit, changes, bar)
             for name, panel in panels.items()
         }
     _refuse_empty(findings)
@@ -226,7 +226,7 @@ def report(
 
 def _read(
     data: Any, variables: Any, entity: Any, time: Any, changes: Changes
-) -> dict[Hashable, PanelData]:
+) -> dict[Hashable, Grid]:
     """Read the variables. Of columns that nobody asked for, an unreadable one is left out."""
     panels, errors = {}, {}
     for variable in list_variables(data, variables, entity, time):

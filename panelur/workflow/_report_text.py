@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING
 
 from panelur.core._results import TREND_NAMES, Results
 from panelur.core._summary import Table, format_number, format_pvalue, make_summary
-from panelur.data import PanelData
+from panelur.data._grid import Grid
 from panelur.workflow._battery import Outcome
 from panelur.workflow._compare import short_null
 from panelur.workflow._doubts import drift_note, gist, merge_notes
@@ -44,7 +44,7 @@ def report_notes(findings: Mapping[Hashable, Findings]) -> list[str]:
     return merge_notes(notes)
 
 
-def describe_sample(panel: PanelData) -> str:
+def describe_sample(panel: Grid) -> str:
     """Say how large a panel is."""
     return (
         f"{panel.n_units:,} unit{'s' * (panel.n_units > 1)}, {panel.n_periods:,} periods "

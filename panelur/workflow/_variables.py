@@ -7,7 +7,9 @@ from typing import Any, TypeVar
 import pandas as pd
 
 from panelur.data import PanelData
+from panelur.data._grid import Grid
 from panelur.data._layouts import as_frame, value_columns
+from panelur.data._panel import grid_of
 from panelur.exceptions import PanelError, PanelWarning, _listing, _warn
 
 T = TypeVar("T")
@@ -34,15 +36,15 @@ def list_variables(data: Any, variables: Any, entity: Any, time: Any) -> list[Ha
     return names
 
 
-def read_variable(data: Any, variable: Hashable, entity: Any, time: Any) -> PanelData:
+def read_variable(data: Any, variable: Hashable, entity: Any, time: Any) -> Grid:
     """Read a column, an expression in the columns, or a whole formula."""
     if isinstance(data, PanelData):
-        return data
+        return grid_of(data)
     columns = as_frame(data).columns
     is_expression = isinstance(variable, str) and not variable.isidentifier()
     if is_expression and variable not in columns and columns.nlevels == 1:
-        return PanelData.from_formula(str(variable), data, entity=entity, time=time)
-    return PanelData(data, variable, entity=entity, time=time)
+        return grid_of(PanelData.from_formula(str(variable), data, entity=entity, time=time))
+    return grid_of(PanelData(data, variable, entity=entity, time=time))
 
 
 def _as_list(variables: Any) -> list[Hashable]:

@@ -13,7 +13,7 @@ def z(long):
 
 
 def table(panel, i=0):
-    extra = panel._extras[i]
+    extra = panel._grid.extras[i]
     return pd.DataFrame(extra.values.T, panel.periods, extra.units)
 
 
@@ -47,8 +47,8 @@ def test_every_form_of_a_common_series(long, wide, z, read):
         read(long.assign(oil=long.year.map(oil))[3:], x="oil"),
     ]
     for panel in panels:
-        assert panel._extras[0].units is None
-        np.testing.assert_array_equal(panel._extras[0].values, [oil])
+        assert panel._grid.extras[0].units is None
+        np.testing.assert_array_equal(panel._grid.extras[0].values, [oil])
 
 
 def test_labels_of_another_form_are_matched_by_period(wide, z):
@@ -57,24 +57,24 @@ def test_labels_of_another_form_are_matched_by_period(wide, z):
     for ours in forms:
         for theirs in forms:
             panel = PanelData(wide.set_axis(ours)[2:], x=z.A.set_axis(theirs))
-            np.testing.assert_array_equal(panel._extras[0].values[0], z.A[2:])
+            np.testing.assert_array_equal(panel._grid.extras[0].values[0], z.A[2:])
 
 
 def test_a_default_index_counts_rows_and_names_no_period(wide, z):
     panel = PanelData(wide.set_axis(range(1, 25)), x=z.A.reset_index(drop=True))
-    np.testing.assert_array_equal(panel._extras[0].values[0], z.A)
+    np.testing.assert_array_equal(panel._grid.extras[0].values[0], z.A)
 
 
 def test_a_missing_x_never_drops_y(long, read, same):
     long.loc[[3, 40], "z"] = np.nan
     panel = read(long, x="z")
     assert same(panel)
-    assert np.isnan(panel._extras[0].values).sum() == 2
+    assert np.isnan(panel._grid.extras[0].values).sum() == 2
 
 
 def test_x_may_cover_other_units(wide, z):
     panel = PanelData(wide[["A", "B"]], x=z[["B", "C"]])
-    assert (list(panel._extras[0].units), panel._x_only) == (["B", "C"], ("C",))
+    assert (list(panel._grid.extras[0].units), panel._grid.x_only) == (["B", "C"], ("C",))
 
 
 def test_columns_that_name_no_unit_get_a_warning(wide, z):
@@ -86,7 +86,7 @@ def test_the_columns_beside_a_lone_series_are_variables(wide, z):
     for x, names in ((z[["B", "C"]], ("B", "C")), (z[["B", "C"]].to_numpy(), ("x_1", "x_2"))):
         panel = PanelData(wide.A, x=x)
         assert panel.x_names == names
-        np.testing.assert_array_equal(panel._extras[1].values, [z.C])
+        np.testing.assert_array_equal(panel._grid.extras[1].values, [z.C])
 
 
 def test_names(long, wide, z, read):

@@ -6,6 +6,7 @@ import pytest
 import statsmodels.api as sm
 
 from panelur import PanelData, PanelError, PanelWarning
+from panelur.data._panel import grid_of, panel_of
 
 KEYS = {"entity": "unit", "time": "year"}
 
@@ -33,7 +34,7 @@ def build(long):
 def test_the_right_side(build, same, formula, trend, demean, x_names):
     panel = build(formula)
     assert (panel.trend, panel.demean, panel.x_names) == (trend, demean, x_names)
-    assert same(panel._replace(demean=False))
+    assert same(panel_of(grid_of(panel).with_settings(demean=False)))
 
 
 @pytest.mark.parametrize(
@@ -73,7 +74,7 @@ def test_lag_treats_a_row_of_nan_as_an_absent_row(build, long):
 def test_detrend_follows_the_calendar(build, long):
     long.loc[[0, 5, 6], "z"] = np.nan
     rows = long[long.unit == "A"].dropna()
-    residuals = build("y ~ detrend(z)", long)._extras[0].values[0]
+    residuals = build("y ~ detrend(z)", long)._grid.extras[0].values[0]
     np.testing.assert_allclose(
         residuals[rows.index], sm.OLS(rows.z, sm.add_constant(rows.year)).fit().resid
     )
@@ -84,10 +85,12 @@ def test_columns_with_awkward_names(build, long, same):
     frame = long.assign(**{"a ~ b": long.y, "trend": long.z, "log": long.y, "\u00b5": long.y})
     for formula in ("Q('a ~ b')", "`a ~ b` ~ 1", "log", "\u00b5"):
         assert same(build(formula, frame))
-    np.testing.assert_array_equal(build("log(log)", frame)._values, build("log(y)")._values)
+    np.testing.assert_array_equal(
+        build("log(log)", frame)._grid.values, build("log(y)")._grid.values
+    )
     panel = build("y ~ trend + Q('trend')", frame)
     assert panel.trend == "ct"
-    np.testing.assert_array_equal(panel._extras[0].values.ravel(), long.z)
+    np.testing.assert_array_equal(panel._grid.extras[0].values.ravel(), long.z)
 
 
 def test_the_callers_variables_come_last(long, wide):
@@ -99,8 +102,8 @@ def test_the_callers_variables_come_last(long, wide):
     shuffled = long.sample(frac=1, random_state=0)
     panel = PanelData.from_formula("halve(log(y)) * scale ~ oil + log(oil)", shuffled, **KEYS)
     pd.testing.assert_frame_equal(panel.to_wide(), np.log(wide))
-    np.testing.assert_array_equal(panel._extras[0].values, [wide.A])
-    np.testing.assert_allclose(panel._extras[1].values, [np.log(wide.A)])
+    np.testing.assert_array_equal(panel._grid.extras[0].values, [wide.A])
+    np.testing.assert_allclose(panel._grid.extras[1].values, [np.log(wide.A)])
 
 
 def test_a_callers_series_is_matched_by_its_index(long, same):

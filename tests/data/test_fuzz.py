@@ -107,9 +107,9 @@ def check(build):
             panel = build()
         except pu.PanelError:
             return
-        assert np.array_equal(np.isfinite(panel._values), panel._spans.mask())
-        assert panel._values.shape == (len(panel.units), len(panel.periods))
-        assert not any(np.isinf(extra.values).any() for extra in panel._extras)
+        assert np.array_equal(np.isfinite(panel._grid.values), panel._grid.spans.mask())
+        assert panel._grid.values.shape == (len(panel.units), len(panel.periods))
+        assert not any(np.isinf(extra.values).any() for extra in panel._grid.extras)
         assert repr(pickle.loads(pickle.dumps(panel))) == repr(panel)
         assert panel.balance().is_balanced
         with contextlib.suppress(pu.PanelError):

@@ -54,7 +54,7 @@ def test_layouts_agree_and_leave_the_data_alone(long, wide, same, build):
     before = long.copy(), wide.copy()
     panel = build(long, wide)
     assert same(panel)
-    assert panel._empty == ()
+    assert panel._grid.empty == ()
     assert long.equals(before[0])
     assert wide.equals(before[1])
 
@@ -109,7 +109,7 @@ def test_unused_levels_are_not_units_or_periods(long, read, same):
     long["year"] = pd.Categorical(long.year, range(2020, 1900, -1))
     for panel in (read(long), PanelData(long.set_index(["unit", "year"]), "y")):
         assert same(panel)
-        assert panel._empty == ()
+        assert panel._grid.empty == ()
 
 
 def test_wide_columns_keep_their_order(wide):
@@ -170,7 +170,7 @@ def test_world_bank_layout(wide, header):
     frame = through_csv(table, ",,\n,,\nLast Updated: 07/01/2020,,\n", index=False, na_rep="..")
     panel = PanelData(frame, entity="unit")
     np.testing.assert_array_equal(panel.to_wide(), wide)
-    assert panel._empty == ()
+    assert panel._grid.empty == ()
     with pytest.raises(PanelError, match="one indicator"):
         PanelData(pd.concat([table, table]), entity="unit")
     with pytest.raises(PanelError, match="entity="):

@@ -11,6 +11,7 @@ from hypothesis import given, settings
 from hypothesis.extra.numpy import arrays
 
 from panelur import PanelData, PanelError, PanelWarning
+from panelur.data._panel import grid_of, panel_of
 
 
 @pytest.fixture
@@ -23,8 +24,8 @@ def test_late_starts_and_early_ends_by_nan_or_by_absent_rows(ragged, read):
     rows = ragged.reindex(range(1985, 2020)).unstack().rename("y").reset_index()
     for panel in (read(rows), read(rows.dropna()), PanelData(ragged)):
         pd.testing.assert_frame_equal(panel.to_wide(), ragged)
-        assert panel._spans.start.tolist() == [0, 4, 0, 0]
-        assert panel._spans.stop.tolist() == [24, 24, 20, 24]
+        assert panel._grid.spans.start.tolist() == [0, 4, 0, 0]
+        assert panel._grid.spans.stop.tolist() == [24, 24, 20, 24]
         assert (panel.nobs, panel.is_balanced) == (88, False)
 
 
@@ -58,19 +59,23 @@ def test_units_without_values_are_recorded(long, read):
     long.loc[long.unit.isin(["B", "C"]), "y"] = np.nan
     long.loc[long.unit == "C", "z"] = np.nan
     panel = read(long, x="z")
-    assert (list(panel.units), panel._x_only, panel._empty) == (["A", "D"], ("B",), ("C",))
-    assert read(long)._empty == ("B", "C")
-    assert panel.balance()._empty == ()
-    chosen = panel._select(np.array([False, True]))
-    assert (list(chosen._extras[0].units), chosen._empty) == (["B", "D"], ())
+    assert (list(panel.units), panel._grid.x_only, panel._grid.empty) == (
+        ["A", "D"],
+        ("B",),
+        ("C",),
+    )
+    assert read(long)._grid.empty == ("B", "C")
+    assert panel.balance()._grid.empty == ()
+    chosen = panel_of(grid_of(panel).select(np.array([False, True])))
+    assert (list(chosen._grid.extras[0].units), chosen._grid.empty) == (["B", "D"], ())
 
 
 def test_select_trims_the_calendar(ragged):
-    panel = PanelData(ragged, x=ragged.A)._select(np.array([False, True, False, False]))
+    panel = panel_of(grid_of(PanelData(ragged, x=ragged.A)).select(np.arange(4) == 1))
     pd.testing.assert_frame_equal(panel.to_wide(), ragged.loc[1994:, ["B"]])
-    np.testing.assert_array_equal(panel._extras[0].values[0], ragged.A.loc[1994:])
+    np.testing.assert_array_equal(panel._grid.extras[0].values[0], ragged.A.loc[1994:])
     with pytest.raises(PanelError, match="No unit"):
-        panel._select(np.array([False]))
+        grid_of(panel).select(np.array([False]))
 
 
 def test_diff(ragged):
@@ -78,8 +83,8 @@ def test_diff(ragged):
     panel = PanelData(ragged, x={"z": 2 * ragged}, trend="ct").diff()
     expected = ragged.diff().iloc[1:, :3]
     pd.testing.assert_frame_equal(panel.to_wide(), expected)
-    np.testing.assert_array_equal(panel._extras[0].values.T, 2 * expected)
-    assert (panel.trend, panel.name, panel._empty) == ("c", "diff(y)", ("D",))
+    np.testing.assert_array_equal(panel._grid.extras[0].values.T, 2 * expected)
+    assert (panel.trend, panel.name, panel._grid.empty) == ("c", "diff(y)", ("D",))
     assert PanelData(ragged, trend="n").diff().trend == "n"
     with pytest.raises(PanelError, match="two periods"):
         PanelData(ragged[:1]).diff()
@@ -88,7 +93,7 @@ def test_diff(ragged):
 def test_demeaning_removes_each_periods_mean(wide):
     panel = PanelData(wide, demean=True)
     pd.testing.assert_frame_equal(panel.to_wide(), wide.sub(wide.mean(axis=1), axis=0))
-    np.testing.assert_array_equal(panel._values.T, wide)
+    np.testing.assert_array_equal(panel._grid.values.T, wide)
 
 
 def test_demeaning_does_not_jump_when_a_unit_enters(ragged):
@@ -111,11 +116,13 @@ def test_a_panel_is_immutable_and_has_its_own_copy(wide):
         copy = panel.to_wide()
         copy.iloc[0, 0] = 0
         panel.units.name = "renamed"
-        np.testing.assert_array_equal(panel._values.T, wide)
-        np.testing.assert_array_equal(panel._extras[0].values[0], wide.A)
+        np.testing.assert_array_equal(panel._grid.values.T, wide)
+        np.testing.assert_array_equal(panel._grid.extras[0].values[0], wide.A)
         assert panel.units.name is None
-        assert panel._values.flags.c_contiguous
-        assert not (panel._values.flags.writeable or panel._extras[0].values.flags.writeable)
+        assert panel._grid.values.flags.c_contiguous
+        assert not (
+            panel._grid.values.flags.writeable or panel._grid.extras[0].values.flags.writeable
+        )
         with pytest.raises(AttributeError):
             panel.trend = "ct"
     assert array.flags.writeable
@@ -123,11 +130,11 @@ def test_a_panel_is_immutable_and_has_its_own_copy(wide):
 
 def test_replace_shares_the_arrays(wide):
     panel = PanelData(wide, demean=True)
-    other = panel._replace(trend="ct")
+    other = panel_of(grid_of(panel).with_settings(trend="ct"))
     assert (other.trend, other.demean, panel.trend) == ("ct", True, "c")
-    assert other._values is panel._values
+    assert other._grid.values is panel._grid.values
     with pytest.raises(PanelError, match="trend="):
-        panel._replace(trend="t")
+        grid_of(panel).with_settings(trend="t")
     with pytest.raises(PanelError, match="PanelData already"):
         PanelData(panel)
 

@@ -3,7 +3,6 @@ import pandas as pd
 import pytest
 
 import panelur as pu
-from panelur.data._plot import plot_panel
 from tests.helpers import wide
 
 pytest.importorskip("matplotlib.pyplot")
@@ -15,10 +14,10 @@ def texts(labels):
 
 def test_a_few_series_are_named_and_many_are_a_cloud():
     frame = wide(3, ragged=True).set_axis(["_a", "b", "c"], axis=1)
-    axes = plot_panel(pu.PanelData(frame), "series").axes[0]
+    axes = pu.PanelData(frame).plot("series").axes[0]
     assert texts(axes.get_legend().get_texts()) == ["_a", "b", "c"]
     np.testing.assert_array_equal([line.get_ydata() for line in axes.lines], frame.T)
-    axes = plot_panel(pu.PanelData(wide(180)), "series").axes[0]
+    axes = pu.PanelData(wide(180)).plot("series").axes[0]
     assert len(axes.collections[0].get_paths()) == 180
     assert axes.get_ylim()[1] > wide(180).max().max()
 
@@ -26,7 +25,7 @@ def test_a_few_series_are_named_and_many_are_a_cloud():
 @pytest.mark.parametrize("n", [5, 180])
 def test_the_pattern_of_missing_values(n):
     frame = wide(n, ragged=True).assign(void=np.nan)
-    figure = plot_panel(pu.PanelData(frame), "missing")
+    figure = pu.PanelData(frame).plot("missing")
     names = [name for axes in figure.axes for name in texts(axes.get_yticklabels())]
     drawn = np.vstack([axes.images[0].get_array() for axes in figure.axes])
     assert len(names) == n + 1
@@ -34,7 +33,7 @@ def test_the_pattern_of_missing_values(n):
 
 
 def test_thousands_of_units_get_a_few_names():
-    (axes,) = plot_panel(pu.PanelData(wide(2000, 10)), "missing").axes
+    (axes,) = pu.PanelData(wide(2000, 10)).plot("missing").axes
     assert len(axes.get_yticks()) == 50
 
 
@@ -47,7 +46,7 @@ def test_thousands_of_units_get_a_few_names():
     ],
 )
 def test_ticks_name_their_periods(periods, label, position):
-    axes = plot_panel(pu.PanelData(wide(2).set_axis(periods)), "series").axes[0]
+    axes = pu.PanelData(wide(2).set_axis(periods)).plot("series").axes[0]
     assert (
         dict(zip(texts(axes.get_xticklabels()), axes.get_xticks(), strict=True))[label] == position
     )
@@ -55,4 +54,4 @@ def test_ticks_name_their_periods(periods, label, position):
 
 def test_an_unknown_kind_is_named():
     with pytest.raises(pu.PanelError, match="Did you mean 'missing'"):
-        plot_panel(pu.PanelData(wide()), "misisng")
+        pu.PanelData(wide()).plot("misisng")

@@ -3,7 +3,7 @@ import pytest
 from scipy import special, stats
 from statsmodels.tsa.adfvalues import mackinnoncrit, mackinnonp
 
-from panelur.inference import _tables
+from panelur.inference import _published
 from panelur.inference._combination import combination_laws, combine
 from panelur.inference._laws import Empirical, Normal
 from panelur.inference._mackinnon import DickeyFuller
@@ -58,7 +58,7 @@ def test_unit_laws_match_mackinnons_finite_sample_points():
 @pytest.mark.parametrize(("trend", "rows", "lags"), [("c", 15, 2), ("ct", 25, 6)])
 def test_the_ips_table_counts_regression_rows(trend, rows, lags):
     t = null_draws(ADFStatistic(trend), rows + lags + 1, lags, None, 40_000)
-    mean, variance = _tables.ips_moments(trend, np.array([rows]), np.array([lags]))[:, 0]
+    mean, variance = _published.ips_moments(trend, np.array([rows]), np.array([lags]))[:, 0]
     assert (t.mean(), t.var()) == (
         pytest.approx(mean, abs=0.025),
         pytest.approx(variance, rel=0.04),
@@ -66,12 +66,12 @@ def test_the_ips_table_counts_regression_rows(trend, rows, lags):
 
 
 def test_ips_moments_are_simulated_where_the_table_is_empty():
-    table = _tables.ips_moments("c", np.array([25, 100]), np.array([6, 8]))
-    beyond = _tables.ips_moments("c", np.array([24, 100]), np.array([6, 9]))
+    table = _published.ips_moments("c", np.array([25, 100]), np.array([6, 8]))
+    beyond = _published.ips_moments("c", np.array([24, 100]), np.array([6, 9]))
     assert (beyond != table).all()
     np.testing.assert_allclose(beyond, table, atol=0.05)
 
 
 def test_exact_critical_values_of_t_bar():
-    assert _tables.ips_critical_values("c", 5, 10).tolist() == [-2.66, -2.28, -2.10]
-    assert np.isnan(_tables.ips_critical_values("c", 3, 50)).all()
+    assert _published.ips_critical_values("c", 5, 10).tolist() == [-2.66, -2.28, -2.10]
+    assert np.isnan(_published.ips_critical_values("c", 3, 50)).all()
