@@ -1,0 +1,70 @@
+"""Series with holes: closing them up, and spreading their steps over the calendar.
+
+A *step* joins two successive observations of a unit, and covers one date or more.
+"""
+
+import numpy as np
+
+from panelur.numerics._spans import Spans, at_dates
+from panelur.numerics._types import Floats, Ints, Trend
+
+
+def close_up(y: Floats, spans: Spans, trend: Trend) -> Floats:
+    """Move each unit's observations to the first periods, so that they lie on ``spans.closed()``.
+
+    ``y`` is (..., units, periods), or (..., 1, periods) for a common series that is wanted on each
+    unit's own dates. Only observed values are read, and the result is held flat.
+
+    A trend on the calendar is no longer straight once the holes are gone. So under ``"ct"`` the
+    line through each unit's first and last observations is taken out.
+    """
+    closed = at_dates(y, spans.dates)
+    if trend == "ct":
+        age = spans.dates - spans.dates[:, :1]
+        closed -= closed[..., :1].copy()
+        closed -= closed[..., -1:] * (age / np.maximum(age[:, -1:], 1))
+    return closed
+
+
+def reopen(closed: Floats, spans: Spans) -> Floats:
+    """Put values that lie on ``spans.closed()`` back at their dates, with zeros elsewhere."""
+    observed = spans.mask()
+    rank = np.maximum(np.cumsum(observed, axis=-1) - 1, 0)
+    return np.where(observed, at_dates(closed, rank), 0.0)
+
+
+def step_lengths(spans: Spans) -> Floats:
+    """Return the length of the step that covers each difference, (units, periods - 1).
+
+    It is 1 between adjacent observations, and also outside a unit's span.
+    """
+    return np.maximum(_step_ends(spans) - spans.held_dates[:, :-1], 1.0)
+
+
+def project(dy: Floats, spans: Spans, trend: Trend) -> Floats:
+    """Project differences ``dy`` (..., units or 1, periods - 1) on what each unit reveals of them.
+
+    The differences within a step become their mean, and those outside the span zero. Under
+    ``"ct"`` their mean over the span is taken out too. ``spans`` are those of the levels. The
+    projection is orthogonal, and of ``np.diff(y)`` it uses only the observed values of ``y``.
+    """
+    inside = spans.filled().mask(1)[:, 1:]
+    if spans.has_holes:
+        level = np.zeros((*dy.shape[:-1], spans.n_periods))
+        np.cumsum(dy, axis=-1, out=level[..., 1:])
+        steps = at_dates(level, _step_ends(spans))
+        steps -= at_dates(level, spans.held_dates[:, :-1])
+        steps *= inside / step_lengths(spans)
+    else:
+        steps = dy * inside
+    if trend == "ct":
+        steps -= steps.sum(axis=-1, keepdims=True) * (
+            inside / np.maximum(inside.sum(-1), 1)[:, None]
+        )
+    return steps
+
+
+def _step_ends(spans: Spans) -> Ints:
+    """Return each unit's next observed period after each period but the last, or its last one."""
+    own = np.where(spans.mask(), np.arange(spans.n_periods), spans.stop[:, None] - 1)
+    return np.minimum.accumulate(own[:, :0:-1], axis=-1)[:, ::-1]
