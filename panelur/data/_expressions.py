@@ -10,10 +10,11 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from panelur._note import Note
 from panelur._options import check_integer, suggest
 from panelur.data._extras import align, match_rows
 from panelur.data._keys import column_names, find_column
-from panelur.data._tables import Long
+from panelur.data._long import Long
 from panelur.data._values import is_real, quote, to_floats
 from panelur.exceptions import PanelError
 from panelur.numerics._types import Bools, Floats
@@ -61,6 +62,7 @@ class Evaluator:
             "I": lambda z: z,
             "Q": self._quoted,
         }
+        self.notes: list[Note] = []
         self._trees = {code: _parse(code) for code in codes}
         self.present = self._rows_with_values()
 
@@ -162,6 +164,7 @@ class Evaluator:
         if (rows := match_rows(value, table, name)) is not None:
             return rows
         variable = align(value, name, table)
+        self.notes += variable.notes
         if variable.units is None:
             return self._series(table.to_rows(np.broadcast_to(variable.values, table.shape)))
         grid = pd.DataFrame(variable.values, index=variable.units).reindex(table.units)

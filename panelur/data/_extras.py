@@ -8,11 +8,13 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from panelur._note import Note
 from panelur.data._keys import is_unlabelled, plain_index
 from panelur.data._layouts import Variable, as_pandas, read, read_column
-from panelur.data._tables import Long, Wide
+from panelur.data._long import Long
 from panelur.data._values import frame_to_floats, quote, to_floats
-from panelur.exceptions import PanelError, _listing, _warn
+from panelur.data._wide import Wide
+from panelur.exceptions import PanelError, _listing
 from panelur.numerics._types import Floats, Ints
 
 
@@ -106,7 +108,14 @@ def align(item: Any, name: str, table: Long | Wide) -> Variable:
         values = to_floats(item if item.ndim == 1 else item.iloc[:, 0], what)[:, None]
         return Variable(name, _on_calendar(values, item.index, table, what), None)
     values = _on_calendar(frame_to_floats(item), item.index, table, what)
-    return Variable(name, values, _units_of(item.columns, table, what))
+    units = _units_of(item.columns, table, what)
+    if units.isin(table.units).any():
+        return Variable(name, values, units)
+    text = (
+        f"{what} covers none of the units of the series, so its columns {_listing(units)} are "
+        "taken as further units. If they are separate variables, pass x=dict(frame.items())."
+    )
+    return Variable(name, values, units, (Note(text, "unmatched_units", units),))
 
 
 def _units_of(columns: pd.Index, table: Long | Wide, what: str) -> pd.Index:
@@ -121,11 +130,6 @@ def _units_of(columns: pd.Index, table: Long | Wide, what: str) -> pd.Index:
         return table.units
     if not units.is_unique:
         raise PanelError(f"{what} has several columns for {_listing(units[units.duplicated()])}.")
-    if not units.isin(table.units).any():
-        _warn(
-            f"{what} covers none of the units of the series, so its columns {_listing(units)} are "
-            "taken as further units. If they are separate variables, pass x=dict(frame.items())."
-        )
     return units
 
 

@@ -13,7 +13,7 @@ import numpy as np
 from panelur.data._expressions import Evaluator
 from panelur.data._extras import align
 from panelur.data._layouts import Variable
-from panelur.data._tables import Long
+from panelur.data._long import Long
 from panelur.exceptions import PanelError
 from panelur.numerics._types import Trend
 
@@ -44,7 +44,9 @@ class Formula:
             name = ":".join(term)
             with np.errstate(over="ignore", invalid="ignore"):
                 rows = np.prod([evaluator.rows(code) for code in term], axis=0)
-            return Variable(name, table.to_grid(rows, repr(name)), table.units)
+            return Variable(
+                name, table.to_grid(rows, repr(name)), table.units, tuple(evaluator.notes)
+            )
 
         def extra(term: tuple[str, ...]) -> Variable:
             if len(term) == 1:

@@ -8,14 +8,10 @@ import numpy as np
 import pandas as pd
 
 from panelur._note import Note
-from panelur._options import check_choice, check_flag
-from panelur.data._calendar import Calendar
-from panelur.data._keys import warn_of_twins
-from panelur.data._layouts import Variable
-from panelur.data._values import quote
-from panelur.exceptions import PanelError, _listing, _warn
+from panelur._options import check_choice, check_flag, suggest
+from panelur.exceptions import PanelError, _listing
 from panelur.numerics._means import cross_section_mean
-from panelur.numerics._spans import Spans, longest_runs
+from panelur.numerics._spans import Spans
 from panelur.numerics._types import TRENDS, Bools, Floats, Ints, Trend
 
 
@@ -36,6 +32,31 @@ class Extra:
 
     def __reduce__(self) -> tuple[Any, ...]:
         return Extra, (self.name, self.values, self.units)
+
+    def cut(self, window: slice, dropped: pd.Index | Sequence[Hashable] = ()) -> "Extra":
+        """Keep the periods of the window, without the units dropped or left with no value."""
+        values = self.values[:, window]
+        keep = ~np.isnan(values).all(axis=1)
+        if self.units is not None:
+            keep &= ~self.units.isin(dropped)
+        if not keep.any():
+            raise PanelError(
+                f"The extra variable {self.name!r} has no values for the units and periods of the "
+                "series. Leave it out, or check its labels."
+            )
+        units = None if self.units is None else self.units[keep]
+        return Extra(self.name, np.ascontiguousarray(values if keep.all() else values[keep]), units)
+
+    def shared(self, lone: bool) -> "Extra":
+        """Keep a single row if all units agree in every period, or there is a ``lone`` unit."""
+        if self.units is None:
+            return self
+        # Units that never overlap agree by default, which does not make the variable common.
+        overlap = lone or (~np.isnan(self.values)).sum(axis=0).max() > 1
+        high, low = np.fmax.reduce(self.values), np.fmin.reduce(self.values)
+        if overlap and np.array_equal(high, low, equal_nan=True):
+            return Extra(self.name, high[None], None)
+        return self
 
 
 @dataclass(frozen=True, eq=False)
@@ -118,12 +139,28 @@ class Grid:
             raise PanelError(f"No unit of {self.name!r} is left to test.")
         first = np.maximum(self.spans.start[keep], start)
         last = np.minimum(self.spans.stop[keep], stop or self.spans.n_periods)
-        window, spans = _trim(first, last)
-        extras = tuple(_cut(extra, window, self.units[~keep]) for extra in self.extras)
+        window, spans = trim(first, last)
+        extras = tuple(extra.cut(window, self.units[~keep]) for extra in self.extras)
         values = np.ascontiguousarray(self.values[keep, window])
         units, periods = self.units[keep], self.periods[window]
         return replace(
             self, values=values, spans=spans, units=units, periods=periods, extras=extras, empty=()
+        )
+
+    def drop(self, labels: Sequence[Hashable]) -> "Grid":
+        """Leave out these units, with their extra variables and the notes about them alone."""
+        gone = set(labels)
+        known = dict.fromkeys([*self.units, *self.empty, *self.x_only])
+        if unknown := [label for label in dict.fromkeys(labels) if label not in known]:
+            raise PanelError(
+                f"The panel has no unit {_listing(unknown)} to drop. {suggest(unknown[0], known)}"
+            )
+        extras = tuple(x.cut(slice(None), list(gone)).shared(lone=False) for x in self.extras)
+        return replace(
+            replace(self, extras=extras).select(~self.units.isin(gone)),
+            empty=tuple(label for label in self.empty if label not in gone),
+            x_only=tuple(label for label in self.x_only if label not in gone),
+            notes=tuple(n for n in self.notes if not (n.units and gone.issuperset(n.units))),
         )
 
     def balance(self) -> "Grid":
@@ -160,121 +197,10 @@ class Grid:
         return replace(differenced.select(keep), empty=(*self.empty, *self.units[~keep]))
 
 
-def build_grid(y: Variable, extras: Sequence[Variable], calendar: Calendar, gaps: str) -> Grid:
-    """Check the variables, cut each unit to an unbroken span, and trim the calendar.
-
-    The array of ``y`` is taken over and may be changed.
-    """
-    assert y.units is not None
-    names = pd.Index([x.name for x in extras]) if len(extras) > 1 else None
-    if names is not None and not names.is_unique:
-        raise PanelError(f"x has {_listing(names[names.duplicated()])} twice. Give each one once.")
-    for variable in (y, *extras):
-        _refuse_infinite(variable, calendar)
-    warn_of_twins(y.units)
-    start, stop = _unbroken_spans(y.values, y.units, calendar, gaps)
-    keep = stop > start
-    if not keep.any():
-        raise PanelError(f"{y.name!r} has no observations: all its values are missing.")
-    window, spans = _trim(start[keep], stop[keep])
-    values = np.ascontiguousarray(y.values[:, window] if keep.all() else y.values[keep, window])
-    units = y.units if keep.all() else y.units[keep]
-    stored = tuple(_store(x, window) for x in extras)
-    with_x: dict[Hashable, None] = {}
-    for x in extras:
-        if x.units is not None:
-            outside = ~x.units.isin(units) & ~np.isnan(x.values).all(axis=1)
-            with_x.update(dict.fromkeys(x.units[outside]))
-    empty = () if keep.all() else tuple(label for label in y.units[~keep] if label not in with_x)
-    periods = calendar.periods(window.start, window.stop)
-    return Grid(y.name, values, spans, units, periods, stored, empty, tuple(with_x))
-
-
-def _refuse_infinite(variable: Variable, calendar: Calendar) -> None:
-    infinite = np.isinf(variable.values)
-    if infinite.any():
-        unit, period = divmod(int(infinite.argmax()), calendar.n_periods)
-        whose = "" if variable.units is None else f" for unit {quote(variable.units[unit])}"
-        raise PanelError(
-            f"{variable.name!r} is infinite{whose} in period {calendar.quote(period)} "
-            f"({infinite.sum():,} in all). Look for a division by zero or the log of "
-            "zero. Correct the values, or set them to NaN if they are missing."
-        )
-
-
-def _unbroken_spans(
-    values: Floats, units: pd.Index, calendar: Calendar, gaps: str
-) -> tuple[Ints, Ints]:
-    """Return each unit's longest run, (0, 0) if it has none, and blank the rest of ``values``."""
-    observed = ~np.isnan(values)
-    if observed.all():
-        full = Spans.full(*values.shape)
-        return full.start, full.stop
-    count = observed.sum(axis=1)
-    start = observed.argmax(axis=1)
-    stop = np.where(count > 0, values.shape[1] - observed[:, ::-1].argmax(axis=1), 0)
-    broken = np.flatnonzero(stop - start > count)
-    if not len(broken):
-        return start, stop
-
-    def hole(i: int) -> str:
-        period = start[i] + observed[i, start[i] :].argmin()
-        return f"{quote(units[i])} lacks {calendar.quote(period)}"
-
-    holes = [hole(i) for i in broken[:5]]
-    lead = "1 unit has a hole" if len(broken) == 1 else f"{len(broken):,} units have holes"
-    more = f"; and {len(broken) - 5:,} more" if len(broken) > 5 else ""
-    if gaps == "raise":
-        raise PanelError(
-            f"{lead}: {'; '.join(holes)}{more}. Fill the gaps, or use gaps='longest' to keep each "
-            "unit's longest unbroken run."
-        )
-    start[broken], stop[broken] = longest_runs(observed[broken])
-    values[~Spans(start, stop, values.shape[1]).mask()] = np.nan
-    kept = "; ".join(
-        f"{text} and keeps {calendar.quote(start[i])} to {calendar.quote(stop[i] - 1)}"
-        for text, i in zip(holes, broken, strict=False)
-    )
-    _warn(
-        f"{lead}. Only the longest unbroken run of a unit is kept, so "
-        f"{count.sum() - (stop - start).sum():,} of {count.sum():,} observations were dropped: "
-        f"{kept}{more}. Fill the gaps to keep them, or use gaps='raise' to refuse such data."
-    )
-    return start, stop
-
-
-def _trim(start: Ints, stop: Ints) -> tuple[slice, Spans]:
+def trim(start: Ints, stop: Ints) -> tuple[slice, Spans]:
     """Return the periods that some span covers, first to last, and the spans within them."""
     low, high = int(start.min()), int(stop.max())
     return slice(low, high), Spans(start - low, stop - low, high - low)
-
-
-def _store(x: Variable, window: slice) -> Extra:
-    """Cut a variable to the window, and keep a single row if all units agree in every period."""
-    extra = _cut(Extra(x.name, x.values, x.units), window, pd.Index([]))
-    if x.units is None:
-        return extra
-    # Units that never overlap agree by default, which does not make the variable common.
-    overlap = len(x.units) == 1 or (~np.isnan(extra.values)).sum(axis=0).max() > 1
-    high, low = np.fmax.reduce(extra.values), np.fmin.reduce(extra.values)
-    if overlap and np.array_equal(high, low, equal_nan=True):
-        return Extra(x.name, high[None], None)
-    return extra
-
-
-def _cut(extra: Extra, window: slice, dropped: pd.Index) -> Extra:
-    """Cut an extra variable to the window, without the units dropped or left with no value."""
-    values = extra.values[:, window]
-    keep = ~np.isnan(values).all(axis=1)
-    if extra.units is not None:
-        keep &= ~extra.units.isin(dropped)
-    if not keep.any():
-        raise PanelError(
-            f"The extra variable {extra.name!r} has no values for the units and periods of the "
-            "series. Leave it out, or check its labels."
-        )
-    units = None if extra.units is None else extra.units[keep]
-    return Extra(extra.name, np.ascontiguousarray(values if keep.all() else values[keep]), units)
 
 
 def _difference(values: Floats, name: str) -> Floats:

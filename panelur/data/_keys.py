@@ -7,10 +7,13 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from panelur._note import Note
 from panelur._options import suggest
 from panelur.data._values import quote
-from panelur.exceptions import PanelError, _listing, _warn
-from panelur.numerics._types import Ints
+from panelur.exceptions import PanelError, _listing
+from panelur.numerics._types import Bools, Ints
+
+NA_HINT = " pandas reads the text 'NA', Namibia's code, as missing unless keep_default_na=False."
 
 # Typographic quotes and dashes count as plain ones, and invisible characters as none.
 _LOOKALIKES = str.maketrans(
@@ -116,21 +119,32 @@ def sort_units(labels: pd.Index) -> tuple[Ints, pd.Index]:
     return rank, labels[order]
 
 
-def warn_of_twins(units: pd.Index) -> None:
-    """Warn of unit names that differ only in case, spacing or Unicode form."""
+def twin_notes(units: pd.Index) -> tuple[Note, ...]:
+    """Note the unit names that differ only in case, spacing or Unicode form."""
     if units.dtype.kind not in "OU":
-        return
+        return ()
     groups: dict[str, list[Hashable]] = {}
     for label in units.tolist():
         text = str(label)
         if not (text.isascii() and text.isprintable()):
             text = unicodedata.normalize("NFKC", text).translate(_LOOKALIKES)
         groups.setdefault(" ".join(text.casefold().split()), []).append(label)
-    twins = [_listing(group) for group in groups.values() if len(group) > 1]
-    if twins:
-        more = f"; and {len(twins) - 5:,} more such groups" if len(twins) > 5 else ""
-        _warn(
-            f"Some unit names differ only in case, spacing or typography: "
-            f"{'; '.join(twins[:5])}{more}. "
-            "They are treated as separate units. If they are the same unit, give them one spelling."
+    twins = [group for group in groups.values() if len(group) > 1]
+    if not twins:
+        return ()
+    more = f"; and {len(twins) - 5:,} more such groups" if len(twins) > 5 else ""
+    text = (
+        "Some unit names differ only in case, spacing or typography: "
+        f"{'; '.join(map(_listing, twins[:5]))}{more}. "
+        "They are treated as separate units. If they are the same unit, give them one spelling."
+    )
+    return (Note(text, "twin_names", (label for group in twins for label in group)),)
+
+
+def refuse_unkeyed(index: pd.Index, lost: Bools, what: str, key: str) -> None:
+    """Refuse the rows marked ``lost``, which have a value but no key."""
+    if lost.any():
+        raise PanelError(
+            f"{what} has a value but the {key} is missing in row {_listing(index[lost])}. "
+            f"Fill in the key or drop the row.{NA_HINT if 'unit' in key else ''}"
         )

@@ -7,15 +7,18 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from panelur._note import Note
 from panelur.data import _sniff
 from panelur.data._keys import (
     encode,
     find_column,
     level_column,
+    refuse_unkeyed,
     sort_units,
 )
-from panelur.data._tables import Long, Wide, refuse_unkeyed
+from panelur.data._long import Long
 from panelur.data._values import frame_to_floats, holds_numbers, plain_floats, quote, to_floats
+from panelur.data._wide import Wide
 from panelur.exceptions import PanelError, _listing
 from panelur.numerics._types import Floats
 
@@ -24,12 +27,14 @@ from panelur.numerics._types import Floats
 class Variable:
     """One variable as read: (units, periods) on the table's calendar, holes and all.
 
-    ``units`` is None for a series that is common to all units.
+    ``units`` is None for a series that is common to all units. ``notes`` are the warnings
+    from reading it.
     """
 
     name: str
     values: Floats
     units: pd.Index | None
+    notes: tuple[Note, ...] = ()
 
 
 def as_pandas(data: Any, what: str = "data") -> pd.DataFrame | pd.Series:
@@ -122,9 +127,7 @@ def read_long(frame: pd.DataFrame, entity: Any, time: Any) -> Long:
     """Index a frame whose columns are variables: a long panel, or one unit's time series."""
     if frame.columns.nlevels > 1:
         raise PanelError("The columns have several levels. Make the frame long with data.stack().")
-    table = Long.read(frame, *_find_keys(frame, entity, time))
-    _sniff.warn_of_swapped_keys(table.units, table.calendar.labels)
-    return table
+    return Long.read(frame, *_find_keys(frame, entity, time))
 
 
 def _find_keys(frame: pd.DataFrame, entity: Any, time: Any) -> tuple[pd.Series | None, pd.Series]:
@@ -275,8 +278,9 @@ def _read_periods_as_columns(frame: pd.DataFrame, entity: Any) -> tuple[Wide, Va
             f"Duplicate units: {_listing(labels[twice])} have more than one row. With periods as "
             "columns, keep the rows of one indicator. For a long frame, give time= too."
         )
-    _sniff.warn_of_unread_periods(frame.columns[~chosen])
     rank, units = sort_units(labels[unit[rows]])
     table = Wide.read(pd.Index(frame.columns[chosen].tolist()), units).without_holidays(values.T)
     grid = table.to_grid(values[rows[np.argsort(rank)]].T, "The table")
-    return table, Variable("y", grid, table.units)
+    return table, Variable(
+        "y", grid, table.units, _sniff.unread_period_notes(frame.columns[~chosen])
+    )

@@ -1,27 +1,23 @@
 """PanelData: one series for many units, on one calendar."""
 
-from collections.abc import Hashable
-from dataclasses import replace
+from collections.abc import Hashable, Iterable
 from typing import TYPE_CHECKING, Any, Literal, Self
 
+import numpy as np
 import pandas as pd
 
-from panelur._options import check_choice, check_flag, known_keywords
-from panelur.data._extras import read_extras
-from panelur.data._formula import parse_formula
-from panelur.data._grid import Grid, build_grid
-from panelur.data._layouts import Variable, as_frame, read, read_long
+from panelur._options import known_keywords
+from panelur.data._grid import Grid
 from panelur.data._plot import plot_panel
-from panelur.data._tables import Long, Wide
+from panelur.data._reading import Gaps, formula_grid, read_grid
 from panelur.data._values import quote
 from panelur.exceptions import PanelError, _warn_of
-from panelur.numerics._types import TRENDS, Trend
+from panelur.numerics._types import Trend
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
-Gaps = Literal["longest", "raise"]
-_GAPS = ("longest", "raise")
+__all__ = ["Gaps", "PanelData", "formula_grid", "grid_of", "panel_of", "read_grid"]
 
 
 class PanelData:
@@ -100,6 +96,7 @@ class PanelData:
         demean: bool = False,
         gaps: Gaps = "longest",
     ) -> None:
+        _refuse_panel(data)
         self._grid = read_grid(data, y, x, entity, time, trend, demean, gaps)
         _warn_of(self._grid.notes)
 
@@ -147,6 +144,7 @@ class PanelData:
         >>> panel.name, panel.trend, panel.x_names
         ('log(rgdpna / pop)', 'ct', ('csh_i',))
         """
+        _refuse_panel(data)
         grid = formula_grid(formula, data, entity, time, gaps)
         _warn_of(grid.notes)
         return cls._of(grid)
@@ -231,6 +229,29 @@ class PanelData:
         """
         return self._of(self._grid.diff())
 
+    def drop(self, units: Hashable | Iterable[Hashable]) -> Self:
+        """Return the panel without some units, such as the aggregates among countries.
+
+        They leave the extra variables too. The calendar shrinks to the units that stay.
+
+        Parameters
+        ----------
+        units : label or list of labels
+            The units to leave out, which may be units without any value.
+
+        Returns
+        -------
+        PanelData
+
+        Examples
+        --------
+        >>> import panelur as pu
+        >>> panel = pu.PanelData(pu.datasets.load_pwt(), "pl_con", entity="isocode", time="year")
+        >>> panel.n_units, panel.drop(["USA", "ZWE"]).n_units
+        (182, 180)
+        """
+        return self._of(self._grid.drop(_labels(units, self.units)))
+
     def balance(self) -> Self:
         """Return the complete block of units and periods with the most observations.
 
@@ -287,41 +308,6 @@ def panel_of(grid: Grid) -> PanelData:
     return PanelData._of(grid)
 
 
-def read_grid(
-    data: Any,
-    y: Hashable | None = None,
-    x: Any = (),
-    entity: Hashable | None = None,
-    time: Hashable | None = None,
-    trend: Trend = "c",
-    demean: bool = False,
-    gaps: Gaps = "longest",
-) -> Grid:
-    """Read as ``PanelData`` does, but leave the warnings in the grid's notes."""
-    trend, demean = check_choice("trend", trend, TRENDS), check_flag("demean", demean)
-    gaps = check_choice("gaps", gaps, _GAPS)
-    _refuse_panel(data)
-    table, series = read(data, y, entity, time)
-    grid = _build(table, series, read_extras(x, table, data, entity, time), gaps)
-    return replace(grid, trend=trend, demean=demean)
-
-
-def formula_grid(
-    formula: str,
-    data: Any,
-    entity: Hashable | None = None,
-    time: Hashable | None = None,
-    gaps: Gaps = "longest",
-) -> Grid:
-    """Read as ``PanelData.from_formula`` does, but leave the warnings in the grid's notes."""
-    gaps = check_choice("gaps", gaps, _GAPS)
-    parsed = parse_formula(formula)
-    _refuse_panel(data)
-    table = parsed.trading_days(read_long(as_frame(data), entity, time))
-    grid = _build(table, *parsed.evaluate(table), gaps)
-    return replace(grid, trend=parsed.trend, demean=parsed.demean)
-
-
 def _refuse_panel(data: Any) -> None:
     if isinstance(data, PanelData):
         raise PanelError(
@@ -330,13 +316,15 @@ def _refuse_panel(data: Any) -> None:
         )
 
 
-def _build(table: Long | Wide, y: Variable, extras: list[Variable], gaps: Gaps) -> Grid:
-    if isinstance(table, Long) and len(table.keys) == 1:
-        # A lone time series has no unit label, so it goes by its own name.
-        units = pd.Index([y.name])
-        y = replace(y, units=units)
-        extras = [replace(x, units=units) if x.units is table.units else x for x in extras]
-    return build_grid(y, extras, table.calendar, gaps)
+def _labels(units: Any, known: pd.Index) -> list[Hashable]:
+    """Read one label or several. A tuple is one label if the panel has such a unit."""
+    single = not pd.api.types.is_list_like(units) or (isinstance(units, tuple) and units in known)
+    labels = [units] if single else list(units)
+    if isinstance(units, pd.DataFrame) or not all(map(pd.api.types.is_hashable, labels)):
+        raise PanelError("drop() takes the label of a unit, or a list of such labels.")
+    if any(isinstance(label, bool | np.bool_) for label in labels) and known.dtype.kind != "b":
+        raise PanelError("drop() takes labels, not a mask. Pass panel.units[mask].")
+    return labels
 
 
 def _count(number: int, noun: str) -> str:

@@ -8,11 +8,12 @@ from collections.abc import Hashable
 import numpy as np
 import pandas as pd
 
+from panelur._note import Note
 from panelur.data._calendar import build_calendar
 from panelur.data._keys import plain_index
 from panelur.data._labels import read_labels, shape_of
 from panelur.data._values import holds_numbers, is_real, quote, to_floats
-from panelur.exceptions import PanelError, _listing, _warn
+from panelur.exceptions import PanelError, _listing
 from panelur.numerics._types import Bools, Floats
 
 _TIME_NAME = re.compile(
@@ -47,13 +48,15 @@ def _fill_a_calendar(labels: pd.Index, share: float = 0.8) -> bool:
         return False
 
 
-def warn_of_swapped_keys(units: pd.Index, labels: pd.Index) -> None:
-    """Warn if the units are named like periods and the periods like units."""
-    if has_time_name(units.name) and str(labels.name).lower() in _UNIT_NAMES:
-        _warn(
-            f"The units are taken from {quote(units.name)} and the periods from "
-            f"{quote(labels.name)}. If that is the wrong way round, swap entity= and time=."
-        )
+def swapped_key_notes(units: pd.Index, labels: pd.Index) -> tuple[Note, ...]:
+    """Note it if the units are named like periods and the periods like units."""
+    if not (has_time_name(units.name) and str(labels.name).lower() in _UNIT_NAMES):
+        return ()
+    text = (
+        f"The units are taken from {quote(units.name)} and the periods from "
+        f"{quote(labels.name)}. If that is the wrong way round, swap entity= and time=."
+    )
+    return (Note(text, "swapped_keys"),)
 
 
 def refuse_transposed(index: pd.Index, columns: pd.Index) -> None:
@@ -184,11 +187,13 @@ def period_columns(columns: pd.Index) -> Bools:
     return np.zeros(len(columns), dtype=bool)
 
 
-def warn_of_unread_periods(others: pd.Index) -> None:
-    """Warn of headers that hold a year, but are not written like the periods."""
+def unread_period_notes(others: pd.Index) -> tuple[Note, ...]:
+    """Note the headers that hold a year, but are not written like the periods."""
     odd = [name for name in others if _YEAR.search(str(name))]
-    if odd:
-        _warn(
-            f"The columns {_listing(odd)} were left out, because they are not written like the "
-            "other periods. Rename them if they belong to the series."
-        )
+    if not odd:
+        return ()
+    text = (
+        f"The columns {_listing(odd)} were left out, because they are not written like the "
+        "other periods. Rename them if they belong to the series."
+    )
+    return (Note(text, "data_lost"),)

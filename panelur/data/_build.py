@@ -1,0 +1,102 @@
+"""Turn variables as they were read into a grid."""
+
+from collections.abc import Hashable, Sequence
+
+import numpy as np
+import pandas as pd
+
+from panelur._note import Note
+from panelur.data._calendar import Calendar
+from panelur.data._grid import Extra, Grid, trim
+from panelur.data._keys import twin_notes
+from panelur.data._layouts import Variable
+from panelur.data._values import quote
+from panelur.exceptions import PanelError, _listing
+from panelur.numerics._spans import Spans, longest_runs
+from panelur.numerics._types import Floats, Ints
+
+
+def build_grid(y: Variable, extras: Sequence[Variable], calendar: Calendar, gaps: str) -> Grid:
+    """Check the variables, cut each unit to an unbroken span, and trim the calendar.
+
+    The array of ``y`` is taken over and may be changed.
+    """
+    assert y.units is not None
+    names = pd.Index([x.name for x in extras]) if len(extras) > 1 else None
+    if names is not None and not names.is_unique:
+        raise PanelError(f"x has {_listing(names[names.duplicated()])} twice. Give each one once.")
+    for variable in (y, *extras):
+        _refuse_infinite(variable, calendar)
+    start, stop, lost = _unbroken_spans(y.values, y.units, calendar, gaps)
+    keep = stop > start
+    if not keep.any():
+        raise PanelError(f"{y.name!r} has no observations: all its values are missing.")
+    window, spans = trim(start[keep], stop[keep])
+    values = np.ascontiguousarray(y.values[:, window] if keep.all() else y.values[keep, window])
+    units = y.units if keep.all() else y.units[keep]
+    stored = tuple(
+        Extra(x.name, x.values, x.units).cut(window).shared(len(x.values) == 1) for x in extras
+    )
+    with_x: dict[Hashable, None] = {}
+    for x in extras:
+        if x.units is not None:
+            outside = ~x.units.isin(units) & ~np.isnan(x.values).all(axis=1)
+            with_x.update(dict.fromkeys(x.units[outside]))
+    empty = () if keep.all() else tuple(label for label in y.units[~keep] if label not in with_x)
+    periods = calendar.periods(window.start, window.stop)
+    from_reading = dict.fromkeys(note for variable in (y, *extras) for note in variable.notes)
+    notes = (*from_reading, *twin_notes(y.units), *lost)
+    return Grid(y.name, values, spans, units, periods, stored, empty, tuple(with_x), notes=notes)
+
+
+def _refuse_infinite(variable: Variable, calendar: Calendar) -> None:
+    infinite = np.isinf(variable.values)
+    if infinite.any():
+        unit, period = divmod(int(infinite.argmax()), calendar.n_periods)
+        whose = "" if variable.units is None else f" for unit {quote(variable.units[unit])}"
+        raise PanelError(
+            f"{variable.name!r} is infinite{whose} in period {calendar.quote(period)} "
+            f"({infinite.sum():,} in all). Look for a division by zero or the log of "
+            "zero. Correct the values, or set them to NaN if they are missing."
+        )
+
+
+def _unbroken_spans(
+    values: Floats, units: pd.Index, calendar: Calendar, gaps: str
+) -> tuple[Ints, Ints, tuple[Note, ...]]:
+    """Return each unit's longest run, (0, 0) if it has none, and blank the rest of ``values``."""
+    observed = ~np.isnan(values)
+    if observed.all():
+        full = Spans.full(*values.shape)
+        return full.start, full.stop, ()
+    count = observed.sum(axis=1)
+    start = observed.argmax(axis=1)
+    stop = np.where(count > 0, values.shape[1] - observed[:, ::-1].argmax(axis=1), 0)
+    broken = np.flatnonzero(stop - start > count)
+    if not len(broken):
+        return start, stop, ()
+
+    def hole(i: int) -> str:
+        period = start[i] + observed[i, start[i] :].argmin()
+        return f"{quote(units[i])} lacks {calendar.quote(period)}"
+
+    holes = [hole(i) for i in broken[:5]]
+    lead = "1 unit has a hole" if len(broken) == 1 else f"{len(broken):,} units have holes"
+    more = f"; and {len(broken) - 5:,} more" if len(broken) > 5 else ""
+    if gaps == "raise":
+        raise PanelError(
+            f"{lead}: {'; '.join(holes)}{more}. Fill the gaps, or use gaps='longest' to keep each "
+            "unit's longest unbroken run."
+        )
+    start[broken], stop[broken] = longest_runs(observed[broken])
+    values[~Spans(start, stop, values.shape[1]).mask()] = np.nan
+    kept = "; ".join(
+        f"{text} and keeps {calendar.quote(start[i])} to {calendar.quote(stop[i] - 1)}"
+        for text, i in zip(holes, broken, strict=False)
+    )
+    text = (
+        f"{lead}. Only the longest unbroken run of a unit is kept, so "
+        f"{count.sum() - (stop - start).sum():,} of {count.sum():,} observations were dropped: "
+        f"{kept}{more}. Fill the gaps to keep them, or use gaps='raise' to refuse such data."
+    )
+    return start, stop, (Note(text, "data_lost", units[broken]),)
