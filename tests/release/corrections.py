@@ -1,0 +1,20 @@
+"""The figures of the first release that were wrong, and so have changed. The changelog has each."""
+
+from fnmatch import fnmatchcase
+from typing import NamedTuple
+
+
+class Correction(NamedTuple):
+    """Figures that no longer hold. The first three fields are patterns, as for file names."""
+
+    subject: str  # a test, or "report", "Classify", "compare", "Design" or "Study"
+    case: str  # such as "ragged/*demean=True/simulated"
+    figure: str  # a statistic's name, "headline", "units.pvalue", ...
+    reason: str  # what was wrong, and the test that holds the right value
+
+    def covers(self, subject, case, figure):
+        names, patterns = (subject, case, figure), (self.subject, self.case, self.figure)
+        return all(map(fnmatchcase, names, patterns))
+
+
+CORRECTIONS: list[Correction] = []
