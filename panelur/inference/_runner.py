@@ -1,5 +1,6 @@
 """Runs random work in seeded chunks: serially, on threads or on a cluster, with one result."""
 
+import itertools
 import sys
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass, replace
@@ -23,6 +24,7 @@ _CHUNK = 250_000
 _DRAW_CHUNK = 1_000_000
 _DRAWS_IN_CHUNK = 256
 _PROGRESS_DELAY = 2.0
+_CHUNKS_PER_WORKER = 8  # at a time, on a backend that cannot hand over results one by one
 
 
 @dataclass(frozen=True)
@@ -65,16 +67,15 @@ class Runner:
         self, task: Callable[[np.random.Generator, int], T], reps: int, size: int, label: str = ""
     ) -> Iterator[T]:
         """Yield ``task(rng, n)`` in order, for chunks of ``size`` that add up to ``reps``."""
-        from joblib import Parallel, delayed
+        from joblib import delayed
 
         firsts = range(0, reps, size)
         calls = (
             delayed(_in_worker)(task, self.generator(chunk), min(size, reps - first))
             for chunk, first in enumerate(firsts)
         )
-        parallel = Parallel(n_jobs=self.n_jobs, prefer="threads", return_as="generator")
         with self.bar(reps, label) as bar:
-            for result, first in zip(parallel(calls), firsts, strict=True):
+            for result, first in zip(_results(calls, self.n_jobs), firsts, strict=True):
                 bar.update(min(size, reps - first))
                 yield result
 
@@ -82,13 +83,13 @@ class Runner:
         """Return a progress bar. By default it appears, after a delay, where someone watches."""
         from tqdm import tqdm
 
-        watched = "ipykernel" in sys.modules or (sys.stderr is not None and sys.stderr.isatty())
+        shown = _is_watched() if self.progress is None else self.progress
         return tqdm(
             total=total,
             desc=label,
             unit=f" {unit}",
             leave=False,
-            disable=not (watched if self.progress is None else self.progress),
+            disable=not shown or sys.stderr is None,
             delay=0 if self.progress else _PROGRESS_DELAY,
         )
 
@@ -106,6 +107,31 @@ def draws_in_chunk(spans: Spans) -> int:
     """Return the simulated or bootstrap panels in a chunk."""
     observations = spans.n_units * spans.n_periods
     return max(chunk_size(observations), min(_DRAW_CHUNK // observations, _DRAWS_IN_CHUNK))
+
+
+def _results(calls: Iterator[Any], n_jobs: int | None) -> Iterator[Any]:
+    """Yield the results of joblib's delayed calls, by default from threads."""
+    from joblib.parallel import Parallel, get_active_backend
+
+    if n_jobs is None:
+        # A preference for threads would make joblib forget the n_jobs of its parallel_config.
+        _, n_jobs = get_active_backend()
+    backend, _ = get_active_backend(prefer="threads")
+    if backend.supports_return_generator:
+        yield from Parallel(n_jobs, prefer="threads", return_as="generator")(calls)
+        return
+    with Parallel(n_jobs) as parallel:
+        count = _CHUNKS_PER_WORKER * backend.effective_n_jobs(parallel.n_jobs)
+        while some := list(itertools.islice(calls, count)):
+            yield from parallel(some)
+
+
+def _is_watched() -> bool:
+    """Tell whether this is a notebook or a terminal. A stream may be missing, closed or a log."""
+    try:
+        return "ipykernel" in sys.modules or sys.stderr.isatty()
+    except (AttributeError, ValueError):
+        return False
 
 
 def _in_worker(
