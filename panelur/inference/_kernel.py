@@ -14,6 +14,7 @@ import numpy as np
 
 from panelur.numerics._means import cross_section_mean
 from panelur.numerics._spans import Spans
+from panelur.numerics._terms import Terms
 from panelur.numerics._types import Bools, Floats, Ints, Trend
 
 Columns = dict[str, np.ndarray]
@@ -27,9 +28,9 @@ class Panels:
     spans: Spans
     x: Floats | None = None  # (replications, series, periods): series common to all units
 
-    def demeaned(self, trend: Trend) -> "Panels":
-        """Remove each period's cross-section mean from ``y``."""
-        mean = cross_section_mean(self.y, self.spans.mask(), trend)
+    def demeaned(self, terms: Terms | Trend, *, levels: bool = False) -> "Panels":
+        """Remove each period's cross-section mean from ``y``; stationarity tests set ``levels``."""
+        mean = cross_section_mean(self.y, self.spans.mask(), terms, levels=levels)
         return replace(self, y=self.spans.hold_flat(self.y - mean[:, None]))
 
 

@@ -7,6 +7,7 @@ import numpy as np
 
 from panelur.inference._kernel import Panels, Sampler
 from panelur.numerics._spans import Spans
+from panelur.numerics._terms import Terms
 from panelur.numerics._types import Floats, Ints, Trend
 
 
@@ -27,15 +28,19 @@ def normals(rng: np.random.Generator, *shape: int) -> Floats:
 
 
 def integrate(shocks: Floats, spans: Spans) -> Floats:
-    """Cumulate shocks in place. A unit starts at the first shock and moves only in its span."""
+    """Cumulate shocks, which are overwritten, into series that are held flat.
+
+    A unit starts at the first shock and moves on every date of its span, also unseen in a hole.
+    """
     if not spans.is_balanced:
-        shocks[..., 1:] *= spans.mask(1)[:, 1:]
-    return np.cumsum(shocks, axis=-1, out=shocks)
+        shocks[..., 1:] *= spans.filled().mask(1)[:, 1:]
+    walks = np.cumsum(shocks, axis=-1, out=shocks)
+    return spans.hold_flat(walks) if spans.has_holes else walks
 
 
 @dataclass(frozen=True, eq=False)
 class GaussianNull:
-    """Independent random walks on the user's spans, or white noise if ``stationary``.
+    """Independent random walks with the user's spans and holes, or white noise if ``stationary``.
 
     ``n_x`` independent walks stand for the extra variables. ``lags`` only breaks ties when the
     random numbers are dealt to the units, so that the units' order cannot move a p-value.
@@ -49,8 +54,10 @@ class GaussianNull:
     @property
     def order(self) -> Ints:
         """The units, sorted by everything that their null distributions depend on."""
+        spans = self.spans
         lags = [] if self.lags is None else [self.lags]
-        return np.lexsort([*lags, self.spans.start, self.spans.lengths])
+        pattern = [spans.patterns[1]] if spans.has_holes else []
+        return np.lexsort([*lags, *pattern, spans.start, spans.lengths])
 
     def draw(self, rng: np.random.Generator, size: int) -> Panels:
         spans, order = self.spans, self.order
@@ -65,14 +72,15 @@ class GaussianNull:
 
 @dataclass(frozen=True, eq=False)
 class Demeaned:
-    """Another sampler's panels, less their cross-section means."""
+    """Another sampler's panels, less their cross-section means, as in ``Panels.demeaned``."""
 
     source: Sampler
-    trend: Trend
+    terms: Terms | Trend
+    levels: bool = False
 
     @property
     def spans(self) -> Spans:
         return self.source.spans
 
     def draw(self, rng: np.random.Generator, size: int) -> Panels:
-        return self.source.draw(rng, size).demeaned(self.trend)
+        return self.source.draw(rng, size).demeaned(self.terms, levels=self.levels)

@@ -4,11 +4,11 @@ from functools import partial
 
 import numpy as np
 
-from panelur.inference._cache import Cache
 from panelur.inference._kernel import Columns, Kernel, Sampler, evaluate, join
 from panelur.inference._large_panels import short_cut
 from panelur.inference._laws import Empirical
 from panelur.inference._runner import Runner, draws_in_chunk
+from panelur.numerics._cache import Cache
 
 # Counted in replications: with five statistics each, 80 MB.
 NULLS = Cache(capacity=2_000_000)

@@ -1,16 +1,44 @@
-"""Cross-section means that do not jump when a unit enters or leaves."""
+"""Cross-section means that do not jump when a unit enters, leaves or misses a period.
+
+Each averages ``y`` (..., units, periods) over the units, giving (..., periods), and is the plain
+mean on a complete panel. Values that are not ``observed`` (units, periods) may hold anything.
+"""
 
 import numpy as np
 
+from panelur.numerics._spans import Spans
+from panelur.numerics._terms import Terms
+from panelur.numerics._two_way import period_effects
 from panelur.numerics._types import Bools, Floats, Trend
 
 
-def cross_section_mean(y: Floats, observed: Bools, trend: Trend) -> Floats:
-    """Average ``y`` (..., units, periods) over the units, giving (..., periods).
+def cross_section_mean(
+    y: Floats, observed: Bools, terms: Terms | Trend, *, levels: bool = False
+) -> Floats:
+    """Return the mean that suits series with a unit root or, with ``levels``, stationary ones.
 
-    With values missing, the mean is the first period's mean plus the running sum of the mean
-    difference. Under ``"ct"`` each unit's drift relative to the others is taken out first, so
-    that a fast-growing entrant does not bend the mean. Values not ``observed`` may hold anything.
+    The first is built from the units' steps, and with holes is the *bridged* mean: a step across
+    a hole counts too. In a stationary panel it would keep a lasting shift from every entry and
+    exit, so the second is the period effect in a two-way fit of the levels. In both, a unit's own
+    deterministic ``terms`` move the mean only by terms of the same kind.
+    """
+    terms = Terms.of(terms)
+    if observed.all():
+        return y.mean(axis=-2)
+    if levels:
+        return period_effects(y, observed, terms, levels=True)
+    if terms.is_plain and not Spans.of(observed).has_holes:
+        return chained_mean(y, observed, terms.trend)  # the same fit, in closed form
+    effects = period_effects(y, observed, terms, levels=False)
+    period = observed.any(axis=0).argmax()
+    return effects + (_first_mean(y, observed) - effects[..., period, None])
+
+
+def chained_mean(y: Floats, observed: Bools, trend: Trend) -> Floats:
+    """Return the first period's mean plus the running sum of the mean difference.
+
+    Only differences between adjacent periods count. Under ``"ct"`` each unit's drift relative to
+    the others is taken out first, so that a fast-growing entrant does not bend the mean.
     """
     if observed.all():
         return y.mean(axis=-2)
@@ -20,9 +48,14 @@ def cross_section_mean(y: Floats, observed: Bools, trend: Trend) -> Floats:
     count = np.maximum(moved.sum(axis=0), 1)
     if trend == "ct" and moved.any():
         step -= _relative_drifts(dy.sum(axis=-1), step, moved) @ moved
-    period = observed.any(axis=0).argmax()
-    first = y[..., observed[:, period], period].mean(axis=-1, keepdims=True)
+    first = _first_mean(y, observed)
     return np.concatenate([first, first + np.cumsum(step / count, axis=-1)], axis=-1)
+
+
+def _first_mean(y: Floats, observed: Bools) -> Floats:
+    """Return the plain mean of the first period that has data, (..., 1)."""
+    period = observed.any(axis=0).argmax()
+    return y[..., observed[:, period], period].mean(axis=-1, keepdims=True)
 
 
 def _relative_drifts(by_unit: Floats, by_period: Floats, moved: Bools) -> Floats:

@@ -7,10 +7,12 @@ from scipy import stats
 
 import panelur as pu
 from panelur.inference import _large_panels
-from panelur.inference._cache import Cache
-from panelur.inference._samplers import normals
+from panelur.inference._samplers import GaussianNull, normals
 from panelur.inference._simulation import NULLS
+from panelur.numerics._cache import Cache
+from panelur.numerics._spans import Spans
 from tests.helpers import transformed, wide
+from tests.patterns import pattern
 
 
 @pytest.fixture(autouse=True)
@@ -67,6 +69,26 @@ def test_panels_of_one_shape_share_a_null_and_other_options_do_not():
 
     assert law(0) is law(1)
     assert all(law(0, **o) is not law(0) for o in ({"lags": 1}, {"trend": "ct"}, {"demean": True}))
+
+
+@pytest.mark.parametrize("stationary", [False, True])
+def test_null_panels_move_on_the_calendar_and_are_held_flat_in_holes(stationary):
+    spans = Spans.of(pattern("25%", 4, 20))
+    y = GaussianNull(spans, stationary=stationary).draw(np.random.default_rng(0), 5000).y
+    covered = np.diff(spans.held_dates)
+    expected = 2.0 * (covered > 0) if stationary else covered
+    np.testing.assert_allclose(np.diff(y).var(axis=0), expected, rtol=0.1)  # five standard errors
+
+
+def test_each_pattern_of_holes_gets_the_same_draws_in_any_order():
+    observed = np.ones((5, 12), bool)
+    observed[np.arange(5), [3, 7, 5, 2, 9]] = False
+    order = np.array([2, 0, 4, 1, 3])
+    before, after = (
+        GaussianNull(Spans.of(seen)).draw(np.random.default_rng(0), 2).y
+        for seen in (observed, observed[order])
+    )
+    np.testing.assert_array_equal(after, before[:, order])
 
 
 def test_the_cache_is_bounded_and_keeps_what_was_used_last():

@@ -1,4 +1,4 @@
-"""A bounded in-memory cache of simulated nulls."""
+"""A bounded in-memory cache."""
 
 import threading
 from collections import OrderedDict
@@ -9,7 +9,10 @@ T = TypeVar("T")
 
 
 class Cache:
-    """Keeps the most recently used values, up to a total size. Safe under threads."""
+    """Keeps the most recently used values up to a total size, and always the latest one.
+
+    It is safe under threads.
+    """
 
     def __init__(self, capacity: int) -> None:
         self._capacity = capacity
@@ -25,8 +28,10 @@ class Cache:
         value = compute()
         with self._lock:
             self._entries[key] = (value, size)
-            while sum(used for _, used in self._entries.values()) > self._capacity:
-                self._entries.popitem(last=False)
+            total = sum(used for _, used in self._entries.values())
+            while total > self._capacity and len(self._entries) > 1:
+                _, (_, freed) = self._entries.popitem(last=False)
+                total -= freed
         return value
 
     def clear(self) -> None:

@@ -1,0 +1,158 @@
+"""Period effects in a two-way fit of an incomplete panel.
+
+The model is y(i,t) = theta(t) + X(t)'b(i) + u(i,t), with X the deterministic terms. It is fitted
+by minimising the sum over the units of u(i)' W(i) u(i), where the weights W(i) suit either white
+noise or a random walk, on the unit's own dates.
+
+All that needs an inverse depends on the pattern alone, and is worked out once. The sum of the
+W(i) is sparse, and the b(i) add a correction of low rank, so memory is linear in the data.
+"""
+
+from typing import Any
+
+import numpy as np
+
+from panelur.numerics._cache import Cache
+from panelur.numerics._terms import Terms
+from panelur.numerics._types import Bools, Floats
+
+_FITS = Cache(capacity=4_000_000)  # counted in cells times terms: 64 MB
+
+_COLLINEAR = 1e-12  # of a unit's terms, as an eigenvalue over their largest
+_UNIDENTIFIED = 1e-9  # of the unit effects, as the share that the period effects leave of them
+
+
+def period_effects(y: Floats, observed: Bools, terms: Terms, *, levels: bool) -> Floats:
+    """Return theta (..., periods) of ``y`` (..., units, periods), fitted in levels or in steps.
+
+    Terms that all units share count as period effects, so the b(i) average zero. Steps leave a
+    constant open. In a period without data theta stays at its last value in steps, and is zero in
+    levels.
+    """
+
+    def prepare() -> _TwoWayFit:
+        weights = _Levels(observed) if levels else _Steps(observed)
+        return _TwoWayFit(weights, terms.columns(observed.shape[-1]))
+
+    key = (np.packbits(observed).tobytes(), observed.shape, terms, levels)
+    fit = _FITS.get(key, prepare, observed.size * max(terms.count(), 1))
+    panels = np.where(observed, y, 0.0).reshape(-1, *observed.shape)
+    return fit.period_effects(panels).reshape(*y.shape[:-2], -1)
+
+
+class _Levels:
+    """The weights of white noise: one for each observation."""
+
+    def __init__(self, observed: Bools) -> None:
+        self._observed = observed
+        self._count = np.maximum(observed.sum(axis=0), 1)
+
+    def weigh(self, columns: Floats) -> Floats:
+        """Return X'W(i), (units, columns, periods)."""
+        return columns * self._observed[:, None]
+
+    def total(self, y: Floats) -> Floats:
+        """Return the sum of W(i) y(i), (panels, periods), of panels that are zero where unseen."""
+        return y.sum(axis=-2)
+
+    def solve(self, totals: Floats) -> Floats:
+        """Apply the inverse of the sum of the W(i) to ``totals`` (any, periods)."""
+        return totals / self._count
+
+
+class _Steps:
+    """The weights of a random walk: u'W(i)u sums each squared step over the dates that it covers.
+
+    The methods are those of ``_Levels``.
+    """
+
+    def __init__(self, observed: Bools) -> None:
+        from scipy import sparse
+
+        self._shape = observed.shape
+        unit, date = np.nonzero(observed)
+        same = unit[1:] == unit[:-1]
+        self._unit, self._begin, self._end = unit[1:][same], date[:-1][same], date[1:][same]
+        covered = self._end - self._begin
+        # A row for each step: -1 where it begins and 1 where it ends.
+        dates = sparse.eye_array(observed.shape[-1], format="csr")
+        steps = dates[self._end] - dates[self._begin]
+        weighted = sparse.diags_array(1 / covered) @ steps
+        self._factor = _grounded_factor(steps.T @ weighted)
+        # Most steps join adjacent periods, and their sum needs no look-up.
+        self._adjacent = (observed[:, 1:] & observed[:, :-1]).astype(float)
+        long = np.flatnonzero(covered > 1)
+        self._long_begin = np.ravel_multi_index((self._unit[long], self._begin[long]), self._shape)
+        self._long_end = self._long_begin + covered[long]
+        self._long_weighted = weighted[long]
+
+    def weigh(self, columns: Floats) -> Floats:
+        slopes = (columns[:, self._end] - columns[:, self._begin]) / (self._end - self._begin)
+        out = np.zeros((self._shape[0], *columns.shape))
+        out[self._unit, :, self._end] = slopes.T
+        out[self._unit, :, self._begin] -= slopes.T
+        return out
+
+    def total(self, y: Floats) -> Floats:
+        cells = y.reshape(len(y), -1)
+        long = cells.take(self._long_end, axis=-1) - cells.take(self._long_begin, axis=-1)
+        adjacent = np.einsum("rit,it->rt", np.diff(y), self._adjacent)
+        return long @ self._long_weighted - np.diff(adjacent, prepend=0, append=0)
+
+    def solve(self, totals: Floats) -> Floats:
+        return self._factor.solve(totals.T).T
+
+
+def _grounded_factor(laplacian: Any) -> Any:
+    """Factor the sum of the step weights, which leaves a level open in each set of linked dates.
+
+    The first date is tied to zero, and the first of every other set to the date before it. These
+    ties close no loop, so they hold exactly and move nothing else.
+    """
+    from scipy import sparse
+    from scipy.sparse.csgraph import connected_components
+    from scipy.sparse.linalg import splu
+
+    n_periods = laplacian.shape[0]
+    _, labels = connected_components(laplacian, directed=False)
+    _, firsts = np.unique(labels, return_index=True)
+    ties = (sparse.eye_array(n_periods) - sparse.eye_array(n_periods, k=-1)).tocsr()[firsts]
+    return splu((laplacian + ties.T @ ties).tocsc(), permc_spec="MMD_AT_PLUS_A")
+
+
+class _TwoWayFit:
+    """Fits theta without the b(i), and corrects it by the terms that are left in each unit.
+
+    With Q stacking the units' X'W(i), each scaled to orthonormal terms, and G the inverse of the
+    sum of the W(i), the correction is G Q' (I - Q G Q')^+ times those terms' coordinates.
+    """
+
+    def __init__(self, weights: _Levels | _Steps, columns: Floats) -> None:
+        self._weights = weights
+        weighted = weights.weigh(columns)
+        shows = weighted.any(axis=(0, 2))  # an intercept does not, in steps
+        self._coordinates = _orthonormal(weighted[:, shows], columns[shows])
+        if not shows.any():
+            return
+        # Q = basis @ core leaves a matrix no larger than the shorter side of Q.
+        basis, core = np.linalg.qr(self._coordinates.reshape(-1, columns.shape[-1]))
+        solved = weights.solve(core)
+        left, vectors = np.linalg.eigh(np.eye(len(core)) - solved @ core.T)
+        vectors = vectors[:, left > _UNIDENTIFIED] / np.sqrt(left[left > _UNIDENTIFIED])
+        self._correction = basis @ (vectors @ (vectors.T @ solved))
+
+    def period_effects(self, y: Floats) -> Floats:
+        """Return theta (panels, periods), of panels that are zero where they are not observed."""
+        theta = self._weights.solve(self._weights.total(y))
+        if not self._coordinates.size:
+            return theta
+        left_in_units = (y - theta[:, None]).swapaxes(0, 1) @ self._coordinates.mT
+        return theta - left_in_units.swapaxes(0, 1).reshape(len(y), -1) @ self._correction
+
+
+def _orthonormal(weighted: Floats, columns: Floats) -> Floats:
+    """Rescale each unit's X'W to terms that are orthonormal in W; collinear ones become zero."""
+    values, vectors = np.linalg.eigh(weighted @ columns.T)
+    independent = values > _COLLINEAR * values[:, -1:]
+    scale = independent / np.sqrt(np.where(independent, values, 1))
+    return (vectors * scale[:, None]).mT @ weighted
