@@ -55,8 +55,10 @@ def test_every_panel_test_has_a_measured_size():
 
 
 def test_the_size_table_shows_what_the_bootstrap_repairs(tmp_path):
-    options = ("--reps", 400, "--checkpoint", "pieces", "--save", "size.csv")
-    done = run(SCRIPTS / "size.py", "Breitung", *options, cwd=tmp_path)
+    options = ("--reps", 400, "--save", "size.csv")
+    done = run(
+        SCRIPTS.parents[1] / "docs" / "scripts" / "size.py", "Breitung", *options, cwd=tmp_path
+    )
     assert "| Breitung | bootstrap |" in done.stdout, done.stderr
     table = pd.read_csv(tmp_path / "size.csv").query("design == 'Factor'").set_index("method")
     assert table.loc["asymptotic", "size"] > 0.3 and table.loc["asymptotic", "noted"] == 1

@@ -59,6 +59,6 @@ def test_gvar_tables_on_a_file_of_that_shape(capsys, tmp_path):
 
 
 def test_the_study_of_error_rates():
-    script = example("tables/classification")
+    script = runpy.run_path(str(ROOT / "docs" / "scripts" / "classification.py"))
     rates = script["measure"](script["Design"](4, 150, stationary=2), panels=2)
     assert rates["step-down finds"] == rates["fdr finds"] == 1

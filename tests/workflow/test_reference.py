@@ -9,9 +9,9 @@ import panelur as pu
 from panelur.core._model import Model
 
 ROOT = Path(__file__).parents[2]
-builder = SimpleNamespace(**runpy.run_path(str(ROOT / "examples/tables/reference.py")))
+builder = SimpleNamespace(**runpy.run_path(str(ROOT / "docs/scripts/reference.py")))
 PAGE = (ROOT / "docs/reference.md").read_text("utf-8")
-REMEDY = "run examples/tables/reference.py"
+REMEDY = "run docs/scripts/reference.py"
 
 
 def test_the_names_are_exactly_the_public_ones():

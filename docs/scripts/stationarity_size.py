@@ -1,6 +1,6 @@
 """Rebuild the table of docs/stationarity-tests.md: what the simulated null does and does not cure.
 
-python examples/replication/stationarity_size.py [--reps N]
+python docs/scripts/stationarity_size.py [--reps N]
 """
 
 from dataclasses import replace

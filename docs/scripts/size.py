@@ -1,17 +1,16 @@
 """Measure the size of every panel test under each method on six designs, and its power on one.
 
-python size.py               the tables of docs/size.md; run it again to resume
-python size.py IPS CIPS      some tests
+python docs/scripts/size.py [IPS CIPS ...] [--reps N]
 """
 
-import sys
+import argparse
 from contextlib import suppress
 from dataclasses import replace
 from functools import partial
 from typing import Any
 
 import pandas as pd
-from common import command_line, default_folder, markdown, resumed
+from rates import markdown
 
 import panelur as pu
 from panelur import montecarlo as mc
@@ -152,20 +151,17 @@ def summary(results: pd.DataFrame) -> pd.DataFrame:
 
 def main() -> None:
     """Run the command line."""
-    args = command_line(__doc__, list(TESTS)).parse_args()
-    names = args.names or list(TESTS)
-    if args.load:
-        results = pd.read_csv(args.load).query("test in @names")
-    else:
-        folder, parts = args.checkpoint or default_folder(), []
-        for name in names:
-            reps = args.reps or REPS[name]
-            for label in null_designs(name):
-                piece = f"size_{name}_{label}_reps{reps}_seed{args.seed}".replace(" ", "")
-                compute = partial(measure, name, label, reps, args.seed, args.jobs)
-                parts.append(resumed(folder, piece, compute))
-            print(f"Finished {name}", file=sys.stderr)
-        results = pd.concat([part for part in parts if len(part)], ignore_index=True)
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("names", nargs="*", help="the tests to measure (default: all)")
+    parser.add_argument("--reps", type=int, help="replications, instead of the script's own")
+    parser.add_argument("--save", help="write every result to this CSV file")
+    args = parser.parse_args()
+    parts = [
+        measure(name, label, args.reps or REPS[name], 0, None)
+        for name in args.names or TESTS
+        for label in null_designs(name)
+    ]
+    results = pd.concat([part for part in parts if len(part)], ignore_index=True)
     if args.save:
         results.to_csv(args.save, index=False, float_format="%.4g")
     for title, group in GROUPS.items():

@@ -4,7 +4,6 @@ import argparse
 from collections.abc import Callable, Mapping
 
 import pandas as pd
-from common import markdown
 
 from panelur import montecarlo as mc
 
@@ -19,6 +18,12 @@ def headline_rates(
         table = table[table["statistic"] == table.groupby("test")["statistic"].transform("first")]
         rows[name] = 100 * (table["pvalue"] <= 0.05).groupby(table["test"], sort=False).mean()
     return pd.DataFrame(rows).T.round(1)
+
+
+def markdown(table: pd.DataFrame) -> str:
+    """Return a table as Markdown."""
+    rows = [table.columns, ["---"] * table.shape[1], *table.to_numpy()]
+    return "\n".join(f"| {' | '.join(map(str, row))} |" for row in rows)
 
 
 def print_tables(description: str, tables: list[Callable[..., pd.DataFrame]]) -> None:

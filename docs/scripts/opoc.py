@@ -1,6 +1,6 @@
 """Rebuild panelur/inference/tables/opoc.csv: the optimal cbar and its power at the 5% level.
 
-    python examples/tables/opoc.py
+    python docs/scripts/opoc.py
 
 The optimal cbar minimises the integral over c of the power envelope less the test's power,
 equation (5) of Kurozumi, Yamazaki and Hadri (2013). The envelope does not depend on cbar, so this

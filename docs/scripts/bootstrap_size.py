@@ -1,6 +1,6 @@
 """Rebuild the tables of docs/p-values.md: the bootstrap's size by test, scheme and design.
 
-python examples/replication/bootstrap_size.py [tests others schemes full power] [--reps N]
+python docs/scripts/bootstrap_size.py [tests others schemes full power] [--reps N]
 """
 
 from dataclasses import replace

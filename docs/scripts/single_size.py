@@ -1,6 +1,6 @@
 """Measure the size of the single-unit tests, for the tables of docs/single-unit-tests.md.
 
-    python examples/tables/single_size.py [replications]
+    python docs/scripts/single_size.py [replications]
 
 Every replication gets its own bootstrap or simulation of 19 draws, with which a test at 5% is
 exact if the draws are. That is cheap, and unlike pooling one draw from each replication it is

@@ -41,7 +41,7 @@ INTRODUCTION = """\
 
 Every public name, after `import panelur as pu`. Anything that is not here may change.
 `help(pu.CIPS)`, and so on, explains each option and gives an example and the references.
-`python examples/tables/reference.py` rebuilds this page.
+`python docs/scripts/reference.py` rebuilds this page.
 """
 
 
