@@ -3,20 +3,24 @@
 Each scheme resamples first differences, of ``y`` and the extra variables together, with the same
 random numbers for all series on one date. Fitted to one panel it gives any number of draws;
 fitted to a batch it gives one draw for each panel.
+
+The differences are free of the deterministic terms, and so are the draws. A panel with holes is
+drawn on the whole calendar, and then given the data's pattern.
 """
 
 from abc import ABC, abstractmethod
+from dataclasses import replace
 from typing import Literal, get_args
 
 import numpy as np
 
 from panelur.exceptions import PanelError
+from panelur.inference._differences import Differences
 from panelur.inference._kernel import Panels, Sampler
 from panelur.inference._samplers import integrate
 from panelur.inference._sieve import Sieve
 from panelur.numerics._autoregression import autoregress
-from panelur.numerics._detrend import differences
-from panelur.numerics._spans import Spans
+from panelur.numerics._terms import Terms
 from panelur.numerics._types import Floats, Ints, Trend
 
 Scheme = Literal["sieve_wild", "sieve", "ar_wild"]
@@ -30,18 +34,12 @@ _LINEAR_ENTRIES = 2_000_000
 
 
 class _Resampler(ABC):
-    def __init__(self, panels: Panels, trend: Trend) -> None:
-        self.spans = spans = panels.spans
-        series = panels.y
-        if panels.x is not None:
-            series = np.concatenate([series, panels.x], axis=1)
-            common = Spans.full(panels.x.shape[1], spans.n_periods)
-            start, stop = np.r_[spans.start, common.start], np.r_[spans.stop, common.stop]
-            spans = Spans(start, stop, spans.n_periods)
-        self._all_spans = spans
+    def __init__(self, panels: Panels, terms: Terms) -> None:
+        self.spans = panels.spans
+        series = panels.y if panels.x is None else np.concatenate([panels.y, panels.x], axis=1)
+        self._all_spans = self.spans.with_complete(series.shape[1] - self.spans.n_units)
         # Levels matter only without an intercept; elsewhere they would only cost digits.
-        self._first = series[..., 0] * (trend == "n")
-        self._u = differences(series, trend, spans)
+        self._first = series[..., 0] * (terms.trend == "n")
 
     @abstractmethod
     def _series(self, rng: np.random.Generator, size: int) -> Floats:
@@ -60,15 +58,12 @@ class _Resampler(ABC):
 class _Sieved(_Resampler):
     """A scheme that resamples the residuals of autoregressions."""
 
-    def __init__(self, panels: Panels, trend: Trend, orders: Ints, pooled: bool) -> None:
-        super().__init__(panels, trend)
+    def __init__(self, panels: Panels, terms: Terms, orders: Ints, pooled: bool) -> None:
+        super().__init__(panels, terms)
         self._orders = np.full(self._all_spans.n_units, np.max(orders))
         self._orders[: self.spans.n_units] = orders
-        if pooled and self._orders.any():
-            spans, n = self._all_spans.differenced(), self.spans.n_units
-            self._sieve = Sieve.pooled(self._u, self._orders, spans, n, trend == "ct")
-        else:
-            self._sieve = Sieve.separate(self._u, self._orders)
+        fit = Sieve.pooled if pooled and self._orders.any() else Sieve.separate
+        self._sieve = fit(Differences.of(panels, terms), self._orders)
         self._e = self._sieve.shocks
 
 
@@ -79,8 +74,8 @@ class _SieveWild(_Sieved):
     out once, and a matrix product replaces the recursion.
     """
 
-    def __init__(self, panels: Panels, trend: Trend, orders: Ints, pooled: bool) -> None:
-        super().__init__(panels, trend, orders, pooled)
+    def __init__(self, panels: Panels, terms: Terms, orders: Ints, pooled: bool) -> None:
+        super().__init__(panels, terms, orders, pooled)
         self._effects, dates = None, self._e.shape[-1]
         if len(self._e) == 1 and dates <= _LINEAR_DATES and dates * self._e.size <= _LINEAR_ENTRIES:
             self._effects = self._signed(np.eye(dates), 0.0).reshape(dates, -1)
@@ -99,9 +94,9 @@ class _SieveWild(_Sieved):
 class _SieveByDate(_Sieved):
     """The residuals, drawn by date with replacement (Maddala and Wu 1999; Chang 2004)."""
 
-    def __init__(self, panels: Panels, trend: Trend, orders: Ints, pooled: bool) -> None:
-        super().__init__(panels, trend, orders, pooled)
-        complete = self._all_spans.differenced().mask(self._orders).all(axis=0)
+    def __init__(self, panels: Panels, terms: Terms, orders: Ints, pooled: bool) -> None:
+        super().__init__(panels, terms, orders, pooled)
+        complete = self._all_spans.filled().differenced().mask(self._orders).all(axis=0)
         if complete.sum() < _MIN_COMPLETE_ROWS:
             raise PanelError(
                 f"scheme='sieve' draws dates on which every unit has a residual: there are "
@@ -110,7 +105,7 @@ class _SieveByDate(_Sieved):
         self._e = self._e[..., complete] - self._e[..., complete].mean(axis=-1, keepdims=True)
 
     def _series(self, rng: np.random.Generator, size: int) -> Floats:
-        dates = rng.integers(self._e.shape[-1], size=(size, 1, _BURN_IN + self._u.shape[-1]))
+        dates = rng.integers(self._e.shape[-1], size=(size, 1, _BURN_IN + self.spans.n_periods - 1))
         steps = self._sieve.run(np.take_along_axis(self._e, dates, axis=-1))
         return self._cumulate(steps[..., _BURN_IN:], self._first)
 
@@ -118,8 +113,13 @@ class _SieveByDate(_Sieved):
 class _AutoregressiveWild(_Resampler):
     """Differences times a slowly moving Gaussian multiplier (Smeekes and Urbain 2014)."""
 
+    def __init__(self, panels: Panels, terms: Terms) -> None:
+        super().__init__(panels, terms)
+        self._root = 0.01 ** (1 / round(1.75 * self.spans.n_periods ** (1 / 3)))
+        self._u = Differences.of(panels, terms).completed(self._root)
+
     def _series(self, rng: np.random.Generator, size: int) -> Floats:
-        root = 0.01 ** (1 / round(1.75 * self.spans.n_periods ** (1 / 3)))
+        root = self._root
         shocks = rng.standard_normal((size, 1, self._u.shape[-1]))
         shocks[..., 1:] *= np.sqrt(1 - root**2)
         return self._cumulate(autoregress(shocks, np.array([root])) * self._u, self._first)
@@ -127,12 +127,19 @@ class _AutoregressiveWild(_Resampler):
 
 @np.errstate(all="ignore")
 def resampler(
-    scheme: Scheme, panels: Panels, trend: Trend, orders: Ints, pooled: bool = False
+    scheme: Scheme,
+    panels: Panels,
+    trend: Trend,
+    orders: Ints,
+    pooled: bool = False,
+    terms: Terms | None = None,
 ) -> Sampler:
     """Fit a scheme. ``orders`` are the units' sieve orders; extra variables get the largest.
 
     ``pooled`` fits the sieve to the panel as a whole, which a test that searches its lags needs.
+    ``terms`` holds whatever is deterministic besides the ``trend``.
     """
+    terms = Terms(trend) if terms is None else replace(terms, trend=trend)
     if scheme == "ar_wild":
-        return _AutoregressiveWild(panels, trend)
-    return (_SieveByDate if scheme == "sieve" else _SieveWild)(panels, trend, orders, pooled)
+        return _AutoregressiveWild(panels, terms)
+    return (_SieveByDate if scheme == "sieve" else _SieveWild)(panels, terms, orders, pooled)

@@ -27,6 +27,11 @@ class Components:
     def rank(self) -> Ints:
         return np.count_nonzero(self.eigenvalues, axis=-1)
 
+    def first(self, count: Ints) -> "Components":
+        """Return the first ``count`` components of each panel, with zeros for the others."""
+        kept = (np.arange(self.factors.shape[-2]) < count[..., None])[..., None]
+        return Components(self.factors * kept, self.loadings * kept.mT, self.eigenvalues, count)
+
     def common(self) -> Floats:
         """Return the part of ``x`` that the factors explain."""
         return self.loadings @ self.factors
@@ -68,14 +73,20 @@ def principal_components(
 
 @np.errstate(all="ignore")
 def criterion_values(
-    eigenvalues: Floats, n: int, periods: int, most: int, criterion: FactorCriterion
+    eigenvalues: Floats,
+    n: int,
+    periods: int,
+    most: int,
+    criterion: FactorCriterion,
+    cells: int | None = None,
 ) -> Floats:
     """Return a criterion (..., most + 1) at 0, 1, ... factors; ``most`` is below the rank.
 
     The first four are Bai and Ng's (2002), and are minimised. ``"er"`` is the eigenvalue ratio of
-    Ahn and Horenstein (2013), and is maximised.
+    Ahn and Horenstein (2013), and is maximised. ``cells`` counts the values of an incomplete panel.
     """
-    j, size, small = np.arange(most + 1), n * periods, min(n, periods)
+    j, size = np.arange(most + 1), n * periods if cells is None else cells
+    small = size / max(n, periods)
     v = np.cumsum(eigenvalues[..., ::-1], axis=-1)[..., ::-1][..., : most + 1]
     if criterion == "er":
         mock = v[..., :1] / np.log(small)  # an eigenvalue number zero, so that none can be chosen
@@ -88,8 +99,13 @@ def criterion_values(
 
 
 def count_factors(
-    eigenvalues: Floats, n: int, periods: int, most: int, criterion: FactorCriterion
+    eigenvalues: Floats,
+    n: int,
+    periods: int,
+    most: int,
+    criterion: FactorCriterion,
+    cells: int | None = None,
 ) -> Ints:
     """Return the number of factors, from 0 to ``most``. Ties go to the smaller one."""
-    values = criterion_values(eigenvalues, n, periods, most, criterion)
+    values = criterion_values(eigenvalues, n, periods, most, criterion, cells)
     return np.asarray(values.argmax(axis=-1) if criterion == "er" else values.argmin(axis=-1))

@@ -2,7 +2,12 @@
 
 import numpy as np
 
-from panelur.numerics._autoregression import ar_residuals, yule_walker
+from panelur.numerics._autoregression import (
+    STATIONARY,
+    ar_residuals,
+    partial_autocorrelations,
+    yule_walker,
+)
 from panelur.numerics._types import Bools, Floats, Ints
 
 # In standard errors: a mean or a spread closer to zero is zero, and a series farther from the
@@ -10,29 +15,34 @@ from panelur.numerics._types import Bools, Floats, Ints
 _SIGNIFICANT = 2.0
 _OUTLYING = 3.5
 
-_STATIONARY = 0.98
-
 
 @np.errstate(all="ignore")
 def pooled_yule_walker(
-    u: Floats, orders: Ints, lengths: Ints, demeaned: bool, like: Floats | None = None
+    u: Floats,
+    orders: Ints,
+    lengths: Ints,
+    demeaned: bool,
+    like: Floats | None = None,
+    bias: Floats | None = None,
 ) -> Floats:
     """Fit stationary autoregressions to ``u`` (..., series, periods), zero outside their spans.
 
     At each lag the partial autocorrelations are freed of their bias and of the part of their
     spread that is sampling noise. Their mean is replaced by zero, or by that of the
     autoregression ``like``, if it cannot be told from the nearer of the two. Returns coefficients
-    (lag, ..., series), like ``yule_walker``.
+    (lag, ..., series), like ``yule_walker``. ``bias`` (lag, series) is a further known shortfall.
     """
     own = yule_walker(u, orders)
     z = ar_residuals(u, own)
     z /= np.linalg.norm(z, axis=-1, keepdims=True)
     phi, tail = np.zeros_like(own), np.zeros(1, bool)
-    guesses = np.zeros(len(own)) if like is None else _partial_autocorrelations(like)
-    for k, partial in enumerate(_partial_autocorrelations(own)):
+    guesses = np.zeros(len(own)) if like is None else partial_autocorrelations(like)
+    for k, partial in enumerate(partial_autocorrelations(own)):
         lag, used = k + 1, k < orders
         # To first order an estimate is too low by a constant, and too near zero by a factor.
         partial = partial + (demeaned + (lag % 2 == 0)) / lengths
+        if bias is not None:
+            partial += bias[k]
         factor = 1 + (demeaned + 2 * lag + 1) / lengths
         mean, error, deviation = _shrink(partial, z[..., lag:] * z[..., :-lag], used)
         guess = guesses[k] / factor
@@ -41,18 +51,10 @@ def pooled_yule_walker(
         # A moving average has a tail of small terms, so the lag after a clear one is kept too.
         partial = np.where(distinct | tail, mean, guess) * factor + deviation
         tail = distinct
-        partial = np.where(used, np.clip(partial, -_STATIONARY, _STATIONARY), 0)
+        partial = np.where(used, np.clip(partial, -STATIONARY, STATIONARY), 0)
         phi[:k] -= partial * phi[:k][::-1]
         phi[k] = partial
     return phi
-
-
-def _partial_autocorrelations(phi: Floats) -> Floats:
-    """Run Levinson and Durbin's recursion backwards."""
-    out = phi.copy()
-    for k in range(len(phi) - 1, 0, -1):
-        out[:k] = (out[:k] + out[k] * out[:k][::-1]) / (1 - out[k] ** 2)
-    return out
 
 
 def _shrink(estimates: Floats, terms: Floats, used: Bools) -> tuple[Floats, Floats, Floats]:

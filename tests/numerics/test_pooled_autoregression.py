@@ -1,8 +1,8 @@
 import numpy as np
 import pytest
 
-from panelur.numerics._autoregression import autoregress, yule_walker
-from panelur.numerics._pooled_autoregression import _partial_autocorrelations, pooled_yule_walker
+from panelur.numerics._autoregression import autoregress, partial_autocorrelations, yule_walker
+from panelur.numerics._pooled_autoregression import pooled_yule_walker
 
 
 def series(coefficients, periods, demeaned=False):
@@ -19,7 +19,7 @@ def fit(u, orders, demeaned=False):
 def test_partial_autocorrelations_are_the_last_coefficients():
     u = series(np.array([0.5, -0.3]), 60)
     last = [yule_walker(u, np.full(2, p))[-1] for p in range(1, 5)]
-    np.testing.assert_allclose(_partial_autocorrelations(yule_walker(u, np.full(2, 4))), last)
+    np.testing.assert_allclose(partial_autocorrelations(yule_walker(u, np.full(2, 4))), last)
 
 
 @pytest.mark.parametrize("demeaned", [False, True])
@@ -50,7 +50,7 @@ def test_orders_are_respected_and_fits_are_stationary():
 
 def test_the_lag_after_a_clear_one_is_kept_and_later_noise_is_not():
     u = series(np.array([0.5]), 400)
-    assert (_partial_autocorrelations(fit(u, 4))[:, 0].round(12) != 0).tolist() == [1, 1, 0, 0]
+    assert (partial_autocorrelations(fit(u, 4))[:, 0].round(12) != 0).tolist() == [1, 1, 0, 0]
 
 
 def test_a_weak_coefficient_takes_the_nearer_of_zero_and_the_guess():

@@ -1,0 +1,101 @@
+"""The bootstrap schemes on panels with holes, and with deterministic terms."""
+
+import numpy as np
+import pytest
+from hypothesis import given
+from hypothesis import strategies as st
+from numpy.testing import assert_allclose
+
+from panelur.inference._differences import Differences
+from panelur.inference._kernel import Panels
+from panelur.inference._schemes import SCHEMES, resampler
+from panelur.inference._sieve import Sieve
+from panelur.numerics._spans import Spans
+from panelur.numerics._terms import Terms
+from tests.helpers import draw_panels
+from tests.patterns import pattern
+
+RICH = Terms("ct", 4, (9,), (20,), (1.0,), 40)
+
+
+def panels_of(y, name, x=None):
+    spans = Spans.of(pattern(name, *y.shape[1:]))
+    return Panels(spans.hold_flat(y), spans, x)
+
+
+def draw(panels, scheme="sieve_wild", terms="c", order=2, pooled=True, size=2):
+    terms, orders = Terms.of(terms), np.full(panels.spans.n_units, order)
+    sampler = resampler(scheme, panels, terms.trend, orders, pooled, terms)
+    return sampler.draw(np.random.default_rng(0), size)
+
+
+@pytest.mark.parametrize("scheme", SCHEMES)
+@pytest.mark.parametrize("name", ["25%", "date", "gaps", "interleaved"])
+@pytest.mark.parametrize(
+    ("n", "trend", "pooled"), [(8, "c", True), (2, "ct", True), (8, "n", False)]
+)
+def test_draws_move_only_on_the_datas_own_dates(scheme, name, n, trend, pooled):
+    x = draw_panels(1, 1, 40, seed=1) if n > 2 else None
+    panels = panels_of(draw_panels(1, n, 40, factors=1), name, x)
+    drawn = draw(panels, scheme, trend, pooled=pooled, size=20)
+    assert np.isfinite(drawn.y).all() and (x is None or np.isfinite(drawn.x).all())
+    assert (np.diff(drawn.y).any(axis=0) == panels.spans.mask(1)[:, 1:]).all()
+
+
+@given(
+    scheme=st.sampled_from(SCHEMES),
+    name=st.sampled_from(["complete", "ragged", "10%", "gaps"]),
+    pooled=st.booleans(),
+    seed=st.integers(0, 99),
+)
+def test_draws_follow_order_and_scale_and_ignore_the_terms(scheme, name, pooled, seed):
+    rng, series = np.random.default_rng(seed), draw_panels(1, 9, 40, seed, factors=1, ar=0.3)
+    order, scale = rng.permutation(8), 10 ** rng.uniform(-3, 3, (9, 1))
+    columns = RICH.columns(40)
+    moved = scale * (series + rng.normal(0, 20, (9, len(columns))) @ columns)
+    panels = panels_of(series[:, :8], name, series[:, 8:])
+    spans = panels.spans.take(order)
+    other = Panels(spans.hold_flat(moved[:, order]), spans, moved[:, 8:])
+    first, second = (draw(p, scheme, RICH, pooled=pooled) for p in (panels, other))
+    assert_allclose(second.y / scale[order], first.y[:, order], atol=1e-6)
+    assert_allclose(second.x / scale[8], first.x, atol=1e-6)
+
+
+@pytest.mark.parametrize("pooled", [False, True])
+def test_a_batch_draws_for_each_panel_what_it_would_alone(pooled):
+    y = draw_panels(2, 8, 40, factors=1, ar=0.4)
+    both, alone = (draw(panels_of(part, "25%"), terms=RICH, pooled=pooled) for part in (y, y[1:]))
+    assert_allclose(both.y[1], alone.y[1], atol=1e-9)
+
+
+@pytest.mark.parametrize(
+    ("scheme", "pooled"), [("sieve_wild", True), ("sieve", False), ("ar_wild", False)]
+)
+def test_a_step_across_a_hole_keeps_its_variance_and_its_dependence(scheme, pooled):
+    series = draw_panels(300, 13, 40) + 1.5 * draw_panels(300, 1, 40, seed=1)
+    observed = np.ones((12, 40), bool)
+    observed[:3, 6:15] = observed[:, 25:28] = False
+    spans = Spans.of(observed)
+    panels = Panels(spans.hold_flat(series[:, :12]), spans, series[:, 12:])
+    drawn = draw(panels, scheme, order=1, pooled=pooled, size=300)
+    both = np.concatenate([drawn.y, drawn.x], axis=1)
+    for start, stop in (5, 15), (24, 28):
+        step = (both[..., stop] - both[..., start]) / np.sqrt(stop - start)
+        assert step[:, :3].var() == pytest.approx(3.25, rel=0.25)
+        assert np.corrcoef(step.T)[:3, 3:].mean() == pytest.approx(2.25 / 3.25, abs=0.08)
+    assert step[:, 12].var() == pytest.approx(3.25, rel=0.35)
+
+
+@pytest.mark.parametrize("fit", [Sieve.separate, Sieve.pooled])
+@pytest.mark.parametrize("ar", [-0.4, 0.4])
+def test_the_sieve_is_that_of_the_calendar_and_not_of_the_closed_up_series(fit, ar):
+    panels = panels_of(draw_panels(1, 30, 600, ar=ar), "25%")
+    phi = fit(Differences.of(panels, Terms("c")), np.full(30, 1)).phi
+    assert phi[0, 0, :30].mean() == pytest.approx(ar, abs=0.035)  # three standard errors
+
+
+@pytest.mark.parametrize("fit", [Sieve.separate, Sieve.pooled])
+def test_estimated_seasonal_means_do_not_pass_for_seasonal_dynamics(fit):
+    panels = panels_of(draw_panels(1, 400, 21), "complete")
+    phi = fit(Differences.of(panels, Terms("c", 4)), np.full(400, 4)).phi
+    assert abs(phi[3, 0, :400].mean()) < 0.05  # it is -0.2 if the bias is ignored
