@@ -1,23 +1,24 @@
 """Turn variables as they were read into a grid."""
 
 from collections.abc import Hashable, Sequence
+from dataclasses import replace
 
 import numpy as np
 import pandas as pd
 
 from panelur._note import Note
 from panelur.data._calendar import Calendar
-from panelur.data._grid import Extra, Grid, trim
+from panelur.data._grid import Extra, Gaps, Grid, share_dropped, trim
 from panelur.data._keys import twin_notes
 from panelur.data._layouts import Variable
 from panelur.data._values import quote
 from panelur.exceptions import PanelError, _listing
 from panelur.numerics._spans import Spans, longest_runs
-from panelur.numerics._types import Floats, Ints
+from panelur.numerics._types import Floats
 
 
-def build_grid(y: Variable, extras: Sequence[Variable], calendar: Calendar, gaps: str) -> Grid:
-    """Check the variables, cut each unit to an unbroken span, and trim the calendar.
+def build_grid(y: Variable, extras: Sequence[Variable], calendar: Calendar, gaps: Gaps) -> Grid:
+    """Check the variables, apply the rule for holes, and trim the calendar.
 
     The array of ``y`` is taken over and may be changed.
     """
@@ -27,11 +28,16 @@ def build_grid(y: Variable, extras: Sequence[Variable], calendar: Calendar, gaps
         raise PanelError(f"x has {_listing(names[names.duplicated()])} twice. Give each one once.")
     for variable in (y, *extras):
         _refuse_infinite(variable, calendar)
-    start, stop, lost = _unbroken_spans(y.values, y.units, calendar, gaps)
-    keep = stop > start
+    spans = _spans_of(y.values)
+    lost: tuple[Note, ...] = ()
+    if spans.has_holes and gaps != "keep":
+        spans, note = _longest_runs(spans, y.units, calendar, gaps)
+        y.values[~spans.mask()] = np.nan
+        lost = (note,)
+    keep = spans.stop > spans.start
     if not keep.any():
         raise PanelError(f"{y.name!r} has no observations: all its values are missing.")
-    window, spans = trim(start[keep], stop[keep])
+    window, spans = trim(spans.take(keep))
     values = np.ascontiguousarray(y.values[:, window] if keep.all() else y.values[keep, window])
     units = y.units if keep.all() else y.units[keep]
     stored = tuple(
@@ -46,7 +52,9 @@ def build_grid(y: Variable, extras: Sequence[Variable], calendar: Calendar, gaps
     periods = calendar.periods(window.start, window.stop)
     from_reading = dict.fromkeys(note for variable in (y, *extras) for note in variable.notes)
     notes = (*from_reading, *twin_notes(y.units), *lost)
-    return Grid(y.name, values, spans, units, periods, stored, empty, tuple(with_x), notes=notes)
+    frequency = calendar.frequency.starting_at(window.start)
+    grid = Grid(y.name, values, spans, units, periods, stored, empty, tuple(with_x))
+    return replace(grid, notes=notes, gaps=gaps, frequency=frequency)
 
 
 def _refuse_infinite(variable: Variable, calendar: Calendar) -> None:
@@ -61,20 +69,18 @@ def _refuse_infinite(variable: Variable, calendar: Calendar) -> None:
         )
 
 
-def _unbroken_spans(
-    values: Floats, units: pd.Index, calendar: Calendar, gaps: str
-) -> tuple[Ints, Ints, tuple[Note, ...]]:
-    """Return each unit's longest run, (0, 0) if it has none, and blank the rest of ``values``."""
+def _spans_of(values: Floats) -> Spans:
     observed = ~np.isnan(values)
-    if observed.all():
-        full = Spans.full(*values.shape)
-        return full.start, full.stop, ()
-    count = observed.sum(axis=1)
-    start = observed.argmax(axis=1)
-    stop = np.where(count > 0, values.shape[1] - observed[:, ::-1].argmax(axis=1), 0)
+    return Spans.full(*values.shape) if observed.all() else Spans.of(observed)
+
+
+def _longest_runs(
+    spans: Spans, units: pd.Index, calendar: Calendar, gaps: Gaps
+) -> tuple[Spans, Note]:
+    """Cut each unit that has holes to its longest run, and say so; or refuse the data."""
+    observed = spans.mask()
+    count, start, stop = observed.sum(axis=1), spans.start.copy(), spans.stop.copy()
     broken = np.flatnonzero(stop - start > count)
-    if not len(broken):
-        return start, stop, ()
 
     def hole(i: int) -> str:
         period = start[i] + observed[i, start[i] :].argmin()
@@ -83,20 +89,21 @@ def _unbroken_spans(
     holes = [hole(i) for i in broken[:5]]
     lead = "1 unit has a hole" if len(broken) == 1 else f"{len(broken):,} units have holes"
     more = f"; and {len(broken) - 5:,} more" if len(broken) > 5 else ""
+    remedy = "Use gaps='keep' to keep every observation"
+    if calendar.frequency.daily:
+        remedy += ", as for markets with different holidays"
     if gaps == "raise":
         raise PanelError(
-            f"{lead}: {'; '.join(holes)}{more}. Fill the gaps, or use gaps='longest' to keep each "
+            f"{lead}: {'; '.join(holes)}{more}. {remedy}, or gaps='longest' to keep each "
             "unit's longest unbroken run."
         )
     start[broken], stop[broken] = longest_runs(observed[broken])
-    values[~Spans(start, stop, values.shape[1]).mask()] = np.nan
     kept = "; ".join(
         f"{text} and keeps {calendar.quote(start[i])} to {calendar.quote(stop[i] - 1)}"
         for text, i in zip(holes, broken, strict=False)
     )
     text = (
         f"{lead}. Only the longest unbroken run of a unit is kept, so "
-        f"{count.sum() - (stop - start).sum():,} of {count.sum():,} observations were dropped: "
-        f"{kept}{more}. Fill the gaps to keep them, or use gaps='raise' to refuse such data."
+        f"{share_dropped((stop - start).sum(), count.sum())}: {kept}{more}. {remedy}."
     )
-    return start, stop, (Note(text, "data_lost", units[broken]),)
+    return Spans(start, stop, spans.n_periods), Note(text, "data_lost", units[broken])

@@ -4,7 +4,7 @@ import contextlib
 import functools
 import math
 from collections.abc import Callable, Hashable
-from dataclasses import dataclass
+from dataclasses import dataclass, field, replace
 from typing import Any
 
 import numpy as np
@@ -20,6 +20,44 @@ from panelur.numerics._types import Bools, Ints
 MAX_CELLS = 200_000_000
 
 
+@dataclass(frozen=True)
+class Frequency:
+    """What the labels say about the distance between periods.
+
+    ``months`` is that distance, if it is whole months. ``first_month`` is a month of the first
+    period, counted from the year 0, if the labels tell. ``daily`` marks dates that count as
+    neighbours however far apart.
+    """
+
+    months: int | None = None
+    first_month: int | None = None
+    daily: bool = False
+
+    @property
+    def is_annual(self) -> bool:
+        """Whether the periods are one or more whole years apart."""
+        return self.months is not None and self.months % 12 == 0
+
+    @property
+    def seasons(self) -> int | None:
+        """The number of periods in a year, if it is whole and there are several."""
+        return 12 // self.months if self.months in (1, 2, 3, 4, 6) else None
+
+    def starting_at(self, start: int) -> "Frequency":
+        """Return the frequency of the calendar without its first ``start`` periods."""
+        if self.months is None or self.first_month is None:
+            return self
+        return replace(self, first_month=self.first_month + start * self.months)
+
+    def months_covered(self, n_periods: int) -> tuple[Ints, Ints] | None:
+        """Return the first month of each period's year, quarter or month, and that of the next."""
+        if self.months is None or self.first_month is None:
+            return None
+        length = math.gcd(12, self.months)
+        first = (self.first_month + self.months * np.arange(n_periods)) // length * length
+        return first, first + length
+
+
 @dataclass(frozen=True, eq=False)
 class Calendar:
     """Periods 0 to ``n_periods - 1``. The user's ``labels[i]`` is the period ``positions[i]``.
@@ -31,7 +69,7 @@ class Calendar:
     positions: Ints
     n_periods: int
     name_absent: Callable[[int], Hashable]
-    daily: bool = False
+    frequency: Frequency = field(default_factory=Frequency)
 
     def without_holidays(self, open_days: Bools) -> tuple["Calendar", Ints] | None:
         """Keep the periods marked open. Return the calendar and each old period's new place or -1.
@@ -110,8 +148,12 @@ def build_calendar(
     step = max(int(np.gcd.reduce(offsets)), 1)
     positions = offsets // step
     n_periods = int(positions.max()) + 1
+    months = ticks.months or ticks.fiscal_months
+    frequency = Frequency(
+        months and months * step, ticks.months and ticks.months * first, ticks.daily
+    )
     calendar = Calendar(
-        labels, positions, n_periods, lambda t: ticks.name(first + t * step), ticks.daily
+        labels, positions, n_periods, lambda t: ticks.name(first + t * step), frequency
     )
     if n_periods > len(labels):
         _check_spacing(calendar)
@@ -143,7 +185,7 @@ def _merge_dates(dates: Dates, can_merge: Callable[[Ints], bool]) -> Ticks | Non
         if n_groups == len(dates):
             break
         if n_groups > 1 and can_merge(groups - groups.min()):
-            return Ticks(groups, functools.partial(_first_day, length))
+            return Ticks(groups, functools.partial(_first_day, length), months=length)
     return None
 
 

@@ -15,6 +15,7 @@ from panelur._options import check_integer, suggest
 from panelur.data._extras import align, match_rows
 from panelur.data._keys import column_names, find_column
 from panelur.data._long import Long
+from panelur.data._terms import EXAMPLES
 from panelur.data._values import is_real, quote, to_floats
 from panelur.exceptions import PanelError
 from panelur.numerics._types import Bools, Floats
@@ -34,7 +35,8 @@ _CALLED = "__call_"  # keeps the function exp apart from a column named exp
 _HINTS = {
     "trend": "'trend' can only stand alone on the right side: the tests allow a linear trend.",
     "TimeEffects": "'TimeEffects' can only stand alone on the right side.",
-    "C": "Categorical terms are not supported: each unit has its own intercept already.",
+    "C": "Categorical terms are not supported: each unit has its own intercept already. For "
+    "seasonal dummies write seasons().",
 }
 
 
@@ -123,7 +125,9 @@ class Evaluator:
             return getattr(builtins, name)
         known = [*self._functions] if called else [*self._names, "trend", "TimeEffects"]
         kind = "a known function" if called else "a column of the data"
-        hint = _HINTS.get(name) or suggest(name, known)
+        hint = _HINTS.get(name) or suggest(name, [*known, *EXAMPLES] if called else known)
+        if name in EXAMPLES:
+            hint = f"It can only stand alone on the right side, as {EXAMPLES[name]}."
         if not called and any(not column.isidentifier() for column in self._names):
             hint += " Write a name with spaces or signs as Q('name')."
         if not called and len(self._table.keys) == 1:

@@ -12,8 +12,10 @@ import numpy as np
 
 from panelur.data._expressions import Evaluator
 from panelur.data._extras import align
+from panelur.data._grid import Grid
 from panelur.data._layouts import Variable
 from panelur.data._long import Long
+from panelur.data._terms import is_term, with_terms
 from panelur.exceptions import PanelError
 from panelur.numerics._types import Trend
 
@@ -28,10 +30,16 @@ class Formula:
     terms: tuple[tuple[str, ...], ...]
     trend: Trend
     demean: bool
+    deterministic: tuple[str, ...]  # the calls of seasons(), level_shift() and so on
+
+    def configure(self, grid: Grid) -> Grid:
+        """Give a grid the deterministic terms and the time effects."""
+        grid = grid.with_settings(trend=self.trend, demean=self.demean)
+        return with_terms(grid, self.deterministic, _callers_variables())
 
     def trading_days(self, table: Long) -> Long:
         """Take the days on which the series has no data out of a daily calendar."""
-        if not table.calendar.daily:
+        if not table.calendar.frequency.daily:
             return table
         return table.without_holidays(Evaluator(table, {}, [self.series]).present)
 
@@ -78,8 +86,9 @@ def parse_formula(formula: Any) -> Formula:
         )
     trend: Trend = "ct" if ("trend",) in terms else "c" if intercept else "n"
     special = ((), ("trend",), ("EntityEffects",), ("TimeEffects",))
-    extras = tuple(term for term in terms if term not in special)
-    return Formula(left, extras, trend, ("TimeEffects",) in terms)
+    calls = tuple(term[0] for term in terms if len(term) == 1 and is_term(term[0]))
+    extras = tuple(t for t in terms if t not in special and not (len(t) == 1 and t[0] in calls))
+    return Formula(left, extras, trend, ("TimeEffects",) in terms, calls)
 
 
 def _split(formula: str) -> tuple[str, str]:
@@ -105,7 +114,7 @@ def _right_side(right: str, formula: str) -> list[tuple[str, ...]]:
         reason = getattr(error, "message", None) or "it is not valid"
         raise PanelError(
             f"The right side of the formula {formula!r} cannot be read: {reason}. Join terms "
-            "with +, as in 'y ~ 1 + trend + x', and put arithmetic inside I(...)."
+            "with +, as in 'y ~ 1 + trend + x'; put arithmetic inside I(...) and dates in quotes."
         ) from error
     return [tuple(factor.code for factor in term.factors) for term in description.rhs_termlist]
 

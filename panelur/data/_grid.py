@@ -1,18 +1,25 @@
-"""The arrays behind a panel: unbroken spans on one calendar, and the extra variables."""
+"""The arrays behind a panel: the series on one calendar, and the extra variables."""
 
 from collections.abc import Hashable, Sequence
-from dataclasses import dataclass, replace
-from typing import Any
+from dataclasses import dataclass, field, replace
+from typing import Any, Literal
 
 import numpy as np
 import pandas as pd
 
 from panelur._note import Note
 from panelur._options import check_choice, check_flag, suggest
+from panelur.data._block import largest_block
+from panelur.data._calendar import Frequency
+from panelur.data._dates import locate_date
+from panelur.data._values import quote
 from panelur.exceptions import PanelError, _listing
 from panelur.numerics._means import cross_section_mean
 from panelur.numerics._spans import Spans
-from panelur.numerics._types import TRENDS, Bools, Floats, Ints, Trend
+from panelur.numerics._terms import Terms
+from panelur.numerics._types import TRENDS, Bools, Floats, Trend
+
+Gaps = Literal["longest", "keep", "raise"]
 
 
 @dataclass(frozen=True, eq=False)
@@ -61,11 +68,12 @@ class Extra:
 
 @dataclass(frozen=True, eq=False)
 class Grid:
-    """The series as (units, periods), NaN outside the spans.
+    """The series as (units, periods), NaN wherever the spans have no observation.
 
     ``empty`` names the units that have no value at all, and ``x_only`` those that have values
     of the extra variables only. Neither kind is among ``units``. ``notes`` say what was dropped
-    or looked mislabelled on the way from the user's data.
+    or looked mislabelled on the way from the user's data, and ``gaps`` is the rule for holes
+    that the user chose.
 
     This is the panel as the layers above see it; ``PanelData`` is its public face.
     """
@@ -78,13 +86,16 @@ class Grid:
     extras: tuple[Extra, ...]
     empty: tuple[Hashable, ...]
     x_only: tuple[Hashable, ...]
-    trend: Trend = "c"
+    terms: Terms = field(default_factory=Terms)
     demean: bool = False
     notes: tuple[Note, ...] = ()
+    gaps: Gaps = "longest"
+    frequency: Frequency = field(default_factory=Frequency)
 
     def __post_init__(self) -> None:
-        for array in (self.values, self.spans.start, self.spans.stop):
-            array.flags.writeable = False
+        for array in (self.values, self.spans.start, self.spans.stop, self.spans.observed):
+            if array is not None:
+                array.flags.writeable = False
 
     def __setstate__(self, state: dict[str, Any]) -> None:
         self.__dict__.update(state)
@@ -110,13 +121,32 @@ class Grid:
     def x_names(self) -> tuple[str, ...]:
         return tuple(extra.name for extra in self.extras)
 
+    @property
+    def trend(self) -> Trend:
+        return self.terms.trend
+
+    @property
+    def seasonal_period(self) -> int | None:
+        """The periods in a year of the calendar: 4, 12, ...; None if it is annual or unknown."""
+        return self.frequency.seasons
+
+    def position_of(self, label: Any, what: str = "The date") -> int:
+        """Return the place of a user's date among the periods. ``what`` names it in errors."""
+        return locate_date(label, self.periods, self.frequency, what)
+
     def with_settings(self, *, trend: Trend | None = None, demean: bool | None = None) -> "Grid":
         """Return the same data with the user's settings; None keeps a setting."""
-        return replace(
-            self,
-            trend=self.trend if trend is None else check_choice("trend", trend, TRENDS),
-            demean=self.demean if demean is None else check_flag("demean", demean),
-        )
+        trend = self.trend if trend is None else check_choice("trend", trend, TRENDS)
+        demean = self.demean if demean is None else check_flag("demean", demean)
+        return replace(self.with_terms(replace(self.terms, trend=trend)), demean=demean)
+
+    def with_terms(self, terms: Terms) -> "Grid":
+        if terms.trend == "n" and not terms.is_plain:
+            raise PanelError(
+                "Seasons, shifts and Fourier terms need an intercept. Use trend='c' or 'ct', and "
+                "no 0 or -1 in the formula."
+            )
+        return replace(self, terms=terms)
 
     def with_note(self, note: Note) -> "Grid":
         return replace(self, notes=(*self.notes, note))
@@ -128,7 +158,7 @@ class Grid:
         """Return a copy of the series, periods by units, demeaned if ``demean`` is set."""
         values = self.values
         if self.demean:
-            values = values - cross_section_mean(values, self.spans.mask(), self.trend)
+            values = values - cross_section_mean(values, self.spans.mask(), self.terms)
         return pd.DataFrame(
             values.T, index=self.periods.view(), columns=self.units.view(), copy=True
         )
@@ -137,14 +167,17 @@ class Grid:
         """Keep some units, within the periods ``start <= t < stop``, and trim the calendar."""
         if not keep.any():
             raise PanelError(f"No unit of {self.name!r} is left to test.")
-        first = np.maximum(self.spans.start[keep], start)
-        last = np.minimum(self.spans.stop[keep], stop or self.spans.n_periods)
-        window, spans = trim(first, last)
-        extras = tuple(extra.cut(window, self.units[~keep]) for extra in self.extras)
-        values = np.ascontiguousarray(self.values[keep, window])
-        units, periods = self.units[keep], self.periods[window]
+        window, spans = trim(self.spans.take(keep), start, stop)
         return replace(
-            self, values=values, spans=spans, units=units, periods=periods, extras=extras, empty=()
+            self,
+            values=np.ascontiguousarray(self.values[keep, window]),
+            spans=spans,
+            units=self.units[keep],
+            periods=self.periods[window],
+            extras=tuple(extra.cut(window, self.units[~keep]) for extra in self.extras),
+            empty=(),
+            terms=self.terms.cut(window.start, window.stop),
+            frequency=self.frequency.starting_at(window.start),
         )
 
     def drop(self, labels: Sequence[Hashable]) -> "Grid":
@@ -165,42 +198,68 @@ class Grid:
 
     def balance(self) -> "Grid":
         """Keep the complete block with the most observations: on a tie the longest, then latest."""
-        starts, i = np.unique(self.spans.start, return_inverse=True)
-        stops, j = np.unique(self.spans.stop, return_inverse=True)
-        count = np.bincount(i * len(stops) + j, minlength=len(starts) * len(stops))
-        # covering[a, b] counts the units that start by starts[a] and last until stops[b].
-        covering = count.reshape(len(starts), -1).cumsum(axis=0)[:, ::-1].cumsum(axis=1)[:, ::-1]
-        nobs = covering * (stops - starts[:, None])
-        a, b = np.nonzero(nobs == nobs.max())
-        best = np.lexsort((stops[b], stops[b] - starts[a]))[-1]
-        start, stop = int(starts[a[best]]), int(stops[b[best]])
-        return self.select((self.spans.start <= start) & (self.spans.stop >= stop), start, stop)
+        start, stop = largest_block(self.spans)
+        keep = np.isnan(self.values[:, start:stop]).sum(axis=1) == 0
+        block = self.select(keep, start, stop)
+        if block.nobs == self.nobs:
+            return block
+        whole = "" if keep.all() else f", and with them all of {_listing(self.units[~keep])}"
+        text = (
+            f"The balanced block has {block.n_units:,} of {self.n_units:,} units, from "
+            f"{quote(block.periods[0])} to {quote(block.periods[-1])}: "
+            f"{share_dropped(block.nobs, self.nobs)}{whole}. IPS and CIPS need no balance()."
+        )
+        shortened = ~keep | (self.spans.lengths > stop - start)
+        return block.with_note(Note(text, "data_lost", self.units[shortened]))
 
     def diff(self) -> "Grid":
-        """Take first differences within units, of the extra variables too."""
-        keep = self.spans.lengths > 1
+        """Take first differences within units, of the extra variables too; none spans a hole."""
+        values = _difference(self.values, self.name)
+        spans = Spans.of(~np.isnan(values))
+        keep = spans.stop > spans.start
         if not keep.any():
             raise PanelError(
-                f"No unit of {self.name!r} has the two periods that a difference needs."
+                f"No unit of {self.name!r} has the two periods in a row that a difference needs."
             )
         differenced = replace(
             self,
             name=f"diff({self.name})",
-            trend="c" if self.trend == "ct" else self.trend,
-            values=_difference(self.values, self.name),
-            spans=Spans(self.spans.start + 1, self.spans.stop, self.spans.n_periods),
+            terms=self.terms.differenced(),
+            values=values,
+            spans=spans,
             extras=tuple(
                 Extra(f"diff({x.name})", _difference(x.values, x.name), x.units)
                 for x in self.extras
             ),
+        ).select(keep)
+        lost = self.units[~keep]
+        differenced = replace(differenced, empty=(*self.empty, *lost))
+        if keep.all():
+            return differenced
+        text = (
+            f"Differencing dropped {_listing(lost)}, for want of two observations in a row. Leave "
+            "such units out with drop()."
         )
-        return replace(differenced.select(keep), empty=(*self.empty, *self.units[~keep]))
+        return differenced.with_note(Note(text, "data_lost", lost))
 
 
-def trim(start: Ints, stop: Ints) -> tuple[slice, Spans]:
-    """Return the periods that some span covers, first to last, and the spans within them."""
-    low, high = int(start.min()), int(stop.max())
-    return slice(low, high), Spans(start - low, stop - low, high - low)
+def trim(spans: Spans, start: int = 0, stop: int | None = None) -> tuple[slice, Spans]:
+    """Return the periods from the first observation to the last, and the spans within them.
+
+    Only the periods ``start <= t < stop`` count, and each unit must be observed in one of those.
+    """
+    if spans.observed is not None:
+        seen = start + np.flatnonzero(spans.observed[:, start:stop].any(axis=0))
+        window = slice(int(seen[0]), int(seen[-1]) + 1)
+        return window, Spans.of(spans.observed[:, window])
+    first, last = np.maximum(spans.start, start), np.minimum(spans.stop, stop or spans.n_periods)
+    low, high = int(first.min()), int(last.max())
+    return slice(low, high), Spans(first - low, last - low, high - low)
+
+
+def share_dropped(kept: int, total: int) -> str:
+    """Say how many observations were lost."""
+    return f"{total - kept:,} of {total:,} observations ({1 - kept / total:.1%}) were dropped"
 
 
 def _difference(values: Floats, name: str) -> Floats:

@@ -199,7 +199,7 @@ def _year_ranges(matches: Matches) -> Ticks | None:
     """Read fiscal years and spells of equal length: ``1990/91``, ``1990-1994``."""
     year = _field(matches, "year")
     lengths = np.unique((_field(matches, "end") - year) % 100)
-    return Ticks(year, int) if len(lengths) == 1 else None
+    return Ticks(year, int, fiscal_months=12) if len(lengths) == 1 else None
 
 
 def _unlettered(matches: Matches) -> Ticks | None:

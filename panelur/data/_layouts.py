@@ -110,7 +110,7 @@ def read(data: Any, y: Any, entity: Any, time: Any) -> tuple[Long | Wide, Variab
             return _read_periods_as_columns(data, entity)
     table = read_long(data, entity, time)
     y = _only_variable(table) if y is None else y
-    if table.calendar.daily:
+    if table.calendar.frequency.daily:
         values = to_floats(find_column(data, y, "y"), f"Column {quote(y)}")
         table = table.without_holidays(~np.isnan(values))
     return table, read_column(table, y, "y")

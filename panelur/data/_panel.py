@@ -7,9 +7,10 @@ import numpy as np
 import pandas as pd
 
 from panelur._options import known_keywords
-from panelur.data._grid import Grid
+from panelur.data._grid import Gaps, Grid
 from panelur.data._plot import plot_panel
-from panelur.data._reading import Gaps, formula_grid, read_grid
+from panelur.data._reading import formula_grid, read_grid
+from panelur.data._terms import further_terms
 from panelur.data._values import quote
 from panelur.exceptions import PanelError, _warn_of
 from panelur.numerics._types import Trend
@@ -21,7 +22,7 @@ __all__ = ["Gaps", "PanelData", "formula_grid", "grid_of", "panel_of", "read_gri
 
 
 class PanelData:
-    """One series for many units, each with an unbroken span on a common calendar.
+    """One series for many units, on a common calendar.
 
     A panel is immutable, and holds its own copy of the data.
 
@@ -49,9 +50,9 @@ class PanelData:
         Each unit's deterministic terms: an intercept, an intercept and a linear trend, or none.
     demean : bool
         Whether to remove the cross-section mean of each period.
-    gaps : {"longest", "raise"}
+    gaps : {"longest", "keep", "raise"}
         What to do with a unit that has a hole: keep its longest run (the latest on a tie) with a
-        warning, or refuse the data.
+        warning, keep every observation, or refuse the data.
 
     Raises
     ------
@@ -119,10 +120,12 @@ class PanelData:
             The left side is the series: any arithmetic on the columns, with ``log``, ``exp``,
             ``sqrt``, ``np``, and ``diff(z, periods=1)``, ``lag(z, periods=1)`` and ``detrend(z)``,
             which work within units along the calendar. On the right, ``0``, ``1`` and ``trend``
-            set the deterministic terms, ``TimeEffects`` sets `demean`, and any other term is an
-            extra variable. ``Q("name")`` reaches any column. Names that are not columns are
-            looked up among the caller's variables. A formula is run as Python code, so never
-            take one from a source that you do not trust.
+            set the deterministic terms, with ``seasons()``, ``level_shift(after=date)``,
+            ``slope_shift(after=date)`` and ``fourier(k)``; a date is the last period of the old
+            regime. ``TimeEffects`` sets `demean`, and any other term is an extra variable.
+            ``Q("name")`` reaches any column. Names that are not columns are looked up among the
+            caller's variables. A formula is run as Python code, so never take one from a source
+            that you do not trust.
         data : DataFrame
             A long or MultiIndex frame, or the time series of one unit.
         entity, time, gaps
@@ -199,6 +202,11 @@ class PanelData:
         """Whether every unit is observed in every period."""
         return self._grid.is_balanced
 
+    @property
+    def has_holes(self) -> bool:
+        """Whether some unit misses a period within its span, which takes ``gaps="keep"``."""
+        return self._grid.spans.has_holes
+
     def to_wide(self) -> pd.DataFrame:
         """Return a copy of the series, periods by units, demeaned if `demean` is set."""
         return self._grid.to_wide()
@@ -210,7 +218,8 @@ class PanelData:
         -------
         DataFrame
             By unit: ``nobs``, the ``first`` and ``last`` period, ``mean``, ``std``, ``min`` and
-            ``max``.
+            ``max``. A panel with holes adds the number of periods ``missing`` between the first
+            and the last, and the ``longest_gap``.
         """
         wide, spans = self.to_wide(), self._grid.spans
         columns = {
@@ -220,12 +229,17 @@ class PanelData:
         }
         for name in ("mean", "std", "min", "max"):
             columns[name] = getattr(wide, name)().to_numpy()
+        if spans.has_holes:
+            columns["missing"] = spans.stop - spans.start - spans.lengths
+            columns["longest_gap"] = np.diff(spans.dates).max(axis=1, initial=1) - 1
         return pd.DataFrame(columns, index=self.units)
 
     def diff(self) -> Self:
         """Return the first differences within units, of the extra variables too.
 
-        Differencing turns a linear trend into an intercept, so ``"ct"`` becomes ``"c"``.
+        A difference needs two observations in a row, so none spans a hole. Differencing turns a
+        linear trend into an intercept, so ``"ct"`` becomes ``"c"``; a slope shift becomes a level
+        shift, and a level shift an impulse.
         """
         return self._of(self._grid.diff())
 
@@ -255,7 +269,8 @@ class PanelData:
     def balance(self) -> Self:
         """Return the complete block of units and periods with the most observations.
 
-        On a tie the block with more periods wins, and then the later one.
+        On a tie the block with more periods wins, and then the later one. The results
+        of a test on the block have a ``data_lost`` note that says what was left out.
         """
         return self._of(self._grid.balance())
 
@@ -281,9 +296,16 @@ class PanelData:
             f"{_count(self.n_periods, 'period')} ({span})",
             _count(self.nobs, "observation"),
             "balanced" if self.is_balanced else "unbalanced",
-            f"trend={self.trend!r}",
         ]
-        parts += ["demeaned"] * self.demean + [f"x={self.x_names}"] * bool(self.x_names)
+        if self.has_holes:
+            spans = self._grid.spans
+            holed = int(np.sum(spans.lengths < spans.stop - spans.start))
+            parts.append(f"holes in {_count(holed, 'unit')}")
+        parts += [f"trend={self.trend!r}", *further_terms(self._grid.terms, self.periods)]
+        if self.demean:
+            parts.append("demeaned")
+        if self.x_names:
+            parts.append(f"x={self.x_names}")
         return f"<PanelData {self.name!r}: {', '.join(parts)}>"
 
     def __reduce__(self) -> tuple[Any, ...]:

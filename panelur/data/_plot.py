@@ -6,9 +6,10 @@ from typing import TYPE_CHECKING, Any, Literal, get_args
 
 import numpy as np
 
-from panelur._figures import BLUE, LIGHT, label_periods, plain, short, subplots, unit_rows
+from panelur._figures import BLUE, LIGHT, RED, label_periods, plain, short, subplots, unit_rows
 from panelur._options import check_choice
 from panelur.data._grid import Grid
+from panelur.numerics._types import Floats
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -16,6 +17,7 @@ if TYPE_CHECKING:
 PlotKind = Literal["series", "missing"]
 
 _MAX_NAMED = 10  # the colours in matplotlib's cycle
+_OBSERVED, _HOLE = 1, 2  # in the picture of the spans; the rest is 0
 
 
 def plot_panel(panel: Grid, kind: PlotKind = "series") -> Figure:
@@ -41,6 +43,7 @@ def draw_series(axes: Any, panel: Grid) -> None:
         # Named afterwards, since matplotlib 3.9 skips labels that start with an underscore.
         for text, unit in zip(legend.get_texts(), panel.units, strict=True):
             text.set_text(short(unit))
+        _draw_lone_values(axes, values, [line.get_color() for line in lines], 1)
     else:
         points = np.stack(np.broadcast_arrays(np.arange(len(values)), values.T), axis=-1)
         opacity = float(np.clip(2.2 / np.sqrt(n), 0.03, 0.55))
@@ -48,6 +51,7 @@ def draw_series(axes: Any, panel: Grid) -> None:
             list(points), colors=BLUE, linewidths=0.7, alpha=opacity, label=f"{n:,} units"
         )
         axes.add_collection(cloud)
+        _draw_lone_values(axes, values, [BLUE] * n, opacity)
         axes.plot(wide.median(axis=1).to_numpy(), color="black", linewidth=1.6, label="median")
         legend = axes.legend(frameon=False, loc="upper left", ncols=2)
         legend.legend_handles[0].set_alpha(1)
@@ -56,28 +60,40 @@ def draw_series(axes: Any, panel: Grid) -> None:
         axes.set_ylim(low - 0.04 * room, high + 0.18 * room)  # the legend goes above the lines
     axes.margins(x=0.01)
     label_periods(axes, panel.periods)
-    axes.set_title(plain(panel.name) + ", less cross-section means" * panel.demean)
+    name = plain(panel.name)
+    axes.set_title(f"{name}, less cross-section means" if panel.demean else name)
+
+
+def _draw_lone_values(axes: Any, values: Floats, colours: list[Any], opacity: float) -> None:
+    """Mark the values (periods, units) between two holes, which no line reaches."""
+    seen = np.pad(~np.isnan(values), ((1, 1), (0, 0)))
+    t, unit = np.nonzero(seen[1:-1] & ~seen[:-2] & ~seen[2:])
+    if len(t):
+        axes.scatter(t, values[t, unit], 5, [colours[i] for i in unit], alpha=opacity, lw=0)
 
 
 def _plot_spans(panel: Grid) -> Figure:
     spans = panel.spans
     order = np.lexsort((-spans.stop, spans.start))
-    observed = np.vstack([spans.mask()[order], np.zeros((len(panel.empty), spans.n_periods))])
+    kinds = np.where(spans.mask(), _OBSERVED, _HOLE * spans.filled().mask())
+    observed = np.vstack([kinds[order], np.zeros((len(panel.empty), spans.n_periods))])
     figure, parts = unit_rows([*panel.units[order], *panel.empty])
 
     from matplotlib.colors import ListedColormap
     from matplotlib.patches import Patch
 
-    colours = ListedColormap([LIGHT, BLUE])
+    colours = ListedColormap([LIGHT, BLUE, RED])
     for axes, part in parts:
         limits = axes.get_ylim()
-        axes.imshow(observed[part], colours, vmin=0, vmax=1, aspect="auto", interpolation="nearest")
+        axes.imshow(observed[part], colours, vmin=0, vmax=2, aspect="auto", interpolation="nearest")
         axes.set_ylim(limits)
         axes.grid(False)
         if (rows := len(observed[part])) <= 50:
             axes.hlines(np.arange(rows + 1) - 0.5, -0.5, spans.n_periods - 0.5, "white", lw=1)
         label_periods(axes, panel.periods, 8 if len(parts) == 1 else 4)
     patches = [Patch(color=BLUE, label="observed"), Patch(color=LIGHT, label="missing or dropped")]
-    figure.legend(handles=patches, loc="outside lower center", ncols=2, frameon=False)
+    if spans.has_holes:
+        patches.append(Patch(color=RED, label="hole"))
+    figure.legend(handles=patches, loc="outside lower center", ncols=3, frameon=False)
     figure.suptitle(f"{plain(panel.name)}: {panel.nobs:,} of {observed.size:,} values observed")
     return figure

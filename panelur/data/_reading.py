@@ -2,7 +2,7 @@
 
 from collections.abc import Hashable
 from dataclasses import replace
-from typing import Any, Literal
+from typing import Any, get_args
 
 import pandas as pd
 
@@ -10,15 +10,14 @@ from panelur._options import check_choice, check_flag
 from panelur.data._build import build_grid
 from panelur.data._extras import read_extras
 from panelur.data._formula import parse_formula
-from panelur.data._grid import Grid
+from panelur.data._grid import Gaps, Grid
 from panelur.data._layouts import Variable, as_frame, read, read_long
 from panelur.data._long import Long
 from panelur.data._sniff import swapped_key_notes
 from panelur.data._wide import Wide
 from panelur.numerics._types import TRENDS, Trend
 
-Gaps = Literal["longest", "raise"]
-_GAPS = ("longest", "raise")
+_GAPS = get_args(Gaps)
 
 
 def read_grid(
@@ -36,7 +35,7 @@ def read_grid(
     gaps = check_choice("gaps", gaps, _GAPS)
     table, series = read(data, y, entity, time)
     grid = _build(table, series, read_extras(x, table, data, entity, time), gaps)
-    return replace(grid, trend=trend, demean=demean)
+    return grid.with_settings(trend=trend, demean=demean)
 
 
 def formula_grid(
@@ -51,7 +50,7 @@ def formula_grid(
     parsed = parse_formula(formula)
     table = parsed.trading_days(read_long(as_frame(data), entity, time))
     grid = _build(table, *parsed.evaluate(table), gaps)
-    return replace(grid, trend=parsed.trend, demean=parsed.demean)
+    return parsed.configure(grid)
 
 
 def _build(table: Long | Wide, y: Variable, extras: list[Variable], gaps: Gaps) -> Grid:

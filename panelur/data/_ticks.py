@@ -23,7 +23,8 @@ class Ticks:
 
     ``name`` makes up a label for a tick that the data lack. ``dates`` holds the labels' dates, if
     they are dates. Where ticks count years, quarters or months from the year 0, ``months`` is
-    the length of one. ``daily`` marks dates that count as neighbours however far apart.
+    the length of one; ``fiscal_months`` is that length where they count from elsewhere.
+    ``daily`` marks dates that count as neighbours however far apart.
     """
 
     values: Ints
@@ -31,6 +32,7 @@ class Ticks:
     dates: Dates | None = None
     months: int | None = None
     daily: bool = False
+    fiscal_months: int | None = None
 
     def renamed(self, convert: Callable[[Any], Hashable]) -> "Ticks":
         """Pass the made-up labels through ``convert``, to make them like the user's own."""
@@ -82,6 +84,7 @@ def from_periods(periods: pd.PeriodIndex) -> Ticks:
         periods.asi8 + origin,
         lambda tick: pd.Period(ordinal=tick - origin, freq=periods.freq),
         months=months,
+        fiscal_months={"Y": 12, "Q": 3}.get(freq[0]),
     )
 
 

@@ -62,7 +62,7 @@ class Wide:
 
     def without_holidays(self, table: Floats) -> Self:
         """Take the days on which ``table`` has no value out of a daily calendar."""
-        if not self.calendar.daily:
+        if not self.calendar.frequency.daily:
             return self
         filled = self.rows[(self.rows >= 0) & ~np.isnan(table).all(axis=1)]
         open_days = np.bincount(filled, minlength=self.calendar.n_periods) > 0

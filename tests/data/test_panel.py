@@ -86,7 +86,7 @@ def test_diff(ragged):
     np.testing.assert_array_equal(panel._grid.extras[0].values.T, 2 * expected)
     assert (panel.trend, panel.name, panel._grid.empty) == ("c", "diff(y)", ("D",))
     assert PanelData(ragged, trend="n").diff().trend == "n"
-    with pytest.raises(PanelError, match="two periods"):
+    with pytest.raises(PanelError, match="two periods in a row"):
         PanelData(ragged[:1]).diff()
 
 
