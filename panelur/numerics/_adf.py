@@ -1,16 +1,27 @@
-"""Augmented Dickey-Fuller regressions with each unit's own span, lag order or lag search."""
+"""Augmented Dickey-Fuller regressions with each unit's own span, lag order or lag search.
+
+The regression is
+
+    dy(t) = slope y(t-1) + g(1) dy(t-1) + ... + g(p) dy(t-p) + deterministic terms + e(t).
+
+Common series z add z(t-1) and dz(t), ..., dz(t-p). Everything comes and goes on the calendar:
+holes are closed up inside, so that t - 1 is a unit's previous observation.
+"""
 
 from collections.abc import Iterator
 from dataclasses import dataclass, fields
+from typing import Self
 
 import numpy as np
 
-from panelur.numerics._cholesky import solve_lower
-from panelur.numerics._design import Design
-from panelur.numerics._lags import Candidates, LagRule
+from panelur.numerics._adf_data import ADFData
+from panelur.numerics._adf_regression import ADFRegression, Nested
+from panelur.numerics._holes import reopen
+from panelur.numerics._lags import Candidates, Criterion, LagRule
 from panelur.numerics._refit import refit
 from panelur.numerics._spans import Spans
-from panelur.numerics._types import N_TERMS, Floats, Ints, Trend
+from panelur.numerics._terms import Terms
+from panelur.numerics._types import N_TERMS, Bools, Floats, Ints, Trend
 
 # Observations handled at once, which bounds the memory.
 _BLOCK = 1_000_000
@@ -35,121 +46,141 @@ class ADFFit:
         """Return the usual columns of a result's ``units`` table."""
         return {"statistic": self.tstat(dfcor), "lags": self.lags, "rho": 1 + self.slope}
 
+    @classmethod
+    def empty(cls, lags: Ints) -> Self:
+        """Return room for regressions at these orders."""
+        slope, level_ss, rss, rows, dof = np.empty((5, *lags.shape))
+        return cls(slope, level_ss, rss, rows, dof, lags)
+
+    def reshape(self, shape: tuple[int, int]) -> Self:
+        """Return the same regressions as so many replications of so many units."""
+        return type(self)(**{f.name: getattr(self, f.name).reshape(shape) for f in fields(self)})
+
 
 @np.errstate(all="ignore")
-def adf(y: Floats, spans: Spans, trend: Trend, rule: LagRule, z: Floats | None = None) -> ADFFit:
+def adf(
+    y: Floats, spans: Spans, trend: Terms | Trend, rule: LagRule, z: Floats | None = None
+) -> ADFFit:
     """Fit ADF regressions to ``y`` (replications, units, periods).
 
     With common series ``z`` (replications, series, periods) they are Pesaran's cross-sectionally
     augmented ones, and one panel ``y`` may then meet many ``z``.
     """
-    if z is None and len(y) > 1:
-        # Nothing is specific to a replication, so the batch is one long panel.
-        stacked = LagRule(np.tile(rule.orders, len(y)), rule.criterion)
-        fit = adf(y.reshape(1, -1, y.shape[-1]), spans.tile(len(y)), trend, stacked)
-        return ADFFit(*(getattr(fit, f.name).reshape(y.shape[:2]) for f in fields(fit)))
-    if z is None and rule.criterion is not None:
-        return _search_and_fit(y, spans, trend, rule)
-    lags = choose_lags(y, spans, trend, rule, z)
-    out = np.empty((5, *lags.shape))
-    for units, p, design in _designs(y, spans, trend, lags, z):
-        mine = lags[:, units] == p
-        values = [*(nested[-1] for nested in _nested(design.lower)), design.rows, design.dof]
-        for field, value in zip(out, values, strict=True):
-            field[:, units] = value if mine.all() else np.where(mine, value, field[:, units])
-    return ADFFit(out[0], out[1], out[2], out[3], out[4], lags)
+    data = ADFData.of(y, spans, Terms.of(trend), z, levels=True)
+    if z is not None or data.has_own_columns:
+        return _fit(data, _choose(data, rule))
+    # Nothing is specific to a replication, so the batch is one long panel.
+    long, rule = data.stacked(), LagRule(np.tile(rule.orders, len(y)), rule.criterion)
+    if rule.criterion is not None and data.terms.is_plain:
+        return _search_and_refit(long, rule.orders, rule.criterion).reshape(data.shape)
+    return _fit(long, _choose(long, rule)).reshape(data.shape)
 
 
 @np.errstate(all="ignore")
 def adf_residuals(
-    y: Floats, spans: Spans, trend: Trend, lags: Ints, z: Floats | None = None, levels: bool = True
+    y: Floats,
+    spans: Spans,
+    trend: Terms | Trend,
+    lags: Ints,
+    z: Floats | None = None,
+    levels: bool = True,
 ) -> Floats:
     """Return residuals (replications, units, periods) at the orders ``lags`` (replications, units).
 
-    They are zero outside each regression's rows. ``levels=False`` imposes the unit root.
+    They are zero outside each regression's rows, which are ``spans.without_first(lags + 1)``.
+    ``levels=False`` imposes the unit root, and an intercept is then a drift.
     """
-    out = np.empty((*lags.shape, spans.n_periods))
-    for units, p, design in _designs(y, spans, trend, lags, z, levels):
-        mine = lags[:, units, None] == p
-        e = design.residuals()
-        out[:, units] = e if mine.all() else np.where(mine, e, out[:, units])
-    return out
+    data = ADFData.of(y, spans, Terms.of(trend), z, levels)
+    out = np.empty((*lags.shape, data.spans.n_periods))
+    for units, order in _blocks(data, lags):
+        e = ADFRegression(data.take(units), order, levels=levels).residuals()
+        _store(out, units, e, where=lags[:, units, None] == order)
+    return reopen(out, spans) if spans.has_holes else out
 
 
 @np.errstate(all="ignore")
 def choose_lags(
-    y: Floats, spans: Spans, trend: Trend, rule: LagRule, z: Floats | None = None
+    y: Floats, spans: Spans, trend: Terms | Trend, rule: LagRule, z: Floats | None = None
 ) -> Ints:
     """Return the orders (replications, units). A search compares them on one common sample."""
-    lags = np.tile(rule.orders, (len(y if z is None else z), 1))
     if rule.criterion is None:
-        return lags
-    for units, most in _blocks(lags, y):
-        if most > 0:
-            candidates = _candidates(y[:, units], spans.take(units), trend, most, z)
-            lags[:, units] = candidates.choose(rule.criterion)
+        return np.tile(rule.orders, (len(y if z is None else z), 1))
+    return _choose(ADFData.of(y, spans, Terms.of(trend), z, levels=True), rule)
+
+
+def _choose(data: ADFData, rule: LagRule) -> Ints:
+    lags = np.tile(rule.orders, (data.shape[0], 1))
+    if rule.criterion is not None:
+        for units, most in _blocks(data, rule.orders[None]):
+            if most > 0:
+                lags[:, units] = _candidates(data.take(units), most).choose(rule.criterion)
     return lags
 
 
-def _blocks(lags: Ints, y: Floats) -> Iterator[tuple[Ints | slice, int]]:
+def _candidates(data: ADFData, most: int) -> Candidates:
+    if data.z is None:
+        return ADFRegression(data, most).candidates()
+    # Each lag also brings a lag of every common series, so one factor cannot serve all orders.
+    each = [ADFRegression(data, order, skip=most).candidates() for order in range(most + 1)]
+    return Candidates(
+        rss=np.array([one.rss[-1] for one in each]),
+        last_lag_t2=np.array([one.last_lag_t2[-1] for one in each]),
+        level_fit=np.array([one.level_fit[-1] for one in each]),
+        rows=each[0].rows,
+        per_lag=1 + data.n_common,
+    )
+
+
+def _fit(data: ADFData, lags: Ints) -> ADFFit:
+    """Fit each unit at its order in each replication."""
+    fit = ADFFit.empty(lags)
+    for units, order in _blocks(data, lags):
+        regression, chosen = ADFRegression(data.take(units), order), lags[:, units] == order
+        nested = Nested.of(regression.lower)
+        _store(fit.slope, units, nested.slope[order], chosen)
+        _store(fit.level_ss, units, nested.level_ss[order], chosen)
+        _store(fit.rss, units, nested.rss[order], chosen)
+        _store(fit.rows, units, regression.rows, chosen)
+        _store(fit.dof, units, regression.dof, chosen)
+    return fit
+
+
+def _search_and_refit(data: ADFData, largest: Ints, criterion: Criterion) -> ADFFit:
+    """Search the lags of one panel with plain terms, and refit from the search's sums."""
+    fit = ADFFit.empty(np.zeros(data.shape, np.intp))
+    for units, most in _blocks(data, largest[None]):
+        block = data.take(units)
+        search = ADFRegression(block, most)
+        fit.lags[:, units] = chosen = search.candidates().choose(criterion)
+        nested = Nested.of(refit(search, block, chosen[0]))
+        fit.slope[:, units] = nested.slope[-1]
+        fit.level_ss[:, units] = nested.level_ss[-1]
+        fit.rss[:, units] = nested.rss[-1]
+    if len(redo := np.flatnonzero(np.isnan(fit.slope))):  # these need QR, or are degenerate
+        exact = _fit(data.take(redo), fit.lags[:, redo])
+        fit.slope[:, redo] = exact.slope
+        fit.level_ss[:, redo] = exact.level_ss
+        fit.rss[:, redo] = exact.rss
+    fit.rows[:] = data.spans.lengths - 1 - fit.lags
+    fit.dof[:] = fit.rows - 1 - fit.lags - N_TERMS[data.terms.trend]
+    return fit
+
+
+def _blocks(data: ADFData, lags: Ints) -> Iterator[tuple[Ints | slice, int]]:
     """Yield blocks of the units that use an order in any replication, with that order."""
-    used = [(p, (lags == p).any(axis=0)) for p in np.flatnonzero(np.bincount(lags.ravel()))]
-    for p, mask in used:
+    for order in np.flatnonzero(np.bincount(lags.ravel())).tolist():
         # With many lags a unit's matrices outgrow its series.
-        size = max(_BLOCK // (len(y) * max(y.shape[-1], 2 * (int(p) + 3) ** 2)), 64)
-        units = np.flatnonzero(mask)
+        cells = len(data.y) * max(data.spans.n_periods, 2 * (order + 3) ** 2)
+        size = max(_BLOCK // cells, 64)
+        if data.has_own_columns:
+            width = data.terms.count(order) + (1 + data.n_common) * (order + 2)
+            size = max(_BLOCK // (data.shape[0] * data.spans.n_periods * width), 1)
+        units = np.flatnonzero((lags == order).any(axis=0))
         for first in range(0, len(units), size):
             block = slice(first, first + size)
-            yield (block if len(units) == len(mask) else units[block]), int(p)
+            yield (block if len(units) == data.spans.n_units else units[block]), order
 
 
-def _designs(
-    y: Floats, spans: Spans, trend: Trend, lags: Ints, z: Floats | None, levels: bool = True
-) -> Iterator[tuple[Ints | slice, int, Design]]:
-    for units, p in _blocks(lags, y):
-        yield units, p, Design(y[:, units], spans.take(units), trend, p, z, levels=levels)
-
-
-def _nested(lower: Floats) -> tuple[Floats, Floats, Floats]:
-    """Return slope, net level sum of squares and RSS with 0, 1, ..., p own lags."""
-    first = np.zeros((len(lower) - 1, 1, 1))
-    first[0] = 1
-    weight = solve_lower(lower, first)  # the level's column of the inverse factor
-    response = lower[-1]
-    rss = np.cumsum(response[:0:-1] ** 2, axis=0)[::-1]
-    return np.cumsum(weight * response[:-1], axis=0), 1 / np.cumsum(weight**2, axis=0), rss
-
-
-def _search_and_fit(y: Floats, spans: Spans, trend: Trend, rule: LagRule) -> ADFFit:
-    """Search the lags of one panel without common series, and refit from the search's sums."""
-    assert rule.criterion is not None
-    lags, out = np.zeros(y.shape[:2], np.intp), np.empty((3, *y.shape[:2]))
-    for units, most in _blocks(rule.orders[None], y):
-        block, own = y[:, units], spans.take(units)
-        search = Design(block, own, trend, most)
-        lags[:, units] = chosen = Candidates(*_table(search), search.rows).choose(rule.criterion)
-        lower = refit(search, block[0], own, trend, chosen[0])
-        out[:, :, units] = [nested[-1] for nested in _nested(lower)]
-    if (redo := np.isnan(out[0, 0])).any():  # these need QR, or are degenerate
-        exact = adf(y[:, redo], spans.take(redo), trend, LagRule(lags[0, redo]))
-        out[:, :, redo] = exact.slope, exact.level_ss, exact.rss
-    rows = spans.lengths - 1.0 - lags
-    return ADFFit(out[0], out[1], out[2], rows, rows - 1 - lags - N_TERMS[trend], lags)
-
-
-def _table(design: Design) -> tuple[Floats, Floats, Floats]:
-    """Return what ``Candidates`` needs of the regressions with 0, 1, ..., p own lags."""
-    lower = design.lower
-    slope, _, rss = _nested(lower)
-    dof = design.dof + np.arange(len(rss))[::-1, None, None]
-    return rss, lower[-1, :-1] ** 2 * dof / rss, (slope * lower[0, 0]) ** 2
-
-
-def _candidates(y: Floats, spans: Spans, trend: Trend, most: int, z: Floats | None) -> Candidates:
-    rows = spans.lengths - 1 - most
-    if z is None:
-        return Candidates(*_table(Design(y, spans, trend, most)), rows)
-    # Each lag also brings a lag of every common series, so one factor cannot serve all orders.
-    tables = (_table(Design(y, spans, trend, p, z, skip=most)) for p in range(most + 1))
-    rss, last_lag_t2, level_fit = np.stack([np.array(table)[:, -1] for table in tables], axis=1)
-    return Candidates(rss, last_lag_t2, level_fit, rows, per_lag=1 + z.shape[1])
+def _store(out: Floats, units: Ints | slice, values: Floats | Ints, where: Bools) -> None:
+    """Write the ``values`` of some units into ``out``, in the replications marked by ``where``."""
+    out[:, units] = values if where.all() else np.where(where, values, out[:, units])

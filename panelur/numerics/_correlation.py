@@ -46,7 +46,7 @@ def cd_statistic(u: Floats, spans: Spans) -> tuple[Floats, Floats]:
     """Return Pesaran's CD for ``u`` (..., units, periods), and the number of pairs in it."""
     starts, stops = np.unique(spans.start), np.unique(spans.stop)
     # One window costs about as much as pairing every unit with a hundred others.
-    if len(starts) * len(stops) <= max(spans.n_units // 100, 1):
+    if not spans.has_holes and len(starts) * len(stops) <= max(spans.n_units // 100, 1):
         parts = [_window_sum(u, spans, a, b) for a in starts for b in stops if b - a >= 2]
     else:
         parts = [

@@ -2,8 +2,10 @@
 
 import numpy as np
 
+from panelur.numerics._holes import close_up, reopen
 from panelur.numerics._regression import least_squares
 from panelur.numerics._spans import Spans
+from panelur.numerics._terms import Terms, remove_terms
 from panelur.numerics._types import N_TERMS, Floats, Trend
 
 # Elliott, Rothenberg and Stock's local alternatives.
@@ -18,12 +20,17 @@ def deterministic_terms(rows: int, trend: Trend) -> Floats:
     return np.array([np.ones(rows), np.arange(rows) - (rows - 1) / 2])[: N_TERMS[trend]]
 
 
-def ols_detrend(y: Floats, trend: Trend, spans: Spans | None = None) -> Floats:
+def ols_detrend(y: Floats, trend: Terms | Trend, spans: Spans | None = None) -> Floats:
     """Return the residuals of ``y`` (..., periods) on the deterministic terms.
 
-    With ``spans``, each unit is fitted over its own periods and is zero outside them.
+    With ``spans``, each unit is fitted over its own dates and is zero on all others.
     """
     periods = y.shape[-1]
+    if isinstance(trend, Terms):
+        if not trend.is_plain:
+            spans = spans or Spans.full(1, periods)
+            return spans.clear_outside(remove_terms(y, spans, trend, levels=True))
+        trend = trend.trend
     inside = np.ones(periods) if spans is None or spans.is_balanced else spans.mask().astype(float)
     count = inside.sum(axis=-1)
     if trend != "n":
@@ -37,16 +44,29 @@ def ols_detrend(y: Floats, trend: Trend, spans: Spans | None = None) -> Floats:
     return y
 
 
-def differences(y: Floats, trend: Trend, spans: Spans | None = None) -> Floats:
-    """Return first differences (..., periods - 1), less each unit's drift under ``"ct"``."""
-    return ols_detrend(np.diff(y), DIFFERENCED[trend], spans and spans.differenced())
+def differences(y: Floats, trend: Terms | Trend, spans: Spans | None = None) -> Floats:
+    """Return first differences (..., periods - 1), less those of each unit's fitted terms.
+
+    They lie on ``spans.differenced()``: a step across a hole stands whole where it ends.
+    """
+    terms, spans = Terms.of(trend), spans or Spans.full(1, y.shape[-1])
+    if not terms.is_plain:
+        return np.diff(remove_terms(y, spans, terms))
+    if spans.has_holes and terms.trend == "ct":
+        drift = (y[..., -1:] - y[..., :1]) / (spans.stop - spans.start - 1)[:, None]
+        return np.diff(y) - drift * np.diff(spans.held_dates)
+    return ols_detrend(np.diff(y), DIFFERENCED[terms.trend], spans.differenced())
 
 
 def gls_detrend(y: Floats, trend: Trend, spans: Spans | None = None) -> Floats:
     """Remove deterministic terms estimated from quasi-differences, as in the DF-GLS test.
 
-    Each unit's first row stays in levels. The result is held flat outside the spans.
+    Each unit's first row stays in levels. The result is held flat outside the spans. A unit
+    with holes is closed up first.
     """
+    if spans is not None and spans.has_holes:
+        closed = gls_detrend(close_up(y, spans, trend), trend, spans.closed())
+        return spans.hold_flat(reopen(closed, spans))
     if spans is None or spans.is_balanced:
         spans = Spans.full(1, y.shape[-1])
     root = (1 - GLS_CBAR[trend] / spans.lengths)[:, None]

@@ -6,17 +6,19 @@ few rows at its start, so its Gram matrix is the search's, plus those rows, less
 
 import numpy as np
 
+from panelur.numerics._adf_data import ADFData
+from panelur.numerics._adf_regression import ADFRegression
 from panelur.numerics._cholesky import cholesky, diagonal, is_inaccurate
-from panelur.numerics._design import Design
 from panelur.numerics._spans import Spans
 from panelur.numerics._types import N_TERMS, Floats, Ints, Trend
 
 
-def refit(search: Design, y: Floats, spans: Spans, trend: Trend, lags: Ints) -> Floats:
-    """Return the factor, as in ``Design.lower``, of one panel ``y`` (units, periods) at ``lags``.
+def refit(search: ADFRegression, data: ADFData, lags: Ints) -> Floats:
+    """Return the factor, as in ``ADFRegression.lower``, of one panel at ``lags`` (units,).
 
     A lag that a unit does not use is a unit vector. The factor is NaN where it would be inaccurate.
     """
+    y, spans, trend = data.y[0], data.spans, data.terms.trend
     most, longest, d = len(search.lower) - 2, int(lags.max()), N_TERMS[trend]
     own = np.r_[: longest + 1, most + 1]  # the level, the lags and the response
     used = np.ones((d + len(own), len(y)))

@@ -8,11 +8,13 @@ import numpy as np
 from panelur.core._lag_option import LagOption
 from panelur.core._model import Unusable
 from panelur.inference._kernel import Output, Panels
+from panelur.numerics._adf_data import ADFData
+from panelur.numerics._adf_regression import ADFRegression
 from panelur.numerics._cholesky import cholesky
-from panelur.numerics._design import Design
 from panelur.numerics._detrend import ols_detrend
 from panelur.numerics._lags import Candidates, Criterion, LagRule
 from panelur.numerics._spans import Spans
+from panelur.numerics._terms import Terms
 from panelur.numerics._types import N_TERMS, Floats, Ints, Trend
 from panelur.system._base import SystemTest, factor_each, invert_each
 
@@ -39,7 +41,7 @@ class OConnellKernel:
 
     def _pooled_gram(self, y: Floats, spans: Spans, lags: int) -> Floats:
         """Return the Gram matrix of the level, the lags and the difference, summed over units."""
-        lower = Design(y, spans, self.trend, lags).lower
+        lower = ADFRegression(ADFData(y, spans, Terms(self.trend)), lags).lower
         return np.einsum("ikru,jkru->ijr", lower, lower)
 
     def _dof(self, spans: Spans, skip: int, lags: Any) -> Any:
