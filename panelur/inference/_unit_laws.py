@@ -10,10 +10,10 @@ from scipy import special
 
 from panelur.inference._runner import FIXED_STREAM, chunk_size
 from panelur.inference._samplers import normals
-from panelur.numerics._adf import adf
-from panelur.numerics._detrend import gls_detrend
+from panelur.numerics._adf import adf, dfgls
 from panelur.numerics._lags import Criterion, LagRule
 from panelur.numerics._spans import Spans
+from panelur.numerics._terms import Terms
 from panelur.numerics._types import Floats, Ints, Trend
 
 # With more distinct lengths than this, laws are interpolated between as many nodes.
@@ -31,14 +31,13 @@ class UnitStatistic(Hashable, Protocol):
 class ADFStatistic:
     """The ADF t-ratio or, with ``gls``, the DF-GLS one."""
 
-    trend: Trend
+    trend: Terms | Trend
     gls: bool = False
     dfcor: bool = True
 
     def __call__(self, walks: Floats, rule: LagRule, rng: np.random.Generator, /) -> Floats:
-        y = gls_detrend(walks, self.trend) if self.gls else walks
-        fit = adf(y[None], Spans.full(*walks.shape), "n" if self.gls else self.trend, rule)
-        return fit.tstat(self.dfcor)[0]
+        regress = dfgls if self.gls else adf
+        return regress(walks[None], Spans.full(*walks.shape), self.trend, rule).tstat(self.dfcor)[0]
 
 
 @dataclass(frozen=True, eq=False)

@@ -16,11 +16,12 @@ import numpy as np
 
 from panelur.numerics._adf_data import ADFData
 from panelur.numerics._adf_regression import ADFRegression, Nested
+from panelur.numerics._detrend import gls_detrend
 from panelur.numerics._holes import reopen
 from panelur.numerics._lags import Candidates, Criterion, LagRule
 from panelur.numerics._refit import refit
 from panelur.numerics._spans import Spans
-from panelur.numerics._terms import Terms
+from panelur.numerics._terms import Terms, remove_seasons
 from panelur.numerics._types import N_TERMS, Bools, Floats, Ints, Trend
 
 # Observations handled at once, which bounds the memory.
@@ -67,13 +68,22 @@ def adf(
     augmented ones, and one panel ``y`` may then meet many ``z``.
     """
     data = ADFData.of(y, spans, Terms.of(trend), z, levels=True)
-    if z is not None or data.has_own_columns:
-        return _fit(data, _choose(data, rule))
-    # Nothing is specific to a replication, so the batch is one long panel.
-    long, rule = data.stacked(), LagRule(np.tile(rule.orders, len(y)), rule.criterion)
-    if rule.criterion is not None and data.terms.is_plain:
-        return _search_and_refit(long, rule.orders, rule.criterion).reshape(data.shape)
-    return _fit(long, _choose(long, rule)).reshape(data.shape)
+    if rule.criterion is not None and z is None and data.terms.is_plain:
+        largest = np.tile(rule.orders, len(y))
+        return _search_and_refit(data.stacked(), largest, rule.criterion).reshape(data.shape)
+    return _fit(data, _choose(data, rule))
+
+
+@np.errstate(all="ignore")
+def adf_at(y: Floats, spans: Spans, trend: Terms | Trend, lags: Ints) -> ADFFit:
+    """Fit ADF regressions at given orders ``lags`` (replications, units)."""
+    return _fit(ADFData.of(y, spans, Terms.of(trend), None, levels=True), lags)
+
+
+def dfgls(y: Floats, spans: Spans, trend: Terms | Trend, rule: LagRule) -> ADFFit:
+    """Fit Elliott, Rothenberg and Stock's regressions. Of other terms they take only seasons."""
+    terms = Terms.of(trend)
+    return adf(gls_detrend(remove_seasons(y, spans, terms), terms.trend, spans), spans, "n", rule)
 
 
 @np.errstate(all="ignore")
@@ -133,6 +143,9 @@ def _candidates(data: ADFData, most: int) -> Candidates:
 
 def _fit(data: ADFData, lags: Ints) -> ADFFit:
     """Fit each unit at its order in each replication."""
+    if len(lags) > 1 and data.z is None and not data.has_own_columns:
+        # Nothing is specific to a replication, so the batch is one long panel.
+        return _fit(data.stacked(), lags.reshape(1, -1)).reshape(data.shape)
     fit = ADFFit.empty(lags)
     for units, order in _blocks(data, lags):
         regression, chosen = ADFRegression(data.take(units), order), lags[:, units] == order
