@@ -1,0 +1,45 @@
+"""The critical value of a mean of unit scores, when the units may share a factor."""
+
+import numpy as np
+from scipy.special import chdtri
+
+from panelur.data._checks._rows import standardised, zeroed
+from panelur.numerics._types import Floats, Ints
+
+_CLIP = 2.5  # standard deviations: one date must not make a factor
+_ITERATIONS = 15
+
+
+def first_factor(x: Floats) -> Floats:
+    """Return the first principal component of (units, periods), by power iteration."""
+    factor = np.cos(np.arange(x.shape[1]) ** 2.0) + 0.1  # any start without a pattern will do
+    for _ in range(_ITERATIONS):
+        factor = (x @ factor) @ x
+        factor /= np.linalg.norm(factor) or 1.0
+    return factor
+
+
+def tamed(shocks: Floats) -> Floats:
+    """Clip each unit's shocks and give them a mean square of 1, with zeros where missing."""
+    return zeroed(standardised(np.clip(standardised(shocks), -_CLIP, _CLIP)))
+
+
+def factor_share(shocks: Floats) -> float:
+    """Return the share of the units' variance that their first principal component explains."""
+    x = tamed(shocks)
+    observed = (x != 0).astype(float)
+    # Units that do not overlap cannot be seen to move together, so compare with the most possible.
+    explained, most = (np.square(a @ first_factor(a)).sum() for a in (x, observed))
+    return float(min(explained / most, 1.0)) if most else 1.0
+
+
+def critical_mean(
+    critical_one: float, share: float, n_units: Ints | int, df: int, level: float
+) -> Floats:
+    """Return what a mean of scores, each about chi-square(df) / df, exceeds at most at ``level``.
+
+    The factor's ``share`` of the mean behaves like one score, whose critical value is
+    ``critical_one``. The rest averages out over the units.
+    """
+    pooled = np.maximum(n_units, 1) * df
+    return np.asarray(share * critical_one + (1 - share) * chdtri(pooled, level) / pooled)

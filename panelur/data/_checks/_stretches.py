@@ -1,0 +1,184 @@
+"""Values that were not measured afresh: repeated, coarsely rounded, or on a straight line.
+
+Rounded data repeat themselves by chance. So each check bounds that chance by the ratio of the
+unit's resolution to its usual move, and reports only what chance does not explain.
+"""
+
+import numpy as np
+from scipy.special import bdtrc
+
+from panelur.data._checks._finding import Code, Finding
+from panelur.data._checks._rows import (
+    ROUNDING,
+    Rows,
+    normalised,
+    row_count,
+    row_max,
+    row_mean,
+    row_min,
+    runs,
+    usual_size,
+)
+from panelur.numerics._types import Bools, Floats, Ints
+
+_LEVEL = 0.002  # the chance that a check finds anything in a clean panel
+_WOBBLE = 1e-6  # of both the value and the unit's range: a smaller step is no change
+_MIN_REPEATS = 4
+_MIN_STRAIGHT = 3  # second differences, so five values on a line
+_MIN_SHARE = 0.02  # of a unit's observations, for one stretch
+_SCATTERED = 0.25  # the share of a unit's observations at which short stretches add up
+_FEW = 5  # distinct values
+_MIN_MOVES = 5  # a series that moves less often is pegged, not coarse
+_FINE_TIES = 0.45  # the share of ties up to which rounding does little harm
+_TOLERANCES = (1e-6, 0.03)  # of the usual bend: an exact line, and one that was rounded later
+_MAX_LOG = 700  # larger values are no logarithms
+
+
+def has_two_values(values: Floats) -> bool:
+    """Tell whether the whole panel takes exactly two values."""
+    low, high = row_min(values.ravel()), row_max(values.ravel())
+    return bool(low < high and not ((values > low) & (values < high)).any())
+
+
+def find_few_values(values: Floats) -> list[Finding]:
+    """Find dummies, and units that are rounded so coarsely that they mostly stand still."""
+    rows = Rows.of(normalised(values))
+    moves, ties = _moves(rows.values)
+    n_moves, n_ties = row_count(moves), ties.sum(axis=1)
+    n_steps = n_moves + n_ties
+    distinct = 1 + (np.diff(np.sort(rows.values)) > 0).sum(axis=1)
+    binary = ((values == 0) | (values == 1)).sum(axis=1) == rows.lengths
+    dummy = (binary | has_two_values(values)) & (distinct == 2) & (rows.lengths > 2 * _FEW)
+
+    by_ticks = (row_mean(moves) <= 2 * row_min(moves)) & (n_moves >= _MIN_MOVES)
+    still = n_ties >= n_moves
+    if (still & by_ticks).sum() > max((n_moves >= _MIN_MOVES).sum() / 2, 2):
+        coarse = still & (n_moves > 0)
+    else:
+        coarse = by_ticks & still & (bdtrc(n_ties - 1, n_steps, _FINE_TIES) < _LEVEL / len(values))
+    coarse |= (distinct <= _FEW) & (n_moves >= 3 * distinct) & (n_moves >= 2 * _MIN_MOVES)
+    if has_two_values(values):
+        dummy = rows.lengths > 0
+
+    def what(row: int) -> str:
+        if distinct[row] == 1:
+            return "takes one value only"
+        if dummy[row]:
+            return "takes two values only, like a dummy"
+        return f"takes only {distinct[row]:,} values in {rows.lengths[row]:,} periods"
+
+    return [
+        Finding(Code.FEW_VALUES, row, what(row)) for row in np.flatnonzero(dummy | coarse).tolist()
+    ]
+
+
+def find_stale(values: Floats) -> list[Finding]:
+    """Find long runs of one value, and units that repeat their last value very often."""
+    rows = Rows.of(normalised(values))
+    moves, ties = _moves(rows.values)
+    if not ties.any():
+        return []
+    usual, resolution = usual_size(moves), _resolution(rows.values)
+    n_steps = rows.lengths - 1
+    row, start, stop = _long_runs(ties, n_steps, _MIN_REPEATS)
+    # With a fixed number of significant digits, larger values are rounded ten times as coarsely.
+    distance = np.abs(rows.values[row] - rows.values[row, start][:, None])
+    nearest = row_min(np.where(distance > resolution[row, None] / 2, distance, np.nan))
+    chance = np.fmin(nearest, 10 * resolution[row]) / usual[row]
+    count = stop - start
+    stale = _is_rare(chance, count, n_steps) | (count >= np.maximum(n_steps[row] / 2, 8))
+    stale |= (count == n_steps[row]) | ((row_count(moves)[row] < _MIN_MOVES) & (count >= 8))
+    findings = []
+    for i, a, b in zip(row[stale].tolist(), start[stale], stop[stale], strict=True):
+        dates = rows.dates_of(i, slice(a, b + 1))
+        what = f"stays at {values[i, dates[0]]:.6g} from {{first}} to {{last}}"
+        findings.append(Finding(Code.STALE, i, what, dates, len(dates)))
+        ties[i, a:b] = False
+    for i in _scattered(ties, n_steps, 10 * resolution / usual):
+        dates = rows.dates_of(i, np.flatnonzero(ties[i]) + 1)
+        what = f"repeats its previous value {len(dates):,} times from {{first}} to {{last}}"
+        findings.append(Finding(Code.STALE, i, what, dates, len(dates)))
+    return findings
+
+
+def find_interpolated(values: Floats) -> list[Finding]:
+    """Find stretches on a straight line: as they are, in logs, or before logs were taken."""
+    rows = Rows.of(values)
+    top = row_max(rows.values)[:, None]
+    logs = np.where(row_min(rows.values)[:, None] > 0, np.log(rows.values), np.nan)
+    levels = np.where(np.abs(top) < _MAX_LOG, np.exp(rows.values - top), np.nan)
+    views = [normalised(view) for view in (rows.values, logs, levels) if not np.isnan(view).all()]
+    gaps = rows.gaps
+    slopes = [np.diff(view) / gaps for view in views]
+    bends = [np.abs(np.diff(slope)) for slope in slopes]
+    usual = [usual_size(bend) for bend in bends]
+    # Data that were rounded in one view look smooth in the others too.
+    coarseness = np.zeros(len(values))
+    for view, size in zip(views, usual, strict=True):
+        coarseness = np.fmax(coarseness, _resolution(view) / size)
+    n_bends = np.maximum(rows.lengths - 2, 0)
+    straight = np.zeros((len(values), max(values.shape[1] - 2, 0)), bool)
+    for slope, bend, size in zip(slopes, bends, usual, strict=True):
+        steep = np.abs(slope[:, 1:])
+        # A line that fills most of a unit leaves no usual bend to compare with.
+        exact = (bend <= 10 * ROUNDING) & (steep > 1e4 * ROUNDING)
+        whole = (exact.sum(axis=1) >= np.maximum(0.75 * n_bends, 2 * _MIN_STRAIGHT))[:, None]
+        straight |= exact & whole
+        for tolerance in _TOLERANCES:
+            hits = (bend <= tolerance * size[:, None]) & (bend < steep * min(1e3 * tolerance, 0.3))
+            straight |= _unexplained(hits, n_bends, np.fmax(tolerance, coarseness))
+    return [_line(rows, i, straight[i]) for i in np.flatnonzero(straight.any(axis=1)).tolist()]
+
+
+def _line(rows: Rows, row: int, straight: Bools) -> Finding:
+    """Report the inner values of a unit's straight stretches: their ends may be real."""
+    places = np.flatnonzero(straight) + 1
+    what = "lies on a straight line from {first} to {last}"
+    if places[-1] - places[0] >= len(places):
+        what = f"has {len(places):,} values on straight lines from {{first}} to {{last}}"
+    return Finding(Code.INTERPOLATED, row, what, rows.dates_of(row, places), len(places))
+
+
+def _unexplained(hits: Bools, n_places: Ints, chance: Floats) -> Bools:
+    """Keep the hits that form a long run or are very many, given each unit's chance of one."""
+    kept = np.zeros_like(hits)
+    row, start, stop = _long_runs(hits, n_places, _MIN_STRAIGHT)
+    rare = _is_rare(chance[row], stop - start, n_places)
+    for i, a, b in zip(row[rare], start[rare], stop[rare], strict=True):
+        kept[i, a:b] = True
+    many = _scattered(hits, n_places, chance)
+    kept[many] = hits[many]
+    return kept
+
+
+def _moves(values: Floats) -> tuple[Floats, Bools]:
+    """Return the sizes of the steps, with NaN for the ties, and the ties."""
+    steps = np.abs(np.diff(values))
+    spread = (row_max(values) - row_min(values))[:, None]
+    ties = steps <= np.maximum(_WOBBLE * np.minimum(np.abs(values[:, 1:]), spread), 0)
+    return np.where(ties, np.nan, steps), ties
+
+
+def _resolution(values: Floats) -> Floats:
+    """Bound each unit's rounding from above: by the least gap among its values or its steps."""
+    gaps = np.hstack([np.diff(np.sort(values)), np.diff(np.sort(np.abs(np.diff(values))))])
+    return row_min(np.where(gaps > 10 * ROUNDING, gaps, np.nan))
+
+
+def _long_runs(hits: Bools, n_places: Ints, least: int) -> tuple[Ints, Ints, Ints]:
+    row, start, stop = runs(hits)
+    long = stop - start >= np.maximum(least, _MIN_SHARE * n_places[row])
+    return row[long], start[long], stop[long]
+
+
+def _is_rare(chance: Floats, count: Ints, n_places: Ints) -> Bools:
+    """Tell which runs of ``count`` hits would hardly turn up anywhere in the panel."""
+    return np.minimum(chance, 1) ** count * np.maximum(n_places, 0).sum() < _LEVEL
+
+
+def _scattered(hits: Bools, n_places: Ints, chance: Floats) -> list[int]:
+    """List the units that have far more hits in all than their chance of one explains."""
+    count = hits.sum(axis=1)
+    many = np.flatnonzero(count >= np.maximum(_SCATTERED * n_places, _MIN_REPEATS))
+    tail = bdtrc(count[many] - 1, n_places[many], np.fmin(chance[many], 1))
+    return list(many[tail < _LEVEL / len(hits)].tolist())

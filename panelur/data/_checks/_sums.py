@@ -1,0 +1,85 @@
+"""Units that are the sum or the mean of other units, also after logs were taken."""
+
+from collections.abc import Callable
+
+import numpy as np
+import pandas as pd
+from scipy.optimize import nnls
+
+from panelur.data._checks._finding import Code, Finding, literal
+from panelur.data._checks._rows import centred, row_count, row_max, row_mean, zeroed
+from panelur.exceptions import _listing
+from panelur.numerics._types import Bools, Floats, Ints
+
+_TOLERANCE = 0.05  # of the unit's usual step, which leaves room for rounding
+_MIN_PERIODS = 10
+_MAX_LOG_RANGE = 100
+# The search for a subset costs more than one pass over the data, so it is bounded.
+_MAX_UNITS, _MAX_CANDIDATES, _MAX_PERIODS = 300, 25, 60
+
+Back = Callable[[Floats], Floats]
+
+
+def find_sums(values: Floats, units: pd.Index) -> list[Finding]:
+    """Find the total or the mean of all other units, and sums of some of them."""
+    top = row_max(np.abs(values).ravel())
+    if len(values) < 3 or not top > 0:
+        return []
+    found = _search(values / top, values / top, np.asarray, units)
+    high = row_max(values.ravel())
+    if high + row_max(-values.ravel()) < _MAX_LOG_RANGE:
+        found = _search(np.exp(values - high), values - high, np.log, units) | found
+    return [Finding(Code.AGGREGATE, row, what) for row, what in sorted(found.items())]
+
+
+def _search(levels: Floats, values: Floats, back: Back, units: pd.Index) -> dict[int, str]:
+    """Look for sums among ``levels``, and judge them by ``values``, which are ``back(levels)``."""
+    room = _TOLERANCE * np.sqrt(row_mean(centred(np.diff(values)) ** 2))
+    usable = (row_count(values) >= _MIN_PERIODS) & (room > 0)
+    found = {}
+    if len(values) <= _MAX_UNITS:
+        free = row_count(values) > 0
+        # Totals are the largest units. Subtotals go first, so that a total is told in plain units.
+        size = np.where(usable, row_mean(np.abs(levels)), -1.0)
+        for row in np.argsort(size)[-_MAX_CANDIDATES:].tolist():
+            others = free & (np.arange(len(values)) != row)
+            members = _members(levels, row, others) if usable[row] else []
+            if len(members) < 2:
+                continue
+            parts = zeroed(levels[members])
+            miss = _miss(back(parts.sum(axis=0)), values[row])
+            # A near copy of one unit is no sum, whatever small units are added to it.
+            if miss < room[row] and miss < _miss(back(parts), values[row]).min() / 5:
+                found[row] = f"is the sum of {literal(_listing(units[members], 3))}"
+                free[row] = False
+
+    rest = zeroed(levels).sum(axis=0) - zeroed(levels)
+    n_others = row_count(levels.T) - 1
+    shares = [(rest / times, "total") for times in (1, 2, 3)] + [(rest / n_others, "mean")]
+    for guess, name in shares:
+        for row in np.flatnonzero(usable & (_miss(back(guess), values) < room)).tolist():
+            found[row] = f"is the {name} of the other units"
+    return found if len(found) <= len(values) - 2 else {}
+
+
+def _members(levels: Floats, row: int, others: Bools) -> Ints | list[int]:
+    """Return the units with a weight near 1 in a non-negative fit of one unit on the others."""
+    pool = np.flatnonzero(others)
+    dates = np.flatnonzero(~np.isnan(levels[row]))
+    present = row_count(levels[np.ix_(pool, dates)].T)
+    fullest = present == present.max()
+    dates = dates[fullest] if fullest.sum() >= 2 * _MIN_PERIODS else dates
+    dates = dates[:: -(-len(dates) // _MAX_PERIODS)]
+    target = levels[row, dates]
+    weights = 1 / (np.abs(target) + np.abs(target).mean() / 10 + np.finfo(float).tiny)
+    try:
+        shares = nnls((zeroed(levels[np.ix_(pool, dates)]) * weights).T, target * weights)[0]
+    except RuntimeError:  # no convergence, which an exact sum does not cause
+        return []
+    return pool[shares > 0.5]
+
+
+def _miss(guess: Floats, values: Floats) -> Floats:
+    """Return the root mean square error where there are values. No guess is a miss."""
+    errors = np.where(np.isnan(guess), np.inf, guess) - values
+    return np.sqrt(row_mean(errors**2))
