@@ -1,0 +1,224 @@
+"""Notes on statistics that are absurd: single units that decide a panel's verdict, and lags.
+
+Unit statistics differ from test to test, and some tests have none. So suspects are picked from
+the series themselves, and the test is then run again with ordinary series in their place. A unit
+that is plainly stationary is no suspect: it is what the test looks for.
+"""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+
+import numpy as np
+
+from panelur._note import Note
+from panelur.core._lag_option import LagCost
+from panelur.data._grid import Grid
+from panelur.data._values import quote
+from panelur.exceptions import _listing
+from panelur.inference._laws import Law, Tail
+from panelur.numerics._adf import adf
+from panelur.numerics._lags import LagRule
+from panelur.numerics._types import Bools, Floats
+
+_CODE = "dominant_unit"
+_EXPLOSIVE = 5.0  # a t-ratio above this
+_WILD = 10.0  # times the most that white noise gives: named whatever it does to the verdict
+_TWO_STEPS = 0.95  # the share of a unit's squared steps in its two largest
+_MIN_STEPS = 15  # for that share to mean anything
+_GIANT = 10.0  # times the median unit's steps
+_STAND_INS = 3
+_SMALLEST_PVALUE = 1e-20  # about where the units' laws end
+_MAX_NAMED = 3
+_REMEDY = "PanelData.check() may show why. Correct the data, or use PanelData.drop(units)."
+
+
+@dataclass(frozen=True, eq=False)
+class Outcome:
+    """A panel test's headline statistic on the data, and the means to compute it on others.
+
+    ``rerun`` takes raw values (1, units, periods), with NaN where the data have it.
+    ``unit_pvalues`` is called only if some unit may lie beyond the end of its law.
+    """
+
+    statistic: float
+    law: Law
+    tail: Tail
+    rerun: Callable[[Floats], float]
+    null_is_stationary: bool
+    unit_statistics: Floats | None
+    unit_pvalues: Callable[[], Floats | None]
+
+    def pvalue(self, statistic: float) -> float:
+        return float(self.law.pvalue(np.array([statistic]), self.tail)[0])
+
+    def rejects(self, statistic: float) -> bool:
+        return self.pvalue(statistic) <= 0.05
+
+
+@np.errstate(all="ignore")
+def dominant_unit_notes(data: Grid, outcome: Outcome) -> list[Note]:
+    """Name the units that decide the result by being absurd, or whose p-values are only bounds."""
+    if data.n_units < 2:
+        return []
+    y = data.spans.hold_flat(data.values)
+    y = y / np.abs(y).max(axis=1, keepdims=True)
+    t_ratios, excess = _t_ratios(y, data, outcome)
+    absurd = _if_few(excess > 1)
+    remarks = [
+        _stand_in_remark(data, outcome, absurd | _if_few(_moves_once(y, data)), t_ratios, excess),
+        _scale_remark(data, outcome),
+        _bound_remark(data, outcome, absurd),
+    ]
+    found = [remark for remark in remarks if remark is not None]
+    if not found:
+        return []
+    units = dict.fromkeys(unit for remark in found for unit in remark.units)
+    return [Note(" ".join([*found, _REMEDY]), _CODE, units)]
+
+
+def lag_budget_notes(data: Grid, rule: LagRule, cost: LagCost) -> list[Note]:
+    """Say that the lags leave, or that their search may leave, hardly any degrees of freedom."""
+    lengths = data.spans.lengths
+    affordable = cost.affordable(lengths)
+    tight = rule.orders > affordable
+    if not tight.any():
+        return []
+    left = int(cost.dof(lengths, rule.orders)[tight].min())
+    cause, option = ("The lag search may leave", "max_lags")
+    if rule.criterion is None:
+        cause, option = ("The lags leave", "lags")
+    where = "" if tight.all() else f" in {_listing(data.units[tight], _MAX_NAMED)}"
+    text = (
+        f"{cause} only {left} {'degree' if left == 1 else 'degrees'} of freedom{where}, and a "
+        f"nearly perfect fit gives wild statistics. Use fewer lags, such as "
+        f"{option}={affordable[tight].min()}."
+    )
+    return [Note(text, "degrees_of_freedom", data.units[tight].tolist())]
+
+
+def _t_ratios(y: Floats, data: Grid, outcome: Outcome) -> tuple[Floats, Floats]:
+    """Return each unit's most extreme t-ratio, and its size over the most that is plausible.
+
+    White noise has a t-ratio near -sqrt(T), and its differences one near -sqrt(3 T).
+    """
+    lowest = -(1.75 * np.sqrt(data.spans.lengths) + 3)
+
+    def excess(t: Floats) -> Floats:
+        return np.nan_to_num(np.maximum(t / lowest, t / _EXPLOSIVE))
+
+    plain = adf(y[None], data.spans, data.terms, LagRule.common(0, data.n_units)).tstat()[0]
+    own = outcome.unit_statistics
+    if own is None or outcome.tail != "left":
+        return plain, excess(plain)
+    use_own = excess(own) > np.minimum(excess(plain), 1)
+    t_ratios = np.where(use_own, own, plain)
+    return t_ratios, excess(t_ratios)
+
+
+def _moves_once(y: Floats, data: Grid) -> Bools:
+    """Mark the units that hardly move but for one jump or spike which the terms leave out."""
+    squares = np.delete(np.diff(y), list(data.terms.level_shifts), axis=1) ** 2
+    largest = np.sort(squares)[:, -2:].sum(axis=1)
+    return (largest > _TWO_STEPS * squares.sum(axis=1)) & (data.spans.lengths > _MIN_STEPS)
+
+
+def _if_few(units: Bools) -> Bools:
+    """What most units do is a trait of the variable, and no single unit's doing."""
+    return units if 2 * units.sum() <= len(units) else np.zeros_like(units)
+
+
+def _step_sizes(data: Grid) -> Floats:
+    steps = np.abs(np.diff(data.spans.hold_flat(data.values)))
+    top = steps.max(axis=1)
+    squares = np.square(steps / top[:, None]).sum(axis=1)
+    return np.nan_to_num(top * np.sqrt(squares / (data.spans.lengths - 1)))
+
+
+def _stand_in_remark(
+    data: Grid, outcome: Outcome, suspects: Bools, t_ratios: Floats, excess: Floats
+) -> Note | None:
+    """Put series that obey the null hypothesis in the suspects' place, and see what changes."""
+    if not suspects.any() or suspects.all():
+        return None
+    size = np.median(_step_sizes(data)[~suspects])
+    rng = np.random.default_rng(0)
+    statistics = []
+    for _ in range(_STAND_INS):
+        shocks = size * rng.standard_normal((suspects.sum(), data.n_periods))
+        values = data.values.copy()
+        values[suspects] = shocks if outcome.null_is_stationary else shocks.cumsum(axis=1)
+        values[np.isnan(data.values)] = np.nan
+        statistics.append(outcome.rerun(values[None]))
+    instead = float(np.median(statistics))
+    rows = np.flatnonzero(suspects)[np.argsort(-excess[suspects], kind="stable")]
+    effect = _effect(outcome, instead)
+    if effect is None and excess[rows[0]] < _WILD:
+        return None
+
+    def fault(row: int) -> str:
+        name = quote(data.units[row])
+        if excess[row] > 1:
+            return f"{name} has an absurd t-ratio of {_figure(t_ratios[row])}"
+        return f"{name} hardly moves but for one jump or spike"
+
+    text = "; ".join(fault(row) for row in rows[:_MAX_NAMED])
+    if len(rows) > _MAX_NAMED:
+        text += f"; and {len(rows) - _MAX_NAMED:,} more like them"
+    if effect is not None:
+        kind = "white noise" if outcome.null_is_stationary else "a random walk"
+        text += f". With {kind} in {'its place' if len(rows) == 1 else 'place of each'}, {effect}"
+    return Note(f"{text}.", _CODE, data.units[rows].tolist())
+
+
+def _scale_remark(data: Grid, outcome: Outcome) -> Note | None:
+    """Shrink a unit that outweighs all others together. Most tests do not notice."""
+    sizes = _step_sizes(data)
+    row = int(sizes.argmax())
+    ratio = sizes[row] / np.median(np.delete(sizes, row))
+    if not (_GIANT < ratio < np.inf and np.square(sizes / sizes[row]).sum() < 2):
+        return None
+    values = data.values.copy()
+    values[row] /= ratio
+    effect = _effect(outcome, outcome.rerun(values[None]))
+    if effect is None:
+        return None
+    text = (
+        f"{quote(data.units[row])} moves {_figure(ratio)} times as much as the typical unit. On "
+        f"the others' scale, which logs may give, {effect}."
+    )
+    return Note(text, _CODE, [data.units[row]])
+
+
+def _bound_remark(data: Grid, outcome: Outcome, absurd: Bools) -> Note | None:
+    """Name units beyond the end of their law, if absurd or if the cut may hide a rejection."""
+    own = outcome.unit_statistics
+    if own is None or outcome.tail == "both":
+        return None
+    matters = absurd | (not outcome.rejects(outcome.statistic))
+    far = matters & ((own < -2 * _EXPLOSIVE) | (absurd & (own > _EXPLOSIVE)))
+    if not far.any() or (pvalues := outcome.unit_pvalues()) is None:
+        return None
+    units = data.units[far & ((pvalues < _SMALLEST_PVALUE) | (pvalues > 0.99))].tolist()
+    if not units:
+        return None
+    names = _listing(units, _MAX_NAMED)
+    if len(units) == 1:
+        return Note(f"The p-value of {names} is only a bound.", _CODE, units)
+    return Note(f"The p-values of {names} are only bounds.", _CODE, units)
+
+
+def _effect(outcome: Outcome, instead: float) -> str | None:
+    """Say how the result changes, if the verdict does or most of the statistic goes."""
+    if not np.isfinite(instead):
+        return None
+    if outcome.rejects(instead) != outcome.rejects(outcome.statistic):
+        verb = "would" if outcome.rejects(instead) else "would not"
+        return f"the test {verb} reject at 5%"
+    strict, _, loose = outcome.law.critical_values(outcome.tail)
+    if abs(outcome.statistic - instead) > max(5 * abs(strict - loose), abs(instead - loose)):
+        return f"the statistic would be about {_figure(instead)}"
+    return None
+
+
+def _figure(value: float) -> str:
+    return f"{value:,.0f}" if 100 <= abs(value) < 1e12 else f"{value:.3g}"
