@@ -6,10 +6,15 @@ from functools import partial
 from pathlib import Path
 from typing import Any
 
+import numpy as np
 import pandas as pd
+from scipy.stats import norm
 
 import panelur as pu
 from panelur import montecarlo as mc
+
+PSY_NULL_DRAWS = 10_000  # behind the paper's critical values of CIPS and CSB
+PSY200_NULL_DRAWS = 299
 
 
 @dataclass(frozen=True)
@@ -34,10 +39,14 @@ class Paper:
     quick: list[tuple[Any, ...]]  # values of the keys
     reproduced: list[str]  # the statistics that a quick run must match
     usual: Callable[[pd.DataFrame], pd.Series] | None = None  # marks the cells to run, if not all
+    extended: Callable[[pd.DataFrame], pd.DataFrame] | None = None  # adds cells of our own making
+    null_draws: int = PSY_NULL_DRAWS  # behind our simulated critical values
 
     def published(self, everything: bool) -> pd.DataFrame:
         """Return the published cells: all, or those that are usually run."""
         cells = pd.read_csv(Path(__file__).parent / "published" / f"{self.name}.csv")
+        if self.extended:
+            cells = self.extended(cells)
         return cells if everything or self.usual is None else cells[self.usual(cells)]
 
 
@@ -62,12 +71,12 @@ def chang(n: int, t: int) -> Experiment:
     return Experiment([mc.ChangDesign(n, t, root=(0.8, 1))], tests, names)
 
 
-def psy(trend: str, errors: str, n: int, t: int) -> Experiment:
+def psy(trend: str, errors: str, n: int, t: int, null_draws: int = PSY_NULL_DRAWS) -> Experiment:
     """Set up Tables 1-6. Their T counts the rows of the CADF regression."""
     lags = int(4 * (t / 100) ** 0.25)
     tests = {
-        "CIPS": partial(pu.CIPS, lags=lags),
-        "CSB": partial(pu.CSB, lags=lags),
+        "CIPS": mc.Spec(pu.CIPS, lags=lags, reps=null_draws),
+        "CSB": mc.Spec(pu.CSB, lags=lags, reps=null_draws),
         "PANIC": partial(pu.PANIC, n_factors=2, lags=lags, unit_pvalues="limit", dfcor=False),
         "CPO": partial(pu.CPO, n_factors=2, serial=False),
         "CPO_corrected": partial(pu.CPO, n_factors=2),
@@ -76,12 +85,26 @@ def psy(trend: str, errors: str, n: int, t: int) -> Experiment:
         tests["MP"] = partial(pu.MoonPerron, n_factors=2)
     else:
         tests["PP"] = partial(pu.PlobergerPhillips, n_factors=2)
+        tests["PANIC, table"] = tests["PANIC"]  # a study computes equal tests only once
     names = {(name, name): name for name in ("CIPS", "CSB", "PP", "CPO")}
     names |= {("PANIC", name): name for name in ("Pe", "Pb", "PMSB")}
     names |= {("MP", "tb"): "tb", ("CPO_corrected", "CPO"): "CPO_corrected"}
+    names |= {("PANIC, table", "Pe"): "Pe_table"}
     ar = {"iid": 0, "ar_positive": (0.2, 0.4), "ar_negative": (-0.4, -0.2)}[errors]
     design = mc.PSYDesign(n, t + lags + 1, trend=trend, ar=ar, root=(0.9, 0.99))
     return Experiment([design], tests, names)
+
+
+def with_pe_from_the_table(cells: pd.DataFrame) -> pd.DataFrame:
+    """Repeat the cells of Pe with trends as ``Pe_table``: Pe as if read from PANICr's table.
+
+    That table's -log p has mean 1.02 under the exact law, not 1, which turns Pe into
+    1.02 Pe + 0.02 sqrt(N). To test this at 5% is to test our Pe at a somewhat higher level.
+    """
+    again = cells.query("statistic == 'Pe' and trend == 'ct'")
+    critical = (norm.isf(0.05) - 0.02 * np.sqrt(again["N"])) / 1.02
+    again = again.assign(statistic="Pe_table", level=norm.sf(critical))
+    return pd.concat([cells.assign(level=0.05), again], ignore_index=True)
 
 
 def kyh(trend: str, dgp: int, n: int, t: int, r2: float) -> Experiment:
@@ -132,7 +155,20 @@ PAPERS = {
             published_reps=2000,
             reps=2000,
             quick=[("c", "iid", 20, 50)],
-            reproduced=["CIPS", "CSB", "Pb", "PMSB", "tb"],
+            reproduced=["CIPS", "CSB", "Pb", "PMSB", "tb", "Pe_table"],
+            extended=with_pe_from_the_table,
+        ),
+        Paper(
+            "psy200",
+            "Pesaran, Smith and Yamagata (2012), N or T of 200",
+            ["trend", "errors", "N", "T"],
+            partial(psy, null_draws=PSY200_NULL_DRAWS),
+            published_reps=2000,
+            reps=100,
+            quick=[],
+            reproduced=[],
+            extended=with_pe_from_the_table,
+            null_draws=PSY200_NULL_DRAWS,
         ),
         Paper(
             "kyh",

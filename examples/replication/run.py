@@ -2,7 +2,7 @@
 
 python run.py --quick        a few cells of each paper; exits with 1 if they miss
 python run.py psy chang      whole papers; run it again to resume after an interruption
-python run.py                all four: the tables of docs/replication.md
+python run.py                all of them: the tables of docs/replication.md
 """
 
 import argparse
@@ -13,7 +13,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 from common import command_line, default_folder, markdown, resumed
-from papers import PAPERS, Paper
+from papers import PAPERS, PSY_NULL_DRAWS, Paper
 
 from panelur import montecarlo as mc
 
@@ -32,7 +32,10 @@ def simulate(
     designs = experiment.designs
     if "root" in cells:
         designs = [design for design in designs if np.min(design.root) in set(cells["root"])]
-    study = mc.Study(experiment.tests, designs)
+    wanted = {
+        test for (test, _), name in experiment.names.items() if name in set(cells["statistic"])
+    }
+    study = mc.Study({name: t for name, t in experiment.tests.items() if name in wanted}, designs)
     table = study.run(reps, level=levels, rng=args.seed, n_jobs=args.jobs, progress=False)
     names = zip(table["test"], table["statistic"], strict=True)
     table["statistic"] = [experiment.names.get(name) for name in names]
@@ -45,20 +48,22 @@ def simulate(
     return cells.merge(ours[[*on, "ours", "ours_se", "reps", "failed"]], on=on, validate="1:1")
 
 
-def replicate(paper: Paper, args: argparse.Namespace) -> pd.DataFrame:
+def replicate(paper: Paper, args: argparse.Namespace) -> list[pd.DataFrame]:
     """Run, or pick up, each of a paper's experiments."""
     reps = args.reps or (QUICK_REPS if args.quick else paper.reps)
-    groups = paper.published(args.all).groupby(paper.keys)
+    published = paper.published(args.all)
+    if args.only:
+        published = published[published["statistic"] == args.only]
+    groups = published.groupby(paper.keys)
     groups = [(key, cells) for key, cells in groups if key in paper.quick or not args.quick]
     parts = []
     for done, (key, cells) in enumerate(groups, 1):
-        name = "_".join(
-            map(str, (paper.name, *key, f"cells{len(cells)}", f"reps{reps}", f"seed{args.seed}"))
-        )
+        what = args.only or f"cells{len(cells)}"
+        name = "_".join(map(str, (paper.name, *key, what, f"reps{reps}", f"seed{args.seed}")))
         compute = partial(simulate, paper, key, cells, reps, args)
-        parts.append(resumed(args.checkpoint, name, compute))
+        parts.append(resumed(args.checkpoint, name, compute).assign(paper=paper.name))
         print(f"{done}/{len(groups)} {name}", file=sys.stderr)
-    return pd.concat(parts).assign(paper=paper.name)
+    return parts
 
 
 def compared(cells: pd.DataFrame) -> pd.DataFrame:
@@ -68,9 +73,13 @@ def compared(cells: pd.DataFrame) -> pd.DataFrame:
     pooled = (ours + cells["published"]) / 2
     variance = pooled * (1 - pooled) * (1 / reps + 1 / theirs)
     # The error of simulated critical values. Theirs came from their own null replications for
-    # adjusted power, and from as many draws as ours for CIPS and CSB.
+    # adjusted power, and from a simulation of their own for CIPS and CSB.
+    draws = cells["paper"].map({name: paper.null_draws for name, paper in PAPERS.items()})
+    theirs_to_ours = np.where(
+        cells["kind"] == "adjusted_power", reps / theirs, draws / PSY_NULL_DRAWS
+    )
     critical = (cells["ours_se"] ** 2 - ours * (1 - ours) / reps).clip(lower=0)
-    variance += critical * np.where(cells["kind"] == "adjusted_power", 1 + reps / theirs, 2)
+    variance += critical * (1 + theirs_to_ours)
     if "max" in cells:  # Chang's figures are means over 20 random sets of parameters
         variance += (((cells["max"] - cells["min"]) / RANGE_OF_20) ** 2 / 20).fillna(0)
     gap = ours - cells["published"]
@@ -111,6 +120,7 @@ def main() -> int:
     parser = command_line(__doc__, list(PAPERS))
     parser.add_argument("--quick", action="store_true", help="check a few cells of each paper")
     parser.add_argument("--all", action="store_true", help="run all of kyh, not a sixth")
+    parser.add_argument("--only", metavar="STATISTIC", help="run one row of a paper's table")
     args = parser.parse_args()
     names = args.names or list(PAPERS)
     if args.load:
@@ -118,7 +128,10 @@ def main() -> int:
     else:
         if not args.quick:
             args.checkpoint = args.checkpoint or default_folder()
-        cells = pd.concat([replicate(PAPERS[name], args) for name in names], ignore_index=True)
+        parts = [part for name in names for part in replicate(PAPERS[name], args)]
+        if not parts:
+            parser.error("no published cell fits these options")
+        cells = pd.concat(parts, ignore_index=True)
     if args.save:
         cells.to_csv(args.save, index=False, float_format="%.4g")
     cells = compared(cells)
