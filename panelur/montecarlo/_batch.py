@@ -5,13 +5,53 @@ from dataclasses import dataclass
 from typing import Any, Self
 
 import numpy as np
+import pandas as pd
 from numpy.typing import ArrayLike
 
 from panelur.data import PanelData
+from panelur.data._formula import parse_formula
+from panelur.data._panel import grid_of, panel_of
+from panelur.data._terms import with_terms
 from panelur.exceptions import PanelError, _listing
 from panelur.numerics._types import Floats, Trend
 
 Drawn = ArrayLike | Mapping[str, ArrayLike]
+
+_FREQUENCIES = {4: "Q", 12: "M"}  # by the periods in a year
+_FIRST_YEAR = "2000"
+
+
+@dataclass(frozen=True)
+class Layout:
+    """How a design's values become a PanelData: its deterministic terms and its calendar."""
+
+    trend: Trend
+    terms: str = ""  # further ones, as on the right of a formula
+    seasons: int = 0
+
+    def periods(self, count: int) -> pd.Index:
+        """Return quarters or months if the seasons are such, and else positions."""
+        if self.seasons in _FREQUENCIES:
+            return pd.period_range(_FIRST_YEAR, periods=count, freq=_FREQUENCIES[self.seasons])
+        return pd.RangeIndex(count)
+
+    def panel(self, y: Floats, x: Mapping[str, Floats]) -> PanelData:
+        """Label one replication (units, periods), and keep every observation of it."""
+        periods = self.periods(y.shape[-1])
+        extras = {
+            name: pd.Series(v[0], periods) if len(v) == 1 else pd.DataFrame(v.T, periods)
+            for name, v in x.items()
+        }
+        panel = PanelData(pd.DataFrame(y.T, periods), x=extras, trend=self.trend, gaps="keep")
+        if not self.terms:
+            return panel
+        formula = parse_formula(f"y ~ {self.terms}")
+        if formula.terms or formula.demean or formula.trend != "c":
+            raise PanelError(
+                f"terms={self.terms!r} may hold only seasons(), level_shift(), slope_shift() and "
+                "fourier(), joined by +. Set the trend with trend=, and demean= on the test."
+            )
+        return panel_of(with_terms(grid_of(panel), formula.deterministic, {}))
 
 
 @dataclass(frozen=True, eq=False)
@@ -20,10 +60,10 @@ class Batch:
 
     y: Floats
     x: dict[str, Floats]
-    trend: Trend
+    layout: Layout
 
     @classmethod
-    def read(cls, drawn: Drawn, size: int, trend: Trend, design: str) -> Self:
+    def read(cls, drawn: Drawn, size: int, layout: Layout, design: str) -> Self:
         named = drawn if isinstance(drawn, Mapping) else {"y": drawn}
         if "y" not in named:
             raise PanelError(
@@ -38,7 +78,7 @@ class Batch:
                     f"{design} drew {name!r} with {x.shape[2]} periods and {x.shape[1]} units. It "
                     f"needs the series' {y.shape[2]} periods, and its {y.shape[1]} units or one."
                 )
-        return cls(y, arrays, trend)
+        return cls(y, arrays, layout)
 
     @property
     def size(self) -> int:
@@ -46,9 +86,8 @@ class Batch:
 
     def panel(self, replication: int, x: Iterable[str] | None = None) -> PanelData:
         """Return one replication, with the extra variables ``x`` (all by default)."""
-        extras = {name: self.x[name][replication].T for name in (self.x if x is None else x)}
-        extras = {name: v[:, 0] if v.shape[1] == 1 else v for name, v in extras.items()}
-        return PanelData(self.y[replication].T, x=extras, trend=self.trend, gaps="raise")
+        extras = {name: self.x[name][replication] for name in (self.x if x is None else x)}
+        return self.layout.panel(self.y[replication], extras)
 
     def complete(self, first: "Batch", design: str) -> np.ndarray:
         """Mark the replications that are finite exactly where the one in ``first`` is."""

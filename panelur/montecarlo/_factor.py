@@ -1,26 +1,32 @@
 """A general design with common factors."""
 
-from dataclasses import dataclass
-from typing import Self
+from dataclasses import dataclass, field
+from typing import Any
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from panelur._options import check_integer, check_number
+from panelur.exceptions import PanelError
 from panelur.montecarlo._design import Hypothesis
+from panelur.montecarlo._missing import Pattern, check_missing, missing_cells
 from panelur.montecarlo._processes import (
     AutoregressiveDesign,
     Uniform,
+    check_terms,
     checked,
     first_order,
+    seasonal_means,
     uniform,
 )
+from panelur.montecarlo._source import SEED_NEUTRAL
 from panelur.numerics._types import Floats
 
 
 @checked
 @dataclass(frozen=True, kw_only=True)
 class FactorDesign(AutoregressiveDesign):
-    """Panels with common factors, serial correlation, late starts and a variance break.
+    """Panels with common factors, serial correlation, missing values, breaks and seasons.
 
     Unit i is its deterministic terms plus ``z(t) = root z(t-1) + loadings' f(t) + e(t)``, where
     each factor f and the unit's own error e is a Gaussian AR(1). A pair ``(low, high)`` draws a
@@ -54,6 +60,27 @@ class FactorDesign(AutoregressiveDesign):
         `break_date` of the calendar.
     burn_in : int
         Periods drawn and discarded. All processes start from zero before them.
+    missing : float or array of bool
+        The share of the values that is missing at random, between the first period and the last;
+        or a pattern (periods, units) that is True where a value is missing, such as
+        ``panel.to_wide().isna()``. All replications have the same pattern, and so have all designs
+        with the same shape and share.
+    level_shift, slope_shift : float or (float, float)
+        What is added to each unit's level, and to its slope, after `shift_date`. The shifts are
+        deterministic, so the counterparts under a unit root and under stationarity keep them.
+    shift_date : float or (float, float)
+        The share of the calendar before the shifts. Counted from 0, the last period of the old
+        regime is ``round(shift_date * n_periods) - 1``.
+    seasons : int
+        The periods in a year, each with a mean of its own; 0 for none. With 4 or 12 the periods are
+        labelled as quarters or months, from the year 2000.
+    seasonal_spread : float
+        The standard deviation of the seasonal means that all units share. Each unit adds its own,
+        with half that spread.
+    terms : str
+        What the tests fit beside `trend`, as on the right of a formula: for instance
+        ``"seasons() + level_shift(after=29)"``. By default they are not told of shifts or seasons.
+        Designs that differ only in this draw the same panels.
 
     Examples
     --------
@@ -61,6 +88,9 @@ class FactorDesign(AutoregressiveDesign):
     >>> panel = mc.FactorDesign(20, 60, n_factors=2, ar=(0.2, 0.4), late_share=0.5).sample()
     >>> panel.n_units, panel.is_balanced
     (20, False)
+    >>> panel = mc.FactorDesign(20, 60, missing=0.1, seasons=4, terms="seasons()").sample()
+    >>> panel.nobs, str(panel.periods[-1])
+    (1080, '2014Q4')
     """
 
     unit_root_share: float = 0.0
@@ -76,6 +106,13 @@ class FactorDesign(AutoregressiveDesign):
     break_ratio: float = 1.0
     break_date: float = 0.5
     burn_in: int = 0
+    missing: float | ArrayLike | Pattern = field(default=0.0, metadata=SEED_NEUTRAL)
+    level_shift: Uniform = field(default=0.0, metadata=SEED_NEUTRAL)
+    slope_shift: Uniform = field(default=0.0, metadata=SEED_NEUTRAL)
+    shift_date: Uniform = field(default=0.5, metadata=SEED_NEUTRAL)
+    seasons: int = field(default=0, metadata=SEED_NEUTRAL)
+    seasonal_spread: float = field(default=1.0, metadata=SEED_NEUTRAL)
+    terms: str = ""
 
     def __post_init__(self) -> None:
         super().__post_init__()
@@ -92,6 +129,15 @@ class FactorDesign(AutoregressiveDesign):
         check_number("latest_start", self.latest_start, 0, 1)
         check_number("break_ratio", self.break_ratio, 0)
         check_number("break_date", self.break_date, 0, 1)
+        shape = (self.n_periods, self.n_units)
+        object.__setattr__(self, "missing", check_missing(self.missing, shape))
+        self._check_uniform("level_shift")
+        self._check_uniform("slope_shift")
+        self._check_uniform("shift_date", 0, 1)
+        self._check_within("seasonal_spread", 0)
+        if check_integer("seasons", self.seasons) == 1:
+            raise PanelError("seasons must be at least 2, or 0 for none.")
+        check_terms(self.terms)
 
     def draw(self, rng: np.random.Generator, size: int) -> Floats:
         """Draw (size, periods, units). See :meth:`Design.draw`."""
@@ -105,18 +151,32 @@ class FactorDesign(AutoregressiveDesign):
         roots[:, n - round(self.unit_root_share * n) :] = 1
         y = first_order(errors, roots)[..., self.burn_in :]
         y += self._deterministic(rng, size, self.level_spread)
+        if self.level_shift or self.slope_shift:
+            y += self._shifts(rng, size)
+        if self.seasons:
+            y += self.seasonal_spread * seasonal_means(rng, y.shape, self.seasons)
         y[:, np.arange(self.n_periods) < self._starts()[:, None]] = np.nan
+        y[:, missing_cells(self.missing, (self.n_periods, n)).T] = np.nan
         return y.swapaxes(1, 2)
 
-    def under_null(self, hypothesis: Hypothesis = "unit_root") -> Self | None:
-        """Return the counterpart under a null hypothesis. See :meth:`Design.under_null`."""
+    def _changes_under(self, hypothesis: Hypothesis) -> dict[str, Any] | None:
         if hypothesis == "independent":
-            return self._with(n_factors=0)
-        if hypothesis == "stationary" and self.unit_root_share:
-            return self._with(unit_root_share=0.0).under_null(hypothesis)
+            return {"n_factors": 0}
         if hypothesis == "unit_root" and self.unit_root_share == 1:
-            return self
-        return super().under_null(hypothesis)
+            return {}
+        changes = super()._changes_under(hypothesis) or {}
+        if hypothesis == "stationary":
+            return changes | {"unit_root_share": 0.0}
+        if hypothesis == "slope":
+            return changes | {"level_shift": 0.0, "slope_shift": 0.0}
+        return changes
+
+    def _shifts(self, rng: np.random.Generator, size: int) -> Floats:
+        shape = (size, self.n_units, 1)
+        old_periods = np.round(uniform(rng, self.shift_date, shape) * self.n_periods)
+        since = np.maximum(np.arange(1, self.n_periods + 1) - old_periods, 0)
+        level, slope = uniform(rng, self.level_shift, shape), uniform(rng, self.slope_shift, shape)
+        return np.where(since > 0, level, 0) + slope * since
 
     def _errors(self, rng: np.random.Generator, size: int, count: int, ar: Uniform) -> Floats:
         shocks = rng.standard_normal((size, count, self.burn_in + self.n_periods))

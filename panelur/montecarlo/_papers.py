@@ -1,7 +1,7 @@
 """The designs of four published Monte Carlo studies."""
 
 from dataclasses import dataclass
-from typing import Self
+from typing import Any
 
 import numpy as np
 
@@ -70,9 +70,8 @@ class WesterlundDesign(AutoregressiveDesign):
         z = first_order(errors, uniform(rng, self.root, (size, n)))
         return (z + self._deterministic(rng, size)).swapaxes(1, 2)
 
-    def under_null(self, hypothesis: Hypothesis = "unit_root") -> Self | None:
-        """Return the counterpart under a null hypothesis. See :meth:`Design.under_null`."""
-        return self._with(tau=0) if hypothesis == "independent" else super().under_null(hypothesis)
+    def _changes_under(self, hypothesis: Hypothesis) -> dict[str, Any] | None:
+        return {"tau": 0} if hypothesis == "independent" else super()._changes_under(hypothesis)
 
 
 @checked
@@ -138,11 +137,10 @@ class ChangDesign(AutoregressiveDesign):
         z = first_order(errors, uniform(source, self.root, shape))
         return (z + self._deterministic(rng, size)).swapaxes(1, 2)
 
-    def under_null(self, hypothesis: Hypothesis = "unit_root") -> Self | None:
-        """Return the counterpart under a null hypothesis. See :meth:`Design.under_null`."""
+    def _changes_under(self, hypothesis: Hypothesis) -> dict[str, Any] | None:
         if hypothesis == "independent":
-            return self._with(min_eigenvalue=1.0)
-        return super().under_null(hypothesis)
+            return {"min_eigenvalue": 1.0}
+        return super()._changes_under(hypothesis)
 
 
 @checked
@@ -277,6 +275,5 @@ class KYHDesign(AutoregressiveDesign):
         z[:, 0] = first_order(z[:, 0], uniform(rng, self.root, (size,)))
         return z.swapaxes(1, 2)
 
-    def under_null(self, hypothesis: Hypothesis = "unit_root") -> Self | None:
-        """Return the counterpart under a null hypothesis. See :meth:`Design.under_null`."""
-        return self._with(r2=0.0) if hypothesis == "independent" else super().under_null(hypothesis)
+    def _changes_under(self, hypothesis: Hypothesis) -> dict[str, Any] | None:
+        return {"r2": 0.0} if hypothesis == "independent" else super()._changes_under(hypothesis)

@@ -1,13 +1,13 @@
 """What the built-in designs share: their checks, random parameters and autoregressions."""
 
-from dataclasses import KW_ONLY, dataclass
-from typing import Any, TypeVar
+from dataclasses import KW_ONLY, dataclass, replace
+from typing import Any, Self, TypeVar, get_args
 
 import numpy as np
 
 from panelur._options import check_choice, check_integer, check_number, known_keywords
 from panelur.exceptions import PanelError
-from panelur.montecarlo._design import Design
+from panelur.montecarlo._design import Design, Hypothesis, root_under
 from panelur.numerics._autoregression import autoregress
 from panelur.numerics._types import TRENDS, Floats, Trend
 
@@ -28,8 +28,22 @@ class AutoregressiveDesign(Design):
     def __post_init__(self) -> None:
         check_integer("n_units", self.n_units, 1)
         check_integer("n_periods", self.n_periods, 2)
-        check_choice("trend", self.trend, TRENDS)
+        object.__setattr__(self, "trend", check_choice("trend", self.trend, TRENDS))
         self._check_uniform("root", -1)
+
+    def under_null(self, hypothesis: Hypothesis = "unit_root") -> Self | None:
+        """Return the counterpart under a null hypothesis. See :meth:`Design.under_null`."""
+        hypothesis = check_choice("hypothesis", hypothesis, get_args(Hypothesis))
+        changes = self._changes_under(hypothesis)
+        return None if changes is None else replace(self, **changes)
+
+    def _changes_under(self, hypothesis: Hypothesis) -> dict[str, Any] | None:
+        """Return the values of the fields that make a hypothesis true, or None if none do."""
+        if hypothesis == "independent":
+            return None
+        if hypothesis == "slope":
+            return {"trend": "c"} if self.trend == "ct" else {}
+        return root_under(hypothesis, self.root)
 
     def _check_uniform(self, name: str, above: float = -np.inf, below: float = np.inf) -> None:
         """Check a field, and store it in the one form that compares and hashes."""
@@ -56,7 +70,7 @@ class AutoregressiveDesign(Design):
         level, slope = rng.standard_normal((2, size, self.n_units, 1))
         if self.trend == "ct":
             return spread * level + slope * np.arange(1, self.n_periods + 1)
-        return spread * level * (self.trend == "c")
+        return spread * level if self.trend == "c" else np.zeros_like(level)
 
 
 def checked(design: type[D]) -> type[D]:
@@ -78,3 +92,16 @@ def first_order(shocks: Floats, coefficients: Floats) -> Floats:
     if (coefficients == 1).all():
         return shocks.cumsum(axis=-1)
     return autoregress(shocks, coefficients[None])
+
+
+def seasonal_means(rng: np.random.Generator, shape: tuple[int, ...], seasons: int) -> Floats:
+    """Draw (size, units, periods): common means with spread 1, plus own ones with 1/2."""
+    size, n_units, n_periods = shape
+    means = rng.standard_normal((size, 1, seasons)) + rng.normal(0, 0.5, (size, n_units, seasons))
+    return means[..., np.arange(n_periods) % seasons]
+
+
+def check_terms(terms: Any) -> None:
+    """Refuse terms that are not text. The text is read when a panel is drawn."""
+    if not isinstance(terms, str):
+        raise PanelError(f"terms must be a text such as 'seasons() + fourier(1)', not {terms!r}.")
