@@ -68,9 +68,7 @@ def test_terms_change_the_panel_s_description_and_not_its_values():
     seasonal = replace(PLAIN, seasons=4, trend="ct")
     told = replace(seasonal, terms="seasons() + level_shift(after='2004Q4')").sample(1)
     pd.testing.assert_frame_equal(told.to_wide(), seasonal.sample(1).to_wide())
-    formula = "y ~ 1 + trend + seasons() + level_shift(after='2004Q4')"
-    assert "level shift after 2004Q4" in repr(told)
-    assert repr(told).endswith(repr(pu.PanelData.from_formula(formula, told.to_wide()))[-50:])
+    assert "trend='ct', 4 seasonal means, level shift after 2004Q4" in repr(told)
 
 
 def test_a_function_gets_terms_and_a_calendar_for_its_extra_variables_too():
