@@ -27,6 +27,12 @@ class Panels:
     y: Floats  # (replications, units, periods), held flat outside the spans
     spans: Spans
     x: Floats | None = None  # (replications, series, periods): series common to all units
+    x_noise: Floats | None = None  # (replications, series): see ``with_averages``
+
+    def take(self, which: Ints | Bools) -> "Panels":
+        """Return a copy of some replications."""
+        x, x_noise = (None if part is None else part[which] for part in (self.x, self.x_noise))
+        return Panels(self.y[which], self.spans, x, x_noise)
 
     def demeaned(self, terms: Terms | Trend, *, levels: bool = False) -> "Panels":
         """Remove each period's cross-section mean from ``y``; stationarity tests set ``levels``."""

@@ -5,7 +5,16 @@ from collections import OrderedDict
 from collections.abc import Callable, Hashable
 from typing import Any, TypeVar
 
+import numpy as np
+
+from panelur.numerics._types import Bools
+
 T = TypeVar("T")
+
+
+def pattern_key(observed: Bools) -> Hashable:
+    """Return a key for what depends on a pattern of observations alone."""
+    return observed.shape, np.packbits(observed).tobytes()
 
 
 class Cache:

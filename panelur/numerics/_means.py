@@ -6,10 +6,13 @@ mean on a complete panel. Values that are not ``observed`` (units, periods) may 
 
 import numpy as np
 
+from panelur.numerics._cache import Cache, pattern_key
 from panelur.numerics._spans import Spans
 from panelur.numerics._terms import Terms
 from panelur.numerics._two_way import period_effects
 from panelur.numerics._types import Bools, Floats, Trend
+
+_DRIFTS = Cache(capacity=2_000_000)  # counted in cells
 
 
 def cross_section_mean(
@@ -47,7 +50,8 @@ def chained_mean(y: Floats, observed: Bools, trend: Trend) -> Floats:
     step = dy.sum(axis=-2)
     count = np.maximum(moved.sum(axis=0), 1)
     if trend == "ct" and moved.any():
-        step -= _relative_drifts(dy.sum(axis=-1), step, moved) @ moved
+        drifts = _DRIFTS.get(pattern_key(moved), lambda: _RelativeDrifts(moved), moved.size)
+        step -= drifts(dy.sum(axis=-1), step) @ moved
     first = _first_mean(y, observed)
     return np.concatenate([first, first + np.cumsum(step / count, axis=-1)], axis=-1)
 
@@ -58,18 +62,26 @@ def _first_mean(y: Floats, observed: Bools) -> Floats:
     return y[..., observed[:, period], period].mean(axis=-1, keepdims=True)
 
 
-def _relative_drifts(by_unit: Floats, by_period: Floats, moved: Bools) -> Floats:
-    """Return the unit effects in a two-way fit of the differences, from their two sets of sums.
+class _RelativeDrifts:
+    """The unit effects in a two-way fit of the differences that ``moved`` marks.
 
     A unit's plain mean difference would not do: it includes what the common factor did during
     that unit's span, and taking it out bends the mean by as much as a random walk moves.
     """
-    # Periods with the same units present can share one effect.
-    firsts = np.flatnonzero(np.r_[True, (moved[:, 1:] != moved[:, :-1]).any(axis=0)])
-    counts = moved[:, firsts] * np.diff(firsts, append=moved.shape[1]).astype(float)
-    rows = np.maximum(counts.sum(axis=1), 1)
-    shares = counts / rows[:, None]
-    inverse = np.linalg.pinv(np.diag(counts.sum(axis=0)) - counts.T @ shares, 1e-11, hermitian=True)
-    periods = (np.add.reduceat(by_period, firsts, axis=-1) - by_unit @ shares) @ inverse
-    drifts = by_unit / rows - periods @ shares.T
-    return drifts - drifts[..., counts.any(axis=1)].mean(axis=-1, keepdims=True)
+
+    def __init__(self, moved: Bools) -> None:
+        # Periods with the same units present can share one effect.
+        self._firsts = np.flatnonzero(np.r_[True, (moved[:, 1:] != moved[:, :-1]).any(axis=0)])
+        counts = moved[:, self._firsts] * np.diff(self._firsts, append=moved.shape[1]).astype(float)
+        self._present = counts.any(axis=1)
+        self._rows = np.maximum(counts.sum(axis=1), 1)
+        self._shares = counts / self._rows[:, None]
+        gram = np.diag(counts.sum(axis=0)) - counts.T @ self._shares
+        self._inverse = np.linalg.pinv(gram, 1e-11, hermitian=True)
+
+    def __call__(self, by_unit: Floats, by_period: Floats) -> Floats:
+        """Return the effects, centred, from the differences' sums by unit and by period."""
+        by_stretch = np.add.reduceat(by_period, self._firsts, axis=-1)
+        periods = (by_stretch - by_unit @ self._shares) @ self._inverse
+        drifts = by_unit / self._rows - periods @ self._shares.T
+        return drifts - drifts[..., self._present].mean(axis=-1, keepdims=True)

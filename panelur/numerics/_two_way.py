@@ -12,7 +12,7 @@ from typing import Any
 
 import numpy as np
 
-from panelur.numerics._cache import Cache
+from panelur.numerics._cache import Cache, pattern_key
 from panelur.numerics._terms import Terms
 from panelur.numerics._types import Bools, Floats
 
@@ -29,15 +29,27 @@ def period_effects(y: Floats, observed: Bools, terms: Terms, *, levels: bool) ->
     constant open. In a period without data theta stays at its last value in steps, and is zero in
     levels.
     """
+    panels = np.where(observed, y, 0.0).reshape(-1, *observed.shape)
+    return _fit(observed, terms, levels).period_effects(panels).reshape(*y.shape[:-2], -1)
 
+
+def draw_period_effects(
+    rng: np.random.Generator, size: int, observed: Bools, terms: Terms
+) -> Floats:
+    """Draw theta (size, periods), in steps, of independent standard Gaussian random walks.
+
+    The walks are not drawn, so the cost does not grow with their number.
+    """
+    return _fit(observed, terms, levels=False).draw(rng, size)
+
+
+def _fit(observed: Bools, terms: Terms, levels: bool) -> "_TwoWayFit":
     def prepare() -> _TwoWayFit:
         weights = _Levels(observed) if levels else _Steps(observed)
         return _TwoWayFit(weights, terms.columns(observed.shape[-1]))
 
-    key = (np.packbits(observed).tobytes(), observed.shape, terms, levels)
-    fit = _FITS.get(key, prepare, observed.size * max(terms.count(), 1))
-    panels = np.where(observed, y, 0.0).reshape(-1, *observed.shape)
-    return fit.period_effects(panels).reshape(*y.shape[:-2], -1)
+    key = (pattern_key(observed), terms, levels)
+    return _FITS.get(key, prepare, observed.size * max(terms.count(), 1))
 
 
 class _Levels:
@@ -59,6 +71,10 @@ class _Levels:
         """Apply the inverse of the sum of the W(i) to ``totals`` (any, periods)."""
         return totals / self._count
 
+    def draw_total(self, rng: np.random.Generator, size: int) -> Floats:
+        """Draw ``total`` of panels whose precision is W(i), so that its variance is their sum."""
+        return rng.standard_normal((size, len(self._count))) * np.sqrt(self._count)
+
 
 class _Steps:
     """The weights of a random walk: u'W(i)u sums each squared step over the dates that it covers.
@@ -78,7 +94,12 @@ class _Steps:
         dates = sparse.eye_array(observed.shape[-1], format="csr")
         steps = dates[self._end] - dates[self._begin]
         weighted = sparse.diags_array(1 / covered) @ steps
-        self._factor = _grounded_factor(steps.T @ weighted)
+        laplacian = steps.T @ weighted
+        self._factor = _grounded_factor(laplacian)
+        links = sparse.triu(laplacian, k=1, format="coo")  # steps with the same dates, as one
+        self._root = sparse.diags_array(np.sqrt(-links.data)) @ (
+            dates[links.col] - dates[links.row]
+        )
         # Most steps join adjacent periods, and their sum needs no look-up.
         self._adjacent = (observed[:, 1:] & observed[:, :-1]).astype(float)
         long = np.flatnonzero(covered > 1)
@@ -101,6 +122,9 @@ class _Steps:
 
     def solve(self, totals: Floats) -> Floats:
         return self._factor.solve(totals.T).T
+
+    def draw_total(self, rng: np.random.Generator, size: int) -> Floats:
+        return rng.standard_normal((size, self._root.shape[0])) @ self._root
 
 
 def _grounded_factor(laplacian: Any) -> Any:
@@ -132,6 +156,7 @@ class _TwoWayFit:
         weighted = weights.weigh(columns)
         shows = weighted.any(axis=(0, 2))  # an intercept does not, in steps
         self._coordinates = _orthonormal(weighted[:, shows], columns[shows])
+        self._added_noise = np.empty((0, columns.shape[-1]))
         if not shows.any():
             return
         # Q = basis @ core leaves a matrix no larger than the shorter side of Q.
@@ -139,7 +164,8 @@ class _TwoWayFit:
         solved = weights.solve(core)
         left, vectors = np.linalg.eigh(np.eye(len(core)) - solved @ core.T)
         vectors = vectors[:, left > _UNIDENTIFIED] / np.sqrt(left[left > _UNIDENTIFIED])
-        self._correction = basis @ (vectors @ (vectors.T @ solved))
+        self._added_noise = vectors.T @ solved  # a root of what the b(i) add to theta's variance
+        self._correction = basis @ (vectors @ self._added_noise)
 
     def period_effects(self, y: Floats) -> Floats:
         """Return theta (panels, periods), of panels that are zero where they are not observed."""
@@ -148,6 +174,11 @@ class _TwoWayFit:
             return theta
         left_in_units = (y - theta[:, None]).swapaxes(0, 1) @ self._coordinates.mT
         return theta - left_in_units.swapaxes(0, 1).reshape(len(y), -1) @ self._correction
+
+    def draw(self, rng: np.random.Generator, size: int) -> Floats:
+        """Draw theta (size, periods) of panels that are all noise."""
+        theta = self._weights.solve(self._weights.draw_total(rng, size))
+        return theta + rng.standard_normal((size, len(self._added_noise))) @ self._added_noise
 
 
 def _orthonormal(weighted: Floats, columns: Floats) -> Floats:
