@@ -186,8 +186,9 @@ def _blocks(data: ADFData, lags: Ints) -> Iterator[tuple[Ints | slice, int]]:
         cells = len(data.y) * max(data.spans.n_periods, 2 * (order + 3) ** 2)
         size = max(_BLOCK // cells, 64)
         if data.has_own_columns:
-            width = data.terms.count(order) + (1 + data.n_common) * (order + 2)
-            size = max(_BLOCK // (data.shape[0] * data.spans.n_periods * width), 1)
+            terms, common = data.terms.count(order), data.n_common * (order + 2)
+            matrices = data.shape[0] * (terms + common + order + 2) ** 2
+            size = max(_BLOCK // max(cells, matrices, terms * data.spans.n_periods), 1)
         units = np.flatnonzero((lags == order).any(axis=0))
         for first in range(0, len(units), size):
             block = slice(first, first + size)

@@ -17,7 +17,8 @@ class ADFData:
     spans: Spans
     terms: Terms
     z: Floats | None = None  # (replications, units or 1, series, periods): the common series
-    dates: Ints | None = None  # (units or 1, periods): where closed-up values lie on the calendar
+    dates: Ints | None = None  # (units or 1, periods): the calendar of closed-up further terms
+    is_closed_up: bool = False
 
     @classmethod
     def of(cls, y: Floats, spans: Spans, terms: Terms, z: Floats | None, levels: bool) -> Self:
@@ -28,9 +29,10 @@ class ADFData:
         in_levels = replace(terms, trend="ct") if terms.trend == "c" and not levels else terms
         distinct = spans if len(spans.patterns[0]) > 1 else spans.take(slice(1))
         if z is not None:
+            z = z if terms.trend == "n" else z - z[..., :1]
             z = _closed(z[:, :, None], distinct, in_levels).swapaxes(1, 2)
         dates = None if terms.is_plain else distinct.dates
-        return cls(_closed(y, spans, in_levels), spans.closed(), terms, z, dates)
+        return cls(_closed(y, spans, in_levels), spans.closed(), terms, z, dates, True)
 
     @property
     def shape(self) -> tuple[int, int]:
@@ -54,7 +56,7 @@ class ADFData:
         """Return the data of some units."""
         z = self.z if self.z is None or self.z.shape[1] == 1 else self.z[:, units]
         dates = self.dates if self.dates is None or len(self.dates) == 1 else self.dates[units]
-        return type(self)(self.y[:, units], self.spans.take(units), self.terms, z, dates)
+        return replace(self, y=self.y[:, units], spans=self.spans.take(units), z=z, dates=dates)
 
     def stacked(self) -> Self:
         """Return the batch as one long panel. It must have no common series or own columns."""

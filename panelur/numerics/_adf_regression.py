@@ -5,7 +5,6 @@ from typing import Self
 
 import numpy as np
 
-from panelur.numerics._adf_columns import OwnColumns, shared_columns
 from panelur.numerics._adf_data import ADFData
 from panelur.numerics._cholesky import (
     cholesky,
@@ -16,6 +15,8 @@ from panelur.numerics._cholesky import (
     solve_upper,
 )
 from panelur.numerics._lags import Candidates
+from panelur.numerics._own_columns import OwnColumns
+from panelur.numerics._shared_columns import shared_columns
 from panelur.numerics._types import Floats, Ints
 
 
@@ -61,6 +62,8 @@ class ADFRegression:
     explained : ndarray (shared, own, replications, units)
         Their coordinates on an orthonormal basis of the shared columns.
     rows, dof : ndarray (units,)
+    origin : ndarray (replications or 1, units or 1, 1)
+        What y(t-1) is measured from.
     """
 
     def __init__(
@@ -68,7 +71,7 @@ class ADFRegression:
     ) -> None:
         self._own = own = OwnColumns(data, lags, lags if skip is None else skip, levels)
         self._shared = shared_columns(data, own)
-        self.rows = own.rows
+        self.rows, self.origin = own.rows, own.origin
         self.dof = own.rows - levels - lags - self._shared.rank
         self.gram = own.gram()
         self.explained = self._shared.coordinates(own)
@@ -115,8 +118,7 @@ class ADFRegression:
         """Factor single regressions by QR: explosive or steep units, and collinear ones."""
         shared = self._shared.explicit(draw, unit)
         columns = np.concatenate([shared, self._own.explicit(draw, unit)], axis=1)
-        if self._own.inside is not None:
-            columns *= self._own.inside[unit, None]
+        columns *= self._own.rows_of(unit)[:, None]
         width = shared.shape[1]
         if (dropped := self._shared.dropped(unit)) is not None:
             # A row of its own lets a dropped column stand, and explain nothing.

@@ -21,8 +21,9 @@ def close_up(y: Floats, spans: Spans, trend: Trend) -> Floats:
     closed = at_dates(y, spans.dates)
     if trend == "ct":
         age = spans.dates - spans.dates[:, :1]
-        closed -= closed[..., :1].copy()
-        closed -= closed[..., -1:] * (age / np.maximum(age[:, -1:], 1))
+        share = age / np.maximum(age[:, -1:], 1)
+        ends = closed[..., [0, -1]].reshape(-1, spans.n_units, 2).swapaxes(0, 1)
+        closed -= (ends @ np.stack([1 - share, share], axis=1)).swapaxes(0, 1).reshape(closed.shape)
     return closed
 
 
