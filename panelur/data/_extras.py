@@ -1,5 +1,6 @@
 """Read the extra variables ``x`` and align them with the series' calendar."""
 
+from collections import Counter
 from collections.abc import Hashable, Iterator, Mapping
 from dataclasses import replace
 from numbers import Number
@@ -9,10 +10,11 @@ import numpy as np
 import pandas as pd
 
 from panelur._note import Note
+from panelur.data._frames import as_pandas
 from panelur.data._keys import is_unlabelled, plain_index
-from panelur.data._layouts import Variable, as_pandas, read, read_column
+from panelur.data._layouts import Variable, read, read_column
 from panelur.data._long import Long
-from panelur.data._values import frame_to_floats, quote, to_floats
+from panelur.data._values import flag_notes, frame_to_floats, quote, to_floats
 from panelur.data._wide import Wide
 from panelur.exceptions import PanelError, _listing
 from panelur.numerics._types import Floats, Ints
@@ -25,10 +27,13 @@ def read_extras(x: Any, table: Long | Wide, data: Any, entity: Any, time: Any) -
         if isinstance(item, str | Number):
             variables.append(replace(_read_by_name(item, table, data), name=name))
             continue
+        notes: tuple[Note, ...] = ()
         if isinstance(item, pd.DataFrame):
             keys = [key if key in item.columns else None for key in (entity, time)]
-            item = item if keys == [None, None] else _labelled_by_keys(item, *keys)
-        variables += [align(part, label, table) for label, part in _split(item, name, table)]
+            if keys != [None, None]:
+                item, notes = _labelled_by_keys(item, *keys)
+        parts = [align(part, label, table) for label, part in _split(item, name, table)]
+        variables += [replace(part, notes=notes + part.notes) for part in parts]
     return variables
 
 
@@ -68,11 +73,11 @@ def _read_by_name(name: Hashable, table: Long | Wide, data: Any) -> Variable:
     )
 
 
-def _labelled_by_keys(item: Any, entity: Any, time: Any) -> pd.DataFrame:
-    """Turn a table that has keys of its own into a frame of periods by units."""
+def _labelled_by_keys(item: Any, entity: Any, time: Any) -> tuple[pd.DataFrame, tuple[Note, ...]]:
+    """Turn a table that has keys of its own into a frame of periods by units, and its notes."""
     table, variable = read(item, None, entity, time)
     periods = table.calendar.periods(0, table.calendar.n_periods).rename("time")
-    return pd.DataFrame(variable.values.T, index=periods, columns=table.units)
+    return pd.DataFrame(variable.values.T, index=periods, columns=table.units), variable.notes
 
 
 def _split(item: Any, name: str, table: Long | Wide) -> Iterator[tuple[str, Any]]:
@@ -95,27 +100,30 @@ def _names_units(frame: pd.DataFrame, table: Long | Wide) -> bool:
 
 def align(item: Any, name: str, table: Long | Wide) -> Variable:
     """Put values that come apart from the data on the table's calendar."""
-    what = f"The variable {name!r}"
+    what, flags = f"The variable {name!r}", Counter[str]()
     has_index = isinstance(item, pd.Series | pd.DataFrame)
     item = as_pandas(item, f"the variable {name!r}")
     if isinstance(table, Long) and item.ndim == 1 and len(item) == len(table.frame):
         rows = match_rows(item, table, what) if has_index else item
         if rows is not None:
-            return Variable(name, table.to_grid(to_floats(rows, what), what), table.units)
+            values = table.to_grid(to_floats(rows, what, flags), what)
+            return Variable(name, values, table.units, flag_notes(flags, what))
+    notes: tuple[Note, ...] = ()
     if item.index.nlevels > 1:
-        item = _labelled_by_keys(item, None, None)
+        item, notes = _labelled_by_keys(item, None, None)
     if item.ndim == 1 or (item.shape[1] == 1 and not _names_units(item, table)):
-        values = to_floats(item if item.ndim == 1 else item.iloc[:, 0], what)[:, None]
-        return Variable(name, _on_calendar(values, item.index, table, what), None)
-    values = _on_calendar(frame_to_floats(item), item.index, table, what)
-    units = _units_of(item.columns, table, what)
-    if units.isin(table.units).any():
-        return Variable(name, values, units)
-    text = (
-        f"{what} covers none of the units of the series, so its columns {_listing(units)} are "
-        "taken as further units. If they are separate variables, pass x=dict(frame.items())."
-    )
-    return Variable(name, values, units, (Note(text, "unmatched_units", units),))
+        column = to_floats(item if item.ndim == 1 else item.iloc[:, 0], what, flags)
+        values = _on_calendar(column[:, None], item.index, table, what)
+        return Variable(name, values, None, notes + flag_notes(flags, what))
+    values = _on_calendar(frame_to_floats(item, flags), item.index, table, what)
+    units, notes = _units_of(item.columns, table, what), notes + flag_notes(flags, what)
+    if not units.isin(table.units).any():
+        text = (
+            f"{what} covers none of the units of the series, so its columns {_listing(units)} are "
+            "taken as further units. If they are separate variables, pass x=dict(frame.items())."
+        )
+        notes += (Note(text, "unmatched_units", units),)
+    return Variable(name, values, units, notes)
 
 
 def _units_of(columns: pd.Index, table: Long | Wide, what: str) -> pd.Index:

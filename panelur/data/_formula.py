@@ -4,17 +4,19 @@ import re
 import sys
 from collections import ChainMap
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from types import FrameType
 from typing import Any
 
 import numpy as np
 
+from panelur._note import Note
 from panelur.data._expressions import Evaluator
-from panelur.data._extras import align
 from panelur.data._grid import Grid
 from panelur.data._layouts import Variable
-from panelur.data._long import Long
+from panelur.data._operators import read_terms
+from panelur.data._stacking import Rows
+from panelur.data._syntax import Expression
 from panelur.data._terms import is_term, with_terms
 from panelur.exceptions import PanelError
 from panelur.numerics._types import Trend
@@ -26,45 +28,53 @@ _STRING = r"""'[^']*'|"[^"]*\""""
 class Formula:
     """A parsed formula. Each extra variable is the product of the expressions in its term."""
 
-    series: str
-    terms: tuple[tuple[str, ...], ...]
+    series: Expression
+    terms: tuple[tuple[Expression, ...], ...]
     trend: Trend
     demean: bool
     deterministic: tuple[str, ...]  # the calls of seasons(), level_shift() and so on
+    notes: tuple[Note, ...]
+
+    @property
+    def expressions(self) -> list[Expression]:
+        return [self.series, *(expression for term in self.terms for expression in term)]
+
+    @property
+    def variables(self) -> list[str]:
+        """The names that may be columns, those of the series first."""
+        return [name for expression in self.expressions for name in expression.variables]
 
     def configure(self, grid: Grid) -> Grid:
         """Give a grid the deterministic terms and the time effects."""
         grid = grid.with_settings(trend=self.trend, demean=self.demean)
         return with_terms(grid, self.deterministic, _callers_variables())
 
-    def trading_days(self, table: Long) -> Long:
+    def trading_days(self, rows: Rows) -> Rows:
         """Take the days on which the series has no data out of a daily calendar."""
-        if not table.calendar.frequency.daily:
-            return table
-        return table.without_holidays(Evaluator(table, {}, [self.series]).present)
+        if not rows.table.calendar.frequency.daily:
+            return rows
+        present = Evaluator(rows, {}, [self.series]).present
+        return replace(rows, table=rows.table.without_holidays(present))
 
-    def evaluate(self, table: Long) -> tuple[Variable, list[Variable]]:
-        """Compute the series and the extra variables on a table."""
-        codes = [self.series, *(code for term in self.terms for code in term)]
-        evaluator = Evaluator(table, _callers_variables(), codes)
+    def evaluate(self, rows: Rows) -> tuple[Variable, list[Variable]]:
+        """Compute the series and the extra variables. The series carries the notes."""
+        table, evaluator = rows.table, Evaluator(rows, _callers_variables(), self.expressions)
 
-        def variable(term: tuple[str, ...]) -> Variable:
-            name = ":".join(term)
+        def variable(term: tuple[Expression, ...]) -> Variable:
+            name = ":".join(expression.code for expression in term)
             with np.errstate(over="ignore", invalid="ignore"):
-                rows = np.prod([evaluator.rows(code) for code in term], axis=0)
-            return Variable(
-                name, table.to_grid(rows, repr(name)), table.units, tuple(evaluator.notes)
-            )
+                values = np.prod([evaluator.evaluate(expression) for expression in term], axis=0)
+            return Variable(name, table.to_grid(values, repr(name)), table.units)
 
-        def extra(term: tuple[str, ...]) -> Variable:
-            if len(term) == 1:
-                table.refuse_key(term[0])
-                if (outside := evaluator.callers_table(term[0])) is not None:
-                    return align(outside, term[0], table)
-            return variable(term)
+        def extra(term: tuple[Expression, ...]) -> Variable:
+            if len(term) > 1:
+                return variable(term)
+            table.refuse_key(term[0].code)
+            return evaluator.callers_table(term[0].code) or variable(term)
 
-        table.refuse_key(self.series)
-        return variable((self.series,)), [extra(term) for term in self.terms]
+        table.refuse_key(self.series.code)
+        series, extras = variable((self.series,)), [extra(term) for term in self.terms]
+        return replace(series, notes=(*self.notes, *evaluator.notes)), extras
 
 
 def parse_formula(formula: Any) -> Formula:
@@ -77,7 +87,7 @@ def parse_formula(formula: Any) -> Formula:
     left, right = _split(formula)
     if not left:
         raise PanelError(f"The formula {formula!r} has no series. Name it on the left: 'y ~ 1'.")
-    terms = _right_side(right or "1", formula)
+    terms, notes = read_terms(right or "1", formula)
     intercept = () in terms or ("EntityEffects",) in terms
     if ("trend",) in terms and not intercept:
         raise PanelError(
@@ -85,10 +95,11 @@ def parse_formula(formula: Any) -> Formula:
             "Write '1 + trend'."
         )
     trend: Trend = "ct" if ("trend",) in terms else "c" if intercept else "n"
-    special = ((), ("trend",), ("EntityEffects",), ("TimeEffects",))
+    special = [(), ("trend",), ("EntityEffects",), ("TimeEffects",)]
     calls = tuple(term[0] for term in terms if len(term) == 1 and is_term(term[0]))
-    extras = tuple(t for t in terms if t not in special and not (len(t) == 1 and t[0] in calls))
-    return Formula(left, extras, trend, ("TimeEffects",) in terms, calls)
+    special += [(call,) for call in calls]
+    extras = tuple(tuple(map(Expression.parse, term)) for term in terms if term not in special)
+    return Formula(Expression.parse(left), extras, trend, ("TimeEffects",) in terms, calls, notes)
 
 
 def _split(formula: str) -> tuple[str, str]:
@@ -102,21 +113,6 @@ def _split(formula: str) -> tuple[str, str]:
         if token[0] == "~" and depth == 0:
             return formula[: token.start()].strip(), formula[token.end() :].strip()
     return formula.strip(), ""
-
-
-def _right_side(right: str, formula: str) -> list[tuple[str, ...]]:
-    """Return the expressions of each term; the intercept has none."""
-    import patsy
-
-    try:
-        description = patsy.ModelDesc.from_formula(f"~ {right}")
-    except Exception as error:  # patsy lets the tokenizer's own errors through
-        reason = getattr(error, "message", None) or "it is not valid"
-        raise PanelError(
-            f"The right side of the formula {formula!r} cannot be read: {reason}. Join terms "
-            "with +, as in 'y ~ 1 + trend + x'; put arithmetic inside I(...) and dates in quotes."
-        ) from error
-    return [tuple(factor.code for factor in term.factors) for term in description.rhs_termlist]
 
 
 def _callers_variables() -> Mapping[str, Any]:

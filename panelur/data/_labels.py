@@ -3,12 +3,13 @@
 import datetime
 import re
 import unicodedata
-from collections.abc import Sequence
+from collections import Counter
+from collections.abc import Callable, Sequence
 
 import numpy as np
 import pandas as pd
 
-from panelur.data._keys import plain_index
+from panelur.data._keys import encode, plain_index
 from panelur.data._ticks import (
     Ticks,
     from_dates,
@@ -18,7 +19,7 @@ from panelur.data._ticks import (
     parts_per_year,
 )
 from panelur.exceptions import PanelError, _listing
-from panelur.numerics._types import Ints
+from panelur.numerics._types import Bools, Ints
 
 _MONTHS = "january february march april may june july august september october november december"
 _MONTH_NUMBERS = {
@@ -85,6 +86,7 @@ def _read_plain(labels: pd.Index) -> Ticks:
     # Everything else, mixed types too, is read from the way that it prints.
     ticks = _read_text([_tidy(cell) for cell in cells])
     if ticks is None:
+        refuse_strays(cells)
         raise PanelError(
             f"The time labels {_listing(_odd_ones_first(cells))} cannot be put in order. Use "
             "numbers, dates, periods or text of one form, such as '1990Q1', '1990-01' or "
@@ -98,6 +100,50 @@ def _read_plain(labels: pd.Index) -> Ticks:
 def shape_of(label: object) -> str:
     """Reduce a label to its form, the same for all labels of one calendar: ``'#q#'``."""
     return re.sub(rf"\d+(?:\.\d+)?|(?<![a-z])(?:{MONTH_NAME})(?![a-z])", "#", _tidy(label))
+
+
+def encode_periods(
+    keys: pd.Series | pd.Index, filled: Callable[[], Bools]
+) -> tuple[Ints, pd.Index]:
+    """Code time labels as ``encode`` does, and count as blank the stray ones that have no value.
+
+    ``filled`` marks the keys that have one. It is called only if the labels make no calendar.
+    """
+    codes, labels = encode(keys, "time")
+    if labels.dtype.kind not in "OU" or isinstance(labels, pd.PeriodIndex):
+        return codes, labels
+    shapes = pd.Index([shape_of(label) for label in labels])
+    if shapes.nunique() < 2 or is_readable(labels):
+        return codes, labels
+    keep = shapes.isin(shapes[np.unique(codes[(codes >= 0) & filled()])])
+    if not keep.any():
+        return codes, labels
+    moved = np.append(np.where(keep, np.cumsum(keep) - 1, -1), -1)
+    return moved[codes], labels[keep].infer_objects()
+
+
+def refuse_strays(labels: list[object]) -> None:
+    """Name the labels that are unlike the others, if those are a majority and make a calendar."""
+    shapes = [shape_of(label) for label in labels]
+    for usual, count in Counter(shapes).most_common(1):
+        good = [_tidy(label) for label, shape in zip(labels, shapes, strict=True) if shape == usual]
+        strays = [label for label, shape in zip(labels, shapes, strict=True) if shape != usual]
+        if 0 < len(strays) < count and _read_text(good) is not None:
+            lead = "labels {} are" if strays[1:] else "label {} is"
+            raise PanelError(
+                f"The periods cannot be put in order: the {lead.format(_listing(strays))} not "
+                "written like the others. Drop what is no period of the series, such as a total, "
+                "a second header or another frequency, and correct what is mistyped."
+            )
+
+
+def is_readable(labels: pd.Index) -> bool:
+    """Tell whether distinct labels can be put in time order."""
+    try:
+        read_labels(labels)
+    except PanelError:
+        return False
+    return True
 
 
 def _odd_ones_first(cells: list[object]) -> list[object]:

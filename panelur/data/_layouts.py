@@ -1,6 +1,7 @@
 """Work out how the user's data are laid out, and read the series from them."""
 
-from collections.abc import Hashable, Mapping
+from collections import Counter
+from collections.abc import Hashable, Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any
 
@@ -9,6 +10,7 @@ import pandas as pd
 
 from panelur._note import Note
 from panelur.data import _sniff
+from panelur.data._frames import as_frame, as_pandas
 from panelur.data._keys import (
     encode,
     find_column,
@@ -16,11 +18,21 @@ from panelur.data._keys import (
     refuse_unkeyed,
     sort_units,
 )
+from panelur.data._labels import refuse_strays
 from panelur.data._long import Long
-from panelur.data._values import frame_to_floats, holds_numbers, plain_floats, quote, to_floats
+from panelur.data._misread import explaining_misreads, filter_advice
+from panelur.data._values import (
+    flag_notes,
+    frame_to_floats,
+    has_values,
+    holds_numbers,
+    plain_floats,
+    quote,
+    to_floats,
+)
 from panelur.data._wide import Wide
 from panelur.exceptions import PanelError, _listing
-from panelur.numerics._types import Floats
+from panelur.numerics._types import Bools, Floats
 
 
 @dataclass(frozen=True, eq=False)
@@ -36,66 +48,13 @@ class Variable:
     units: pd.Index | None
     notes: tuple[Note, ...] = ()
 
-
-def as_pandas(data: Any, what: str = "data") -> pd.DataFrame | pd.Series:
-    """Return any table, array or sequence as a pandas object, without copying if possible."""
-    if not isinstance(data, pd.DataFrame | pd.Series):
-        data = _convert(data, what)
-    if data.empty:
-        raise PanelError(f"There are no observations: {what} has the shape {data.shape}.")
-    for axis in data.axes:
-        if axis.dtype == object and axis.nlevels == 1:
-            encode(axis, "row and column")  # refuses labels such as lists
-    return data
-
-
-def as_frame(data: Any) -> pd.DataFrame:
-    """Return the data as a DataFrame; a series without a name becomes the column ``y``."""
-    data = as_pandas(data)
-    if isinstance(data, pd.Series):
-        return data.to_frame("y" if data.name is None else str(data.name))
-    return data
-
-
-def _convert(data: Any, what: str) -> pd.DataFrame | pd.Series:
-    kind = type(data).__name__
-    try:
-        if hasattr(data, "to_pandas"):
-            return _from_columnar(data)
-        if isinstance(data, Mapping):
-            return pd.DataFrame(dict(data))
-        if isinstance(data, list | tuple) and data and isinstance(data[0], Mapping):
-            return pd.DataFrame(list(data))
-        if isinstance(data, list | tuple) and any(isinstance(item, pd.Series) for item in data):
-            return pd.concat(data, axis=1)
-        array = np.asarray(data)
-        if array.dtype.names:
-            return pd.DataFrame(array)
-        if np.ma.isMaskedArray(data):
-            array = np.where(np.ma.getmaskarray(data), np.nan, array)
-        if array.ndim in (1, 2):
-            return (pd.Series if array.ndim == 1 else pd.DataFrame)(array, copy=False)
-    except (TypeError, ValueError, NotImplementedError) as error:
-        raise PanelError(f"{what}, a {kind}, cannot be read as a table: {error}") from error
-    hint = " Read a file with pandas first." if isinstance(data, str) else ""
-    hint += " Call its collect() first." if hasattr(data, "collect") else ""
-    found = f"an array of {array.ndim} dimensions" if array.ndim else f"a {kind}"
-    raise PanelError(
-        f"{what} must be a DataFrame, a Series or an array of periods by units, not {found}.{hint}"
-    )
-
-
-def _from_columnar(data: Any) -> pd.DataFrame | pd.Series:
-    """Convert polars and Arrow objects; polars can do without pyarrow, through plain lists."""
-    try:
-        converted = data.to_pandas()
-    except ImportError:
-        if hasattr(data, "columns"):
-            return pd.DataFrame(data.to_dict(as_series=False))
-        return pd.Series(data.to_list(), name=data.name)
-    if not isinstance(converted, pd.DataFrame | pd.Series):
-        raise TypeError("it has no rows")
-    return converted
+    def for_units(self, units: pd.Index) -> Floats:
+        """Return a row for each of these units, with NaN for those that it lacks."""
+        if self.units is None:
+            return np.broadcast_to(self.values, (len(units), self.values.shape[1]))
+        if self.units is units:
+            return self.values
+        return pd.DataFrame(self.values, index=self.units).reindex(units).to_numpy()
 
 
 def read(data: Any, y: Any, entity: Any, time: Any) -> tuple[Long | Wide, Variable]:
@@ -103,31 +62,45 @@ def read(data: Any, y: Any, entity: Any, time: Any) -> tuple[Long | Wide, Variab
     data = as_frame(data)
     if data.columns.nlevels > 1:
         return _read_blocks(data, y, entity, time)
-    if y is None and data.index.nlevels == 1:
-        if entity is None:
-            return _read_wide(data, time)
-        if time is None and not _sniff.is_time(data.index.unique()):
-            return _read_periods_as_columns(data, entity)
-    table = read_long(data, entity, time)
+    if y is None and has_unnamed_values(data, entity, time):
+        return _read_wide(data, time) if entity is None else _read_periods_as_columns(data, entity)
+    table = read_long(data, entity, time, [] if y is None else [y])
     y = _only_variable(table) if y is None else y
     if table.calendar.frequency.daily:
-        values = to_floats(find_column(data, y, "y"), f"Column {quote(y)}")
-        table = table.without_holidays(~np.isnan(values))
+        table = table.without_holidays(has_values(find_column(data, y, "y")))
     return table, read_column(table, y, "y")
+
+
+def has_unnamed_values(frame: pd.DataFrame, entity: Any, time: Any) -> bool:
+    """Tell whether the columns are units or periods, given that none is named as the series."""
+    if frame.index.nlevels > 1:
+        return False
+    return entity is None or (time is None and not _sniff.is_time(frame.index.unique()))
 
 
 def read_column(table: Long, name: Any, role: str) -> Variable:
     """Read the column ``name`` of a long table."""
     column, what = find_column(table.frame, name, role), f"Column {quote(name)}"
     table.refuse_key(name)
-    return Variable(str(name), table.to_grid(to_floats(column, what), what), table.units)
+    flags = Counter[str]()
+    values = table.to_grid(to_floats(column, what, flags), what)
+    return Variable(str(name), values, table.units, flag_notes(flags, what))
 
 
-def read_long(frame: pd.DataFrame, entity: Any, time: Any) -> Long:
-    """Index a frame whose columns are variables: a long panel, or one unit's time series."""
-    if frame.columns.nlevels > 1:
-        raise PanelError("The columns have several levels. Make the frame long with data.stack().")
-    return Long.read(frame, *_find_keys(frame, entity, time))
+def read_long(frame: pd.DataFrame, entity: Any, time: Any, used: Sequence[Hashable]) -> Long:
+    """Index a frame whose columns are variables: a long panel, or one unit's time series.
+
+    The columns ``used``, or else all numeric ones, tell whether a row is empty.
+    """
+    units, periods = _find_keys(frame, entity, time)
+
+    def filled() -> Bools:
+        keys = (periods.name, None if units is None else units.name)
+        names = [name for name in used if name not in keys] or _numeric_columns(frame, keys)
+        columns = [has_values(find_column(frame, name, "y")) for name in names]
+        return np.any(columns, axis=0) if columns else np.ones(len(frame), bool)
+
+    return Long.read(frame, units, periods, filled)
 
 
 def _find_keys(frame: pd.DataFrame, entity: Any, time: Any) -> tuple[pd.Series | None, pd.Series]:
@@ -147,8 +120,9 @@ def _find_keys(frame: pd.DataFrame, entity: Any, time: Any) -> tuple[pd.Series |
         return level_column(frame, 0) if named else None, periods
     if units is not None and not _sniff.is_time(index.unique()):
         raise PanelError(
-            "A long frame needs time= as well as entity=. With entity= alone, and no y or formula, "
-            "the frame must have one row for each unit and one column for each period."
+            "A long frame needs time= as well as entity=. With entity= alone, the frame must have "
+            "one row for each unit and one column for each period: then name no column, and in a "
+            "formula call the values y."
         )
     if units is None and index.name is None and index.dtype.kind in "iu":
         _sniff.refuse_label_columns(frame)
@@ -206,7 +180,8 @@ def value_columns(data: Any, entity: Any, time: Any) -> list[Hashable]:
     frame = as_pandas(data)
     if frame.ndim == 1 or (frame.index.nlevels == 1 and (entity is None or time is None)):
         return []
-    keys = tuple(key.name for key in _find_keys(frame, entity, time) if key is not None)
+    with explaining_misreads(frame, entity, time):
+        keys = tuple(key.name for key in _find_keys(frame, entity, time) if key is not None)
     return _numeric_columns(frame, keys)
 
 
@@ -220,11 +195,15 @@ def _read_wide(frame: pd.DataFrame, time: Any, name: str = "y") -> tuple[Wide, V
             raise PanelError(f"The data have no column of values beside {quote(time)}.")
     elif frame.shape[1] > 1:
         _sniff.refuse_transposed(index, frame.columns)
-    values, columns = plain_floats(frame), frame.columns
+    values, columns, flags = plain_floats(frame), frame.columns, Counter[str]()
     if values is None:
         if len(columns) > 1:
             _sniff.refuse_label_columns(frame)
-        values = frame_to_floats(frame)
+        try:
+            values = frame_to_floats(frame, flags)
+        except PanelError:
+            refuse_strays(index.dropna().unique().tolist())  # a second header, or a footnote
+            raise
     _sniff.refuse_numeric_keys(values, columns)
     if np.isnan(values[0]).any():
         # A separator at the end of each line makes pandas add an empty column.
@@ -234,10 +213,11 @@ def _read_wide(frame: pd.DataFrame, time: Any, name: str = "y") -> tuple[Wide, V
         spare = unnamed & np.isnan(values).all(axis=0)
         if spare.any() and not spare.all():
             values, columns = values[:, ~spare], columns[~spare]
-    table = Wide.read(index, columns).without_holidays(values)
+    table = Wide.read(index, columns, values)
     if len(columns) == 1 and isinstance(columns[0], str) and name == "y":
         name = columns[0]
-    return table, Variable(name, table.to_grid(values, "The table"), table.units)
+    grid = table.to_grid(values, "The table")
+    return table, Variable(name, grid, table.units, flag_notes(flags, "The table"))
 
 
 def _read_blocks(frame: pd.DataFrame, y: Any, entity: Any, time: Any) -> tuple[Wide, Variable]:
@@ -257,13 +237,14 @@ def _read_periods_as_columns(frame: pd.DataFrame, entity: Any) -> tuple[Wide, Va
     """Read the World Bank's layout: one row for each unit and one column for each period."""
     unit, labels = encode(find_column(frame, entity, "entity"), "unit")
     frame = frame.drop(columns=[entity], errors="ignore")
-    chosen = _sniff.period_columns(frame.columns)
+    chosen = _sniff.period_columns(frame)
     if not chosen.any():
         raise PanelError(
             "With entity= alone the frame must have one column for each period, but "
             f"{_listing(frame.columns)} do not look like periods. For a long frame give time= too."
         )
-    values = frame_to_floats(frame.loc[:, chosen])
+    flags = Counter[str]()
+    values = frame_to_floats(frame.loc[:, chosen], flags)
     filled = ~np.isnan(values).all(axis=1)
     refuse_unkeyed(frame.index, filled & (unit < 0), "The table", "unit")
     # Lines without values after the last blank row are notes on the source, not units.
@@ -274,13 +255,16 @@ def _read_periods_as_columns(frame: pd.DataFrame, entity: Any) -> tuple[Wide, Va
     rows = position[(unit >= 0) & (position < end)]
     twice = np.bincount(unit[rows], minlength=len(labels)) > 1
     if twice.any():
+        rows = rows[twice[unit[rows]]]
+        remedy = filter_advice(frame.loc[:, ~chosen], rows, unit[rows], [entity]) or (
+            "With periods as columns, keep the rows of one indicator."
+        )
         raise PanelError(
-            f"Duplicate units: {_listing(labels[twice])} have more than one row. With periods as "
-            "columns, keep the rows of one indicator. For a long frame, give time= too."
+            f"Duplicate units: {_listing(labels[twice])} have more than one row. {remedy} For a "
+            "long frame, give time= too."
         )
     rank, units = sort_units(labels[unit[rows]])
-    table = Wide.read(pd.Index(frame.columns[chosen].tolist()), units).without_holidays(values.T)
+    table = Wide.read(pd.Index(frame.columns[chosen].tolist()), units, values.T)
     grid = table.to_grid(values[rows[np.argsort(rank)]].T, "The table")
-    return table, Variable(
-        "y", grid, table.units, _sniff.unread_period_notes(frame.columns[~chosen])
-    )
+    notes = (*_sniff.unread_period_notes(frame, chosen), *flag_notes(flags, "The table"))
+    return table, Variable("y", grid, table.units, notes)

@@ -1,5 +1,6 @@
 """A long table, and how its rows map to the grid of units by periods."""
 
+from collections.abc import Callable
 from dataclasses import dataclass, replace
 from typing import Self
 
@@ -13,6 +14,8 @@ from panelur.data._keys import (
     refuse_unkeyed,
     sort_units,
 )
+from panelur.data._labels import encode_periods
+from panelur.data._misread import filter_advice
 from panelur.data._values import quote
 from panelur.exceptions import PanelError
 from panelur.numerics._types import Bools, Floats, Ints
@@ -36,9 +39,18 @@ class Long:
     unkeyed: Bools | None
 
     @classmethod
-    def read(cls, frame: pd.DataFrame, entity: pd.Series | None, time: pd.Series) -> Self:
-        """Index the rows by their keys. Without ``entity`` the frame is one time series."""
-        period, labels = encode(time, "time")
+    def read(
+        cls,
+        frame: pd.DataFrame,
+        entity: pd.Series | None,
+        time: pd.Series,
+        filled: Callable[[], Bools],
+    ) -> Self:
+        """Index the rows by their keys. Without ``entity`` the frame is one time series.
+
+        ``filled`` marks the rows that have a value, should a time label look stray.
+        """
+        period, labels = encode_periods(time, filled)
         if entity is None:
             unit, units = np.zeros(len(frame), np.intp), pd.RangeIndex(1)
         else:
@@ -68,6 +80,11 @@ class Long:
     @property
     def shape(self) -> tuple[int, int]:
         return len(self.units), self.calendar.n_periods
+
+    @property
+    def rows(self) -> Ints:
+        """The row of each of the ``cells``."""
+        return np.arange(len(self.frame)) if self.placed is None else np.flatnonzero(self.placed)
 
     def without_holidays(self, filled: Bools) -> Self:
         """Take the days on which no row is ``filled`` out of a daily calendar."""
@@ -127,7 +144,10 @@ class Long:
         twice = cells[counts > 1]
         shown = "; ".join(self._cell(cell) for cell in twice[:5])
         more = f"; and {len(twice) - 5:,} more" if len(twice) > 5 else ""
-        remedy = "Keep one row for each unit and period, or check entity= and time=."
-        if len(self.keys) == 1:
-            remedy = "If this is a long frame of several units, give both entity= and time=."
+        remedy = "If this is a long frame of several units, give both entity= and time=."
+        if len(self.keys) > 1:
+            again = np.isin(self.cells, twice)
+            remedy = filter_advice(
+                self.frame, self.rows[again], self.cells[again], [*self.keys]
+            ) or ("Keep one row for each unit and period, or check entity= and time=.")
         raise PanelError(f"Duplicate rows: there is more than one for {shown}{more}. {remedy}")

@@ -6,9 +6,10 @@ from typing import TYPE_CHECKING, Any, Literal, Self
 import numpy as np
 import pandas as pd
 
-from panelur._options import known_keywords
+from panelur._options import check_choice, known_keywords
+from panelur.data._checks import findings_frame, plot_findings
 from panelur.data._grid import Gaps, Grid
-from panelur.data._plot import plot_panel
+from panelur.data._plot import plot_missing, plot_series
 from panelur.data._reading import formula_grid, read_grid
 from panelur.data._terms import further_terms
 from panelur.data._values import quote
@@ -119,15 +120,18 @@ class PanelData:
         formula : str
             The left side is the series: any arithmetic on the columns, with ``log``, ``exp``,
             ``sqrt``, ``np``, and ``diff(z, periods=1)``, ``lag(z, periods=1)`` and ``detrend(z)``,
-            which work within units along the calendar. On the right, ``0``, ``1`` and ``trend``
+            which work within units along the calendar. An expression that would carry values from
+            one unit into another, such as ``z.cummax()``, is refused.
+            On the right, ``0``, ``1`` and ``trend``
             set the deterministic terms, with ``seasons()``, ``level_shift(after=date)``,
             ``slope_shift(after=date)`` and ``fourier(k)``; a date is the last period of the old
             regime. ``TimeEffects`` sets `demean`, and any other term is an extra variable.
             ``Q("name")`` reaches any column. Names that are not columns are looked up among the
             caller's variables. A formula is run as Python code, so never take one from a source
             that you do not trust.
-        data : DataFrame
-            A long or MultiIndex frame, or the time series of one unit.
+        data : DataFrame, Series or array_like
+            Any layout that :class:`PanelData` takes. Where the columns are units or periods, the
+            values are called ``y``.
         entity, time, gaps
             As for :class:`PanelData`.
 
@@ -234,6 +238,30 @@ class PanelData:
             columns["longest_gap"] = np.diff(spans.dates).max(axis=1, initial=1) - 1
         return pd.DataFrame(columns, index=self.units)
 
+    def check(self) -> pd.DataFrame:
+        """List the values that would mislead a test. Nothing is changed.
+
+        A test repeats as notes the findings that bear on it.
+
+        Returns
+        -------
+        DataFrame
+            A row for each finding, and none for clean data: its ``code``, the ``unit`` and
+            ``period`` if it has them, and a ``message`` with the remedy. The codes are
+            ``missing_code``, ``outlier``, ``stale``, ``interpolated``, ``few_values``,
+            ``aggregate``, ``mixed_measures``, ``identical``, ``seasons``, ``drift``, ``break``
+            and ``data_lost``.
+
+        Examples
+        --------
+        >>> import numpy as np, panelur as pu
+        >>> walks = 50 + np.random.default_rng(0).standard_normal((40, 5)).cumsum(axis=0)
+        >>> walks[9, 2] = -999
+        >>> pu.PanelData(walks).check()[["code", "unit", "period"]].to_numpy().tolist()
+        [['missing_code', 2, 9]]
+        """
+        return findings_frame(self._grid)
+
     def diff(self) -> Self:
         """Return the first differences within units, of the extra variables too.
 
@@ -275,19 +303,21 @@ class PanelData:
         return self._of(self._grid.balance())
 
     @known_keywords
-    def plot(self, kind: Literal["series", "missing"] = "series") -> "Figure":
+    def plot(self, kind: Literal["series", "missing", "check"] = "series") -> "Figure":
         """Draw the panel. This needs matplotlib, the ``plot`` extra.
 
         Parameters
         ----------
-        kind : {"series", "missing"}
-            Every unit's series, or the periods in which each unit is observed.
+        kind : {"series", "missing", "check"}
+            Every unit's series, the periods in which each unit is observed, or the series that
+            :meth:`check` flags, with the places marked.
 
         Returns
         -------
         matplotlib.figure.Figure
         """
-        return plot_panel(self._grid, kind)
+        plots = {"series": plot_series, "missing": plot_missing, "check": plot_findings}
+        return plots[check_choice("kind", kind, plots)](self._grid)
 
     def __repr__(self) -> str:
         span = f"{quote(self.periods[0])} to {quote(self.periods[-1])}"

@@ -2,28 +2,23 @@
 
 from __future__ import annotations
 
-from typing import TYPE_CHECKING, Any, Literal, get_args
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
 from panelur._figures import BLUE, LIGHT, RED, label_periods, plain, short, subplots, unit_rows
-from panelur._options import check_choice
 from panelur.data._grid import Grid
 from panelur.numerics._types import Floats
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
-PlotKind = Literal["series", "missing"]
-
 _MAX_NAMED = 10  # the colours in matplotlib's cycle
 _OBSERVED, _HOLE = 1, 2  # in the picture of the spans; the rest is 0
 
 
-def plot_panel(panel: Grid, kind: PlotKind = "series") -> Figure:
-    """Draw every unit's series, or the periods in which each unit is observed."""
-    if check_choice("kind", kind, get_args(PlotKind)) == "missing":
-        return _plot_spans(panel)
+def plot_series(panel: Grid) -> Figure:
+    """Draw every unit's series."""
     figure, axes = subplots(figsize=(7.5, 4.2))
     draw_series(axes, panel)
     return figure
@@ -72,7 +67,8 @@ def _draw_lone_values(axes: Any, values: Floats, colours: list[Any], opacity: fl
         axes.scatter(t, values[t, unit], 5, [colours[i] for i in unit], alpha=opacity, lw=0)
 
 
-def _plot_spans(panel: Grid) -> Figure:
+def plot_missing(panel: Grid) -> Figure:
+    """Draw the periods in which each unit is observed."""
     spans = panel.spans
     order = np.lexsort((-spans.stop, spans.start))
     kinds = np.where(spans.mask(), _OBSERVED, _HOLE * spans.filled().mask())

@@ -10,10 +10,13 @@ from panelur._options import check_choice, check_flag
 from panelur.data._build import build_grid
 from panelur.data._extras import read_extras
 from panelur.data._formula import parse_formula
+from panelur.data._frames import as_frame
 from panelur.data._grid import Gaps, Grid
-from panelur.data._layouts import Variable, as_frame, read, read_long
+from panelur.data._layouts import Variable, read
 from panelur.data._long import Long
+from panelur.data._misread import explaining_misreads
 from panelur.data._sniff import swapped_key_notes
+from panelur.data._stacking import UNNAMED, read_rows
 from panelur.data._wide import Wide
 from panelur.numerics._types import TRENDS, Trend
 
@@ -33,7 +36,8 @@ def read_grid(
     """Read as ``PanelData`` does, but leave the warnings in the grid's notes."""
     trend, demean = check_choice("trend", trend, TRENDS), check_flag("demean", demean)
     gaps = check_choice("gaps", gaps, _GAPS)
-    table, series = read(data, y, entity, time)
+    with explaining_misreads(data, entity, time):
+        table, series = read(data, y, entity, time)
     grid = _build(table, series, read_extras(x, table, data, entity, time), gaps)
     return grid.with_settings(trend=trend, demean=demean)
 
@@ -48,9 +52,24 @@ def formula_grid(
     """Read as ``PanelData.from_formula`` does, but leave the warnings in the grid's notes."""
     gaps = check_choice("gaps", gaps, _GAPS)
     parsed = parse_formula(formula)
-    table = parsed.trading_days(read_long(as_frame(data), entity, time))
-    grid = _build(table, *parsed.evaluate(table), gaps)
-    return parsed.configure(grid)
+    with explaining_misreads(data, entity, time):
+        rows = parsed.trading_days(read_rows(as_frame(data), parsed.variables, entity, time))
+        series, extras = parsed.evaluate(rows)
+    return parsed.configure(_build(rows.table, series, extras, gaps))
+
+
+def read_variable(
+    data: Any,
+    variable: Hashable | None,
+    entity: Hashable | None = None,
+    time: Hashable | None = None,
+    gaps: Gaps = "longest",
+) -> Grid:
+    """Read a column, an expression or a whole formula; None stands for the only series."""
+    computed = isinstance(variable, str) and (variable == UNNAMED or not variable.isidentifier())
+    if computed and variable not in as_frame(data).columns:
+        return formula_grid(str(variable), data, entity, time, gaps)
+    return read_grid(data, variable, entity=entity, time=time, gaps=gaps)
 
 
 def _build(table: Long | Wide, y: Variable, extras: list[Variable], gaps: Gaps) -> Grid:

@@ -11,8 +11,8 @@ import pandas as pd
 from panelur._note import Note
 from panelur.data._calendar import build_calendar
 from panelur.data._keys import plain_index
-from panelur.data._labels import read_labels, shape_of
-from panelur.data._values import holds_numbers, is_real, quote, to_floats
+from panelur.data._labels import is_readable, shape_of
+from panelur.data._values import has_values, holds_numbers, is_real, quote
 from panelur.exceptions import PanelError, _listing
 from panelur.numerics._types import Bools, Floats
 
@@ -78,7 +78,7 @@ def refuse_label_columns(frame: pd.DataFrame) -> None:
         if cells.str.fullmatch(r"[-+$\u20ac\u00a3( ]*[\d,.' \u00a0\u202f]+[%) \u20ac]*").any():
             if not _fill_a_calendar(pd.Index(cells.unique())):
                 continue  # numbers in a local format, which get an error of their own
-        elif not cells.str.contains(r"\d").any() and _is_blank(column):
+        elif not has_values(column).any():
             continue
         if not cells.is_unique:
             raise _long_frame(f"Column {quote(name)} holds repeated labels, not values")
@@ -89,13 +89,6 @@ def refuse_label_columns(frame: pd.DataFrame) -> None:
             f"they are units and the other columns are periods, give entity={quote(name)}; if "
             f"they are periods, give time={quote(name)}. Otherwise drop the column."
         )
-
-
-def _is_blank(column: pd.Series) -> bool:
-    try:
-        return bool(np.isnan(to_floats(column, "")).all())
-    except PanelError:
-        return False
 
 
 def refuse_numeric_keys(table: Floats, names: pd.Index) -> None:
@@ -171,29 +164,36 @@ def _time_column(name: Hashable) -> PanelError:
     )
 
 
-def period_columns(columns: pd.Index) -> Bools:
-    """Mark the headers that are periods: the largest group of one form that reads as time."""
-    shapes = [shape_of(name) for name in columns]
+def period_columns(frame: pd.DataFrame) -> Bools:
+    """Mark the headers that are periods: the largest group of one form that reads as time.
+
+    A group without any value gives way, as the months do in a file of annual rows.
+    """
+    shapes = [shape_of(name) for name in frame.columns]
+    groups = []
     for shape, count in Counter(shapes).most_common():
         chosen = np.array([other == shape for other in shapes])
         if "#" not in shape or shape == "unnamed: #" or count < 2:
             continue
-        if not shape.startswith("#"):
-            try:
-                read_labels(columns[chosen])
-            except PanelError:
-                continue
-        return chosen
-    return np.zeros(len(columns), dtype=bool)
+        if shape.startswith("#") or is_readable(frame.columns[chosen]):
+            if any(has_values(frame.iloc[:, j]).any() for j in np.flatnonzero(chosen)):
+                return chosen
+            groups.append(chosen)
+    return groups[0] if groups else np.zeros(len(shapes), dtype=bool)
 
 
-def unread_period_notes(others: pd.Index) -> tuple[Note, ...]:
-    """Note the headers that hold a year, but are not written like the periods."""
-    odd = [name for name in others if _YEAR.search(str(name))]
+def unread_period_notes(frame: pd.DataFrame, chosen: Bools) -> tuple[Note, ...]:
+    """Note the other columns that may be periods: with a year, or with numbers after the first."""
+    odd = []
+    for j in np.flatnonzero(~chosen):
+        name, column = frame.columns[j], frame.iloc[:, j]
+        suspect = _YEAR.search(str(name)) or (j > chosen.argmax() and holds_numbers(column))
+        if suspect and has_values(column).any():
+            odd.append(name)
     if not odd:
         return ()
     text = (
         f"The columns {_listing(odd)} were left out, because they are not written like the "
-        "other periods. Rename them if they belong to the series."
+        "other periods. Rename them if they belong to the series, and drop them if not."
     )
     return (Note(text, "data_lost"),)

@@ -14,6 +14,7 @@ from panelur.data._keys import (
     plain_index,
     refuse_unkeyed,
 )
+from panelur.data._labels import encode_periods
 from panelur.exceptions import PanelError, _listing
 from panelur.numerics._types import Floats, Ints
 
@@ -28,8 +29,8 @@ class Wide:
     rows: Ints
 
     @classmethod
-    def read(cls, index: pd.Index, columns: pd.Index) -> Self:
-        """Index the rows by their time labels."""
+    def read(cls, index: pd.Index, columns: pd.Index, values: Floats) -> Self:
+        """Index the rows of ``values`` (rows, units) by their time labels."""
         units = plain_index(columns).copy(deep=True)
         if units.hasnans:
             raise PanelError(
@@ -46,7 +47,7 @@ class Wide:
             calendar = Calendar(pd.RangeIndex(len(rows)), rows, len(rows), int)
             calendar.check_size(len(units))
             return cls(index, units, calendar, rows)
-        codes, labels = encode(index, "time")
+        codes, labels = encode_periods(index, lambda: np.any(~np.isnan(values), axis=1))
         if not len(labels):
             raise PanelError("All time labels are missing. Check time= or the index.")
         calendar = build_calendar(labels, len(units))
@@ -58,9 +59,9 @@ class Wide:
                 f"Duplicate periods: the rows {shown} do not each have a period of their own. A "
                 "wide frame has one row for each period. For a long frame, give entity= and time=."
             )
-        return cls(index, units, calendar, rows)
+        return cls(index, units, calendar, rows)._without_holidays(values)
 
-    def without_holidays(self, table: Floats) -> Self:
+    def _without_holidays(self, table: Floats) -> Self:
         """Take the days on which ``table`` has no value out of a daily calendar."""
         if not self.calendar.frequency.daily:
             return self

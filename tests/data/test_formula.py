@@ -29,6 +29,8 @@ def build(long):
         ("y ~ 0 + EntityEffects + TimeEffects", "c", True, ()),
         ("y ~ 1 + trend + log(z) + z", "ct", False, ("log(z)", "z")),
         ("y ~ z:lag(z) - 1", "n", False, ("z:lag(z)",)),
+        ("y ~ I(z**2) + z**1", "c", False, ("I(z ** 2)", "z")),
+        ("y ~ (z + lag(z))**2 - z", "c", False, ("lag(z)", "z:lag(z)")),
     ],
 )
 def test_the_right_side(build, same, formula, trend, demean, x_names):
@@ -57,6 +59,15 @@ def test_the_right_side(build, same, formula, trend, demean, x_names):
 def test_the_left_side_is_arithmetic(build, long, wide, formula, expected):
     z = long.pivot(index="year", columns="unit", values="z")
     pd.testing.assert_frame_equal(build(formula).to_wide(), expected(wide, z).dropna())
+
+
+@pytest.mark.parametrize(
+    ("right", "x_names"), [("z - lag(z)", ("z",)), ("z / lag(z)", ("z", "z:lag(z)"))]
+)
+def test_what_looks_like_arithmetic_on_the_right_gets_a_warning(build, right, x_names):
+    with pytest.warns(PanelWarning, match="no arithmetic") as caught:
+        assert build(f"y ~ {right}").x_names == x_names
+    assert f"I({right})" in str(caught[0].message)
 
 
 def test_no_difference_spans_a_hole(build, long, wide):
@@ -167,6 +178,22 @@ def test_undefined_values_are_never_missing(build, long, formula, value):
         ("y ~ year", "'trend' in a formula"),
         ("year", "key of the panel"),
         ("y ^ 2", r"\*\*"),
+        ("y ~ z^2", r"I\(z\*\*2\)"),
+        ("y ~ z**2", r"would be plain z. Write I\(z\*\*2\)"),
+        ("y ~ z + log(z)**3", r"I\(log\(z\)\*\*3\)"),
+        ("y ~ z*z", r"I\(z \* z\)"),
+        ("y ~ z:z", r"I\(z \* z\)"),
+        ("y ~ trend + trend**2", "linear trend"),
+        ("D.y", r"write diff\(y\)"),
+        ("D2.y", r"write diff\(diff\(y\)\)"),
+        ("S4.y", r"write diff\(y, 4\)"),
+        ("y ~ L.z", r"write lag\(z\)"),
+        ("y ~ l2.z", r"write lag\(z, 2\)"),
+        ("y ~ L(1/2).z", r"lag\(z, 2\)"),
+        ("y ~ F.z", "no leads"),
+        ("ln(y)", r"write log\(\)"),
+        ("y ~ i.year", "TimeEffects"),
+        ("y ~ z#z", "a:b"),
         ("log(y ~ 1", "brackets"),
         ("y ~ z +", "right side"),
         ("y ~ z ~ z", "right side"),

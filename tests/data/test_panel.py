@@ -146,6 +146,17 @@ def test_plot_draws_the_kind_asked_for(ragged):
     assert "88 of 96" in panel.plot("missing").get_suptitle()
 
 
+def test_check_names_the_place_and_the_plot_shows_it(wide):
+    assert PanelData(wide).check().empty
+    wide.loc[1999, "C"] = -999
+    panel = PanelData(wide)
+    found = panel.check()
+    assert found[["code", "unit", "period"]].to_numpy().tolist() == [["missing_code", "C", 1999]]
+    assert panel.drop(found.unit).check().empty
+    pytest.importorskip("matplotlib.pyplot")
+    assert panel.plot("check").axes[0].get_title().startswith("C")
+
+
 def test_repr(long, read):
     assert repr(read(long, x="z", demean=True)) == (
         "<PanelData 'y': 4 units, 24 periods (1990 to 2013), 96 observations, balanced, "
