@@ -39,14 +39,15 @@ class Paper:
     quick: list[tuple[Any, ...]]  # values of the keys
     reproduced: list[str]  # the statistics that a quick run must match
     usual: Callable[[pd.DataFrame], pd.Series] | None = None  # marks the cells to run, if not all
-    extended: Callable[[pd.DataFrame], pd.DataFrame] | None = None  # adds cells of our own making
+    adapted: Callable[[pd.DataFrame], pd.DataFrame] | None = None  # adds or removes cells
+    file: str | None = None  # of the published cells, if it is not named like the paper
     null_draws: int = PSY_NULL_DRAWS  # behind our simulated critical values
 
     def published(self, everything: bool) -> pd.DataFrame:
         """Return the published cells: all, or those that are usually run."""
-        cells = pd.read_csv(Path(__file__).parent / "published" / f"{self.name}.csv")
-        if self.extended:
-            cells = self.extended(cells)
+        cells = pd.read_csv(Path(__file__).parent / "published" / f"{self.file or self.name}.csv")
+        if self.adapted:
+            cells = self.adapted(cells)
         return cells if everything or self.usual is None else cells[self.usual(cells)]
 
 
@@ -148,6 +149,18 @@ PAPERS = {
             reproduced=["S_N"],
         ),
         Paper(
+            "chang23",
+            "Chang (2002), 23 periods against her T of 25",
+            ["N", "T"],
+            lambda n, t: chang(n, t - 2),
+            published_reps=200_000,
+            reps=4000,
+            quick=[],
+            reproduced=[],
+            adapted=lambda cells: cells.query("T == 25 and statistic == 'S_N'"),
+            file="chang",
+        ),
+        Paper(
             "psy",
             "Pesaran, Smith and Yamagata (2012)",
             ["trend", "errors", "N", "T"],
@@ -156,7 +169,7 @@ PAPERS = {
             reps=2000,
             quick=[("c", "iid", 20, 50)],
             reproduced=["CIPS", "CSB", "Pb", "PMSB", "tb", "Pe_table"],
-            extended=with_pe_from_the_table,
+            adapted=with_pe_from_the_table,
         ),
         Paper(
             "psy200",
@@ -167,7 +180,7 @@ PAPERS = {
             reps=100,
             quick=[],
             reproduced=[],
-            extended=with_pe_from_the_table,
+            adapted=with_pe_from_the_table,
             null_draws=PSY200_NULL_DRAWS,
         ),
         Paper(

@@ -5,7 +5,8 @@ from panelur.montecarlo._factor import FactorDesign
 from panelur.montecarlo._function import FunctionDesign
 from panelur.montecarlo._grid import grid
 from panelur.montecarlo._papers import ChangDesign, KYHDesign, PSYDesign, WesterlundDesign
-from panelur.montecarlo._power import opoc_power, panel_power, plot_power
+from panelur.montecarlo._plot import plot_power
+from panelur.montecarlo._power import opoc_power, panel_power, westerlund_power
 from panelur.montecarlo._realistic import RealisticDesign
 from panelur.montecarlo._spec import Spec
 from panelur.montecarlo._study import Study
@@ -25,4 +26,5 @@ __all__ = [
     "opoc_power",
     "panel_power",
     "plot_power",
+    "westerlund_power",
 ]

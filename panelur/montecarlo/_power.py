@@ -1,25 +1,20 @@
-"""Asymptotic local power: Figures 1 and 2 of Kurozumi, Yamazaki and Hadri (2013)."""
-
-from __future__ import annotations
+"""Asymptotic local power, after Kurozumi, Yamazaki and Hadri (2013) and Westerlund (2005)."""
 
 import functools
-from collections.abc import Iterable, Mapping
-from typing import TYPE_CHECKING, Any, Literal
+from collections.abc import Iterable
+from typing import Any, Literal, NamedTuple
 
 import numpy as np
 import pandas as pd
 from scipy import fft, special
 
-from panelur._figures import BLUE, GREY, RED, legend_below, plain, subplots
 from panelur._options import check_choice, check_flag, check_integer, check_number, known_keywords
 from panelur.exceptions import PanelError
+from panelur.factor._pooled_df import MOMENTS
 from panelur.inference._dfgls_law import DFGLSLaw
 from panelur.inference._opoc_law import local_power, optimal_cbar
-from panelur.numerics._types import Floats, Trend
+from panelur.numerics._types import TRENDS, Floats, Trend
 from panelur.single._opoc import read_cbar
-
-if TYPE_CHECKING:
-    from matplotlib.figure import Figure
 
 _DEFAULT_C = np.arange(0, 15.5, 0.5)
 _MAX_C = 50.0
@@ -30,8 +25,20 @@ _T_GRID = {"c": np.linspace(-12, 5, 86), "ct": np.linspace(-12, 1.6, 69)}
 _TOP_SCORE = 6.0
 _CELL = 0.02
 
-_COLOURS = (BLUE, RED, "#009E73", "#CC79A7", "#E69F00", GREY)
-_DASHES = ("solid", "dashed", "dotted", "dashdot")
+
+class _PooledMeans(NamedTuple):
+    """The limit means A of sum dy y(-1) / T and B of sum y(-1)^2 / T^2, at the root 1 - c / T."""
+
+    b: float  # at c = 0
+    a_slope: float  # the derivatives with respect to c there
+    b_slope: float
+
+
+_POOLED_MEANS = {
+    "n": _PooledMeans(1 / 2, -1 / 2, -1 / 3),
+    "c": _PooledMeans(1 / 6, 0, -1 / 12),
+    "ct": _PooledMeans(1 / 15, 0, 0),
+}
 
 
 @known_keywords
@@ -82,7 +89,8 @@ def opoc_power(
     0.0       0.050          0.05
     4.0       0.238          0.95
     """
-    grid, alpha, fixed = _alternatives(c), _check_common(trend, alpha), read_cbar(cbar)
+    grid, trend = _alternatives("c", c), check_choice("trend", trend, ("c", "ct"))
+    alpha, fixed = check_number("alpha", alpha, 0, 1), read_cbar(cbar)
     check_flag("envelope", envelope)
     curves = {}
     for value in _numbers("r2", r2, 0, 0.9999):
@@ -140,7 +148,8 @@ def panel_power(
     c
     4.0            0.28                     0.3
     """
-    grid, alpha = _alternatives(c), _check_common(trend, alpha)
+    grid, trend = _alternatives("c", c), check_choice("trend", trend, ("c", "ct"))
+    alpha = check_number("alpha", alpha, 0, 1)
     sizes = [check_integer("n_units", n, 1) for n in _listed(n_units)]
     if not sizes or max(sizes) > _MAX_UNITS:
         raise PanelError(f"n_units must be from 1 to {_MAX_UNITS}, not {n_units!r}.")
@@ -154,54 +163,65 @@ def panel_power(
     return pd.DataFrame(curves, pd.Index(grid, name="c"))
 
 
-def plot_power(curves: pd.DataFrame | Mapping[Any, pd.DataFrame]) -> Figure:
-    """Draw power curves. This needs matplotlib, which is the ``plot`` extra.
+@known_keywords
+def westerlund_power(
+    theta: float | Iterable[float] | None = None,
+    *,
+    trend: Trend = "c",
+    alpha: float = 0.05,
+    printed: bool = False,
+) -> pd.DataFrame:
+    r"""Return the limiting power of :class:`~panelur.Westerlund` against roots near one.
+
+    Unit i starts from zero and has the root :math:`1 - \theta_i / (T \sqrt{N})`. As T and then N
+    grow, each statistic is normal with variance 1, and its mean is :math:`-k` times the mean of
+    the :math:`\theta_i`. For ``Z_t`` and ``Z_rho``, k is 0.707 without deterministic terms, 0.342
+    and 0.470 with intercepts, and 0 with trends.
 
     Parameters
     ----------
-    curves : DataFrame, or mapping from title to DataFrame
-        One curve in each column, as from :func:`opoc_power` and :func:`panel_power`; join frames
-        to compare them. A mapping gives one plot for each entry. Columns whose names agree up to
-        the first comma share a colour.
+    theta : float or list of float, optional
+        The mean of the :math:`\theta_i`, from 0 to 50. By default 0, 0.5, ..., 15.
+    trend : {"c", "ct", "n"}
+        The deterministic terms.
+    alpha : float
+        The significance level.
+    printed : bool
+        Add the curves of the paper's theorem as it is printed. It leaves out that the root also
+        moves the bias from fitting deterministic terms, so it holds only for ``"n"``.
 
     Returns
     -------
-    matplotlib.figure.Figure
+    DataFrame
+        Indexed by ``theta``, with one column for each curve.
+
+    References
+    ----------
+    Westerlund, J. (2005). Pooled unit root tests in panels with a common factor. Working Paper
+    2005:9, Department of Economics, Lund University. Equations (11) and (12), which the paper calls
+    both Theorem 1 and Theorem 2.
 
     Examples
     --------
     >>> from panelur import montecarlo as mc
-    >>> c = [0, 2, 4, 8]
-    >>> figure = mc.plot_power(mc.opoc_power(c=c).join(mc.panel_power(4, c=c)))
-    >>> len(figure.axes[0].lines)
-    7
+    >>> mc.westerlund_power([0, 4]).round(3)
+             Z_t  Z_rho
+    theta
+    0.0    0.050  0.050
+    4.0    0.391  0.592
     """
-    frames = dict(curves) if isinstance(curves, Mapping) else {"": curves}
-    if not frames or not all(isinstance(f, pd.DataFrame) and f.size for f in frames.values()):
-        raise PanelError("curves must be a DataFrame of power curves, or a mapping of such frames.")
-    columns = min(len(frames), 2)
-    rows = -(-len(frames) // columns)
-    size = (7, 4.8) if len(frames) == 1 else (11, 3.8 * rows)
-    figure, grid = subplots(rows, columns, sharey=True, squeeze=False, figsize=size)
-    for axes, (title, frame) in zip(grid.flat, frames.items(), strict=False):
-        _draw(axes, frame)
-        axes.set_title(plain(title))
-        if len(frames) > 1:
-            axes.legend(fontsize=7, frameon=False, loc="lower right")
-    for axes in grid.flat[len(frames) :]:
-        axes.remove()
-    if len(frames) == 1:
-        legend_below(figure, 3)
-    return figure
-
-
-def _draw(axes: Any, frame: pd.DataFrame) -> None:
-    families = [str(name).split(",")[0] for name in frame.columns]
-    for j, (name, curve) in enumerate(frame.sort_index().items()):
-        colour = _COLOURS[list(dict.fromkeys(families)).index(families[j]) % len(_COLOURS)]
-        dash = _DASHES[families[:j].count(families[j]) % len(_DASHES)]
-        axes.plot(curve.index, curve.to_numpy(), color=colour, linestyle=dash, label=plain(name))
-    axes.set(xlabel=plain(frame.index.name or ""), ylabel="power", ylim=(0, 1.02))
+    grid, trend = _alternatives("theta", theta), check_choice("trend", trend, TRENDS)
+    critical = special.ndtri(check_number("alpha", alpha, 0, 1))
+    moments, means = MOMENTS[trend], _POOLED_MEANS[trend]
+    # The coefficient tends to A / B and the t-ratio to A / sqrt(B). These are their derivatives.
+    rho = (means.a_slope - moments.mean_rho * means.b_slope) / means.b
+    t = means.a_slope / np.sqrt(means.b) - moments.mean_t * means.b_slope / (2 * means.b)
+    t_sd, rho_sd = np.sqrt([moments.variance_t, moments.variance_rho])
+    drifts = {"Z_t": t / t_sd, "Z_rho": rho / rho_sd}
+    if check_flag("printed", printed):
+        drifts |= {"Z_t, as printed": -np.sqrt(means.b) / t_sd, "Z_rho, as printed": -1 / rho_sd}
+    curves = {name: special.ndtr(critical - drift * grid) for name, drift in drifts.items()}
+    return pd.DataFrame(curves, pd.Index(grid, name="theta"))
 
 
 class _UnitLaw:
@@ -260,13 +280,8 @@ def _exceeds(law: _UnitLaw, scores: Floats, k: int, n: int) -> float:
     return float(np.clip(1 - total.sum(), 0, 1))
 
 
-def _check_common(trend: Trend, alpha: float) -> float:
-    check_choice("trend", trend, ("c", "ct"))
-    return check_number("alpha", alpha, 0, 1)
-
-
-def _alternatives(c: Any) -> Floats:
-    return _DEFAULT_C.copy() if c is None else _numbers("c", c, 0, _MAX_C)
+def _alternatives(name: str, given: Any) -> Floats:
+    return _DEFAULT_C.copy() if given is None else _numbers(name, given, 0, _MAX_C)
 
 
 def _numbers(name: str, given: Any, low: float, high: float) -> Floats:

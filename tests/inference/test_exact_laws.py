@@ -18,6 +18,7 @@ ELLIOTT_JANSSON = {
     ("c", 7): [3.34, 3.41, 3.54, 3.70, 3.96, 4.41, 5.12, 6.37, 9.17, 17.99],
     ("ct", 13.5): [5.70, 5.79, 5.98, 6.38, 6.99, 7.97, 9.63, 12.60, 19.03, 39.62],
 }
+ELLIOTT_JANSSON_PATHS = 60_000  # recalled, not checked against the article
 
 
 def ornstein_uhlenbeck(c):
@@ -66,11 +67,12 @@ def test_point_optimal_law_is_that_of_its_limit(trend, cbar, r2, c):
 
 @pytest.mark.parametrize(("trend", "cbar"), ELLIOTT_JANSSON)
 def test_elliott_and_jansson_points(trend, cbar):
-    """Their points are simulated, and those with an intercept lie 1% to 3.2% above the exact."""
-    law, listed = PointOptimalLaw(trend, cbar, np.arange(10) / 10), ELLIOTT_JANSSON[trend, cbar]
-    gap = np.abs(law.quantile(np.array(0.05)) / listed - 1)
-    assert gap.max() < {"c": 0.032, "ct": 0.02}[trend]
-    np.testing.assert_allclose(law.cdf(np.array(listed)), 0.05, atol=0.004)
+    """The exact probability below a simulated 5% point has the error of a binomial share."""
+    law = PointOptimalLaw(trend, cbar, np.arange(10) / 10)
+    listed = np.array(ELLIOTT_JANSSON[trend, cbar])
+    simulation = np.sqrt(0.05 * 0.95 / ELLIOTT_JANSSON_PATHS)
+    rounding = law.cdf(listed + 0.005) - law.cdf(listed)
+    np.testing.assert_array_less(np.abs(law.cdf(listed) - 0.05), 3 * simulation + rounding)
 
 
 @pytest.mark.parametrize("trend", ["c", "ct"])

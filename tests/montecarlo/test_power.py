@@ -1,37 +1,64 @@
 import numpy as np
 import pandas as pd
 import pytest
+from scipy import special, stats
 
 import panelur as pu
 from panelur import montecarlo as mc
 from panelur.inference._dfgls_law import DFGLSLaw
 
-# From a separate simulation: Fisher and inverse normal, by stationary units. Its p-values were
-# simulated too, an error that all units share, so its standard errors are about 0.004.
-SIMULATED = {
-    ("c", 4): {
-        "4 of 4": (0.727, 0.869),
-        "2 of 4": (0.283, 0.298),
-        "8 of 8": (0.964, 0.997),
-        "4 of 8": (0.491, 0.519),
-        "10 of 20": (0.874, 0.890),
-    },
-    ("ct", 6): {
-        "4 of 4": (0.354, 0.462),
-        "2 of 4": (0.158, 0.175),
-        "8 of 8": (0.599, 0.770),
-        "4 of 8": (0.240, 0.277),
-        "10 of 20": (0.473, 0.553),
-    },
-}
+PANELS = 100_000
 
 
-@pytest.mark.parametrize(("trend", "c"), SIMULATED)
+@pytest.mark.parametrize(("trend", "c"), [("c", 4), ("ct", 6)])
 def test_panel_power_matches_a_simulation(trend, c):
+    """Units are drawn from their exact law and get exact p-values, so the error is binomial."""
+    t = np.linspace(-8, 4 if trend == "c" else 1, 900)
+    null, local = DFGLSLaw(trend).cdf(t), DFGLSLaw(trend, c).cdf(t)
+    uniform = np.random.default_rng(0).random((20, PANELS))
+    stationary = np.interp(uniform, local, null)
     power = mc.panel_power([4, 8, 20], trend=trend, c=c).loc[c]
-    for case, expected in SIMULATED[trend, c].items():
-        found = power[f"Fisher, {case}"], power[f"inverse normal, {case}"]
-        assert found == pytest.approx(expected, abs=0.012)
+    for k, n in [(4, 4), (2, 4), (8, 8), (4, 8), (10, 20)]:
+        p = np.vstack([stationary[:k], uniform[k:n]])
+        rejects = {
+            "Fisher": -2 * np.log(p).sum(axis=0) > stats.chi2.isf(0.05, 2 * n),
+            "inverse normal": special.ndtri(p).sum(axis=0) < np.sqrt(n) * special.ndtri(0.05),
+        }
+        for test, rejected in rejects.items():
+            expected = power[f"{test}, {k} of {n}"]
+            error = np.sqrt(expected * (1 - expected) / PANELS)
+            assert rejected.mean() == pytest.approx(expected, abs=4 * error)
+
+
+def expected_sums(trend, root, periods=400):
+    """Return the exact means of sum dy y(-1) / T and sum y(-1)^2 / T^2, net of the terms."""
+    t = np.arange(periods + 1)
+    paths = np.tril(root ** np.abs(t[:, None] - t[1:]), -1)  # y(t) in the shocks, from y(0) = 0
+    terms = np.vander(t[1:], {"n": 0, "c": 1, "ct": 2}[trend])
+    level = paths[:-1] - terms @ np.linalg.pinv(terms) @ paths[:-1]
+    return np.sum(np.diff(paths, axis=0) * level) / periods, np.sum(level**2) / periods**2
+
+
+@pytest.mark.parametrize(
+    ("trend", "variances"), [("n", (2, 1)), ("c", (51 / 5, 4 / 5)), ("ct", (2895 / 112, 277 / 448))]
+)
+def test_westerlunds_power_follows_from_the_exact_means_of_his_sums(trend, variances):
+    c, periods = 1e-4, 400
+    (a0, b0), (a1, b1) = (expected_sums(trend, root) for root in (1, 1 - c / periods))
+    drifts = np.array([a0 / b0 - a1 / b1, a0 / np.sqrt(b0) - a1 / np.sqrt(b1)]) / c
+    power = mc.westerlund_power(1, trend=trend).loc[1, ["Z_rho", "Z_t"]].to_numpy()
+    shifts = special.ndtri(power) - special.ndtri(0.05)
+    # The sums differ from their limits by a few parts in T.
+    np.testing.assert_allclose(shifts, drifts / np.sqrt(variances), atol=3 / periods)
+
+
+def test_westerlunds_theorem_as_printed_is_right_only_without_terms():
+    plain = mc.westerlund_power(trend="n", printed=True)
+    np.testing.assert_allclose(plain[["Z_t, as printed", "Z_rho, as printed"]], plain.iloc[:, :2])
+    trending = mc.westerlund_power(5, trend="ct", printed=True).loc[5]
+    assert trending["Z_rho"] == pytest.approx(0.05)
+    printed = special.ndtr(special.ndtri(0.05) + 5 / np.sqrt(2895 / 112))
+    assert trending["Z_rho, as printed"] == pytest.approx(printed)
 
 
 @pytest.mark.parametrize("trend", ["c", "ct"])
@@ -82,6 +109,7 @@ def test_plots():
         (lambda: mc.panel_power(10_000), "n_units"),
         (lambda: mc.panel_power(share=2), "share"),
         (lambda: mc.panel_power(level=0.1), "no option"),
+        (lambda: mc.westerlund_power(-1), "theta takes"),
         (lambda: mc.plot_power(pd.DataFrame()), "curves"),
     ],
 )
