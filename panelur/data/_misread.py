@@ -35,12 +35,11 @@ def _separator(frame: pd.DataFrame) -> str:
     cells = [str(cell) for cell in frame.iloc[:_TOP, -1].dropna()]
     labels = [str(label) for label in frame.index[:_TOP]]
     for separator in (";", "\t", "|", ",", " ") if lone else (";", "\t", "|"):
-        in_header = any(separator in str(name).strip() for name in frame.columns)
-        counts = [cell.strip().count(separator) for cell in cells]
         if separator in ", ":  # which names and numbers have too
-            usual = np.median(counts) if counts else 0
-            found = in_header and usual >= 2 and not frame.index.nlevels > 1
+            usual = np.median([cell.strip().count(separator) for cell in cells] or [0])
+            found = 2 <= usual <= str(frame.columns[0]).count(separator)
         else:
+            in_header = any(separator in str(name) for name in frame.columns)
             in_rows = sum(separator in text for text in [*cells, *labels]) > len(labels) / 2
             found = in_rows and (in_header or lone)
         if found:
