@@ -4,10 +4,13 @@ Start with :func:`report`, or build a :class:`PanelData` and pass it to a test s
 :class:`CIPS`, whose ``fit()`` returns :class:`Results`.
 """
 
-from panelur import datasets, montecarlo
-from panelur.core import Note, Results
+import typing as _typing
+
+from panelur import _spellings, datasets, montecarlo
+from panelur.classify import Classification, Classify
+from panelur.core import Note, Null, Results
 from panelur.data import PanelData
-from panelur.exceptions import PanelError, PanelWarning
+from panelur.exceptions import OptionWarning, PanelError, PanelWarning
 from panelur.factor import (
     CIPS,
     CPO,
@@ -37,7 +40,7 @@ from panelur.single import (
 )
 from panelur.stationarity import Hadri, HadriKurozumi, HarrisLeybourneMcCabe
 from panelur.system import MADF, ChangIV, ChangIVResults, ChangSUR, OConnell
-from panelur.workflow import Classification, Classify, Comparison, Report, compare, report
+from panelur.workflow import Comparison, Report, compare, report
 
 __version__ = "0.1.0"
 __all__ = [
@@ -69,9 +72,11 @@ __all__ = [
     "HarrisTzavalis",
     "MoonPerron",
     "Note",
+    "Null",
     "OConnell",
     "OPOCResults",
     "OneFactorResults",
+    "OptionWarning",
     "PANICResults",
     "PanelData",
     "PanelError",
@@ -92,3 +97,8 @@ __all__ = [
     "montecarlo",
     "report",
 ]
+
+if not _typing.TYPE_CHECKING:  # type checkers would take any attribute for granted
+
+    def __getattr__(name: str) -> _typing.Any:
+        raise _spellings.missing_name(name, __all__)

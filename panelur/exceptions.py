@@ -1,11 +1,11 @@
-"""The error and the warning that panelur raises."""
+"""The error and the warnings that panelur raises."""
 
 import sys
 import warnings
 from collections.abc import Iterable
 from types import FrameType
 
-__all__ = ["PanelError", "PanelWarning"]
+__all__ = ["OptionWarning", "PanelError", "PanelWarning"]
 
 
 class PanelError(ValueError):
@@ -19,19 +19,31 @@ class PanelWarning(UserWarning):
     """
 
 
-def _warn(message: str) -> None:
-    """Raise a PanelWarning that points at the first caller outside the package."""
+class OptionWarning(PanelWarning):
+    """An option was set that has no effect on this call. The message says how to have it used."""
+
+
+def _warn(message: str, category: type[PanelWarning] = PanelWarning) -> None:
+    """Raise a warning that points at the first caller outside the package."""
     frame: FrameType | None = sys._getframe()
     level = 1
     while frame is not None and frame.f_globals.get("__name__", "").startswith("panelur."):
         frame, level = frame.f_back, level + 1
-    warnings.warn(message, PanelWarning, stacklevel=level)
+    warnings.warn(message, category, stacklevel=level)
 
 
 def _warn_of(notes: Iterable[str]) -> None:
     """Raise each note on the data as a PanelWarning."""
     for note in notes:
         _warn(str(note))
+
+
+def _warn_ignored(options: list[str], reason: str, remedy: str) -> None:
+    """Say that these options, if there are any, have no effect."""
+    if options:
+        verb = "is" if len(options) == 1 else "are"
+        names = " and ".join(f"{name}=" for name in options)
+        _warn(f"{names} {verb} ignored, because {reason}. {remedy}", OptionWarning)
 
 
 def _listing(labels: Iterable[object], most: int = 5) -> str:

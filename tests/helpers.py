@@ -5,6 +5,7 @@ import pandas as pd
 from scipy.signal import lfilter
 from statsmodels.regression.linear_model import OLS
 
+from panelur.core._model import case_of
 from panelur.inference._kernel import evaluate
 from panelur.inference._laws import Empirical
 from panelur.inference._runner import Runner
@@ -40,24 +41,28 @@ def rejection_rates(test, y, method="asymptotic", *, reps=4000, scheme="sieve_wi
     The bootstrap takes one draw from each panel and pools them.
     """
     model = test(y[0].T, **options)
-    panels = model._prepare(y, [])
-    output = evaluate(model._kernel, panels)
+    batch = case_of(model).on(y)
+    output = batch.output
     if method == "bootstrap":
-        drawn = model._resampler(panels, scheme).draw(np.random.default_rng(1), len(y))
-        laws = {k: Empirical(v) for k, v in evaluate(model._kernel, drawn).statistics.items()}
+        drawn = batch.sampler("bootstrap", scheme).draw(np.random.default_rng(1), len(y))
+        laws = {
+            k: Empirical(v) for k, v in evaluate(case_of(model).kernel, drawn).statistics.items()
+        }
     elif method == "simulated":
-        laws = model._simulated_laws(reps, Runner.from_options(0, None, False))
+        laws = case_of(model).drawn_laws(
+            "simulated", reps, scheme, Runner.from_options(0, None, False)
+        )[0]
     else:
-        laws = model._limit_laws(output)
+        laws = batch.limit_laws()
     return {
-        name: np.mean(laws[name].pvalue(values, model._tails[name]) <= 0.05)
+        name: np.mean(laws[name].pvalue(values, case_of(model).description.tails[name]) <= 0.05)
         for name, values in output.statistics.items()
     }
 
 
 def statistics(test, data, **options):
     """Return a test's statistics by name, without paying for p-values."""
-    return {name: v[0] for name, v in test(data, **options)._output.statistics.items()}
+    return {name: v[0] for name, v in test(data, **options)._case.output.statistics.items()}
 
 
 def transformed(frame, change, seed):

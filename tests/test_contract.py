@@ -10,8 +10,8 @@ from matplotlib import pyplot
 from statsmodels.iolib.summary import Summary
 
 import panelur as pu
-from panelur.core._model import METHODS
-from panelur.inference._kernel import evaluate
+from panelur.core._description import METHODS
+from panelur.core._model import case_of, description_of
 from tests.catalogue import TESTS, required_options
 from tests.helpers import draw_panels, wide
 
@@ -37,7 +37,7 @@ def test_every_class_is_covered():
 def test_results(test, method, frame):
     original = frame.copy()
     model = test(frame, **options(test))
-    if method in test._refused_methods:
+    if method in description_of(test).refuses:
         with pytest.raises(pu.PanelError, match=f"no '{method}' method"):
             model.fit(method)
         return
@@ -53,8 +53,8 @@ def test_results(test, method, frame):
     assert result.critical_values.index.tolist() == [0.01, 0.05, 0.10]
     assert result.statistic == model.fit(reps=19, rng=1).statistic
 
-    sign, value = (-1 if result._tail == "left" else 1), result.statistic
-    value = abs(value) if result._tail == "both" else value
+    sign, value = (-1 if result._case.tail == "left" else 1), result.statistic
+    value = abs(value) if result._case.tail == "both" else value
     assert (sign * result.critical_values).is_monotonic_decreasing
     assert result.reject() is bool(sign * value > sign * result.critical_values[0.05])
 
@@ -89,9 +89,11 @@ def test_the_default_method_is_that_of_the_paper(test, frame):
 def test_a_batch_gives_what_its_panels_give_one_by_one(test, frame):
     y = draw_panels(3, 6, 60, seed=1, factors=1, ar=0.3)
     models = [test(pd.DataFrame(panel.T, columns=frame.columns), **options(test)) for panel in y]
-    batch = evaluate(models[0]._kernel, models[0]._prepare(y, []))
+    batch = case_of(models[0]).on(y).output
     for name, values in batch.statistics.items():
-        np.testing.assert_allclose(values, [m._output.statistics[name][0] for m in models], 1e-6)
+        np.testing.assert_allclose(
+            values, [case_of(m).output.statistics[name][0] for m in models], 1e-6
+        )
 
 
 @each_class
@@ -129,7 +131,7 @@ def test_bad_input_is_named(test, frame):
 def test_tiny_panels_give_finite_results_or_a_panel_error(test, trend, shape):
     try:
         model = test(wide(*shape), **options(test) | {"trend": trend})
-        results = [model.fit(m, reps=19) for m in METHODS if m not in test._refused_methods]
+        results = [model.fit(m, reps=19) for m in METHODS if m not in description_of(test).refuses]
     except pu.PanelError:
         return
     for result in results:

@@ -8,9 +8,10 @@ import pandas as pd
 from scipy.signal import lfilter
 
 import panelur as pu
+from panelur.classify._labelling import adjust_unit_roots
+from panelur.core._model import case_of
 from panelur.inference._kernel import Panels, evaluate
 from panelur.inference._runner import Runner
-from panelur.workflow._labelling import adjust_unit_roots
 
 ALPHA = 0.05
 DRAWS = 199
@@ -59,7 +60,7 @@ def measure(design: Design, panels: int | None = None) -> dict[str, float]:
     rng, k, rows = np.random.default_rng(0), design.stationary, []
     for seed in range(panels or design.panels):
         model = pu.Classify(design.sample(rng), trend=design.trend, lags=design.lags)
-        draws = model._adf._joint_draws(DRAWS, "sieve_wild", Runner((seed,)))
+        draws = model._adf.joint_draws(DRAWS, "sieve_wild", Runner((seed,)))
         stepdown, fdr = (adjust_unit_roots(draws, p) <= ALPHA for p in ("stepdown", "fdr"))
         row = {"family-wise rate": stepdown[k:].any(), "FDR": fdr[k:].sum() / max(fdr.sum(), 1)}
         if k:
@@ -77,8 +78,8 @@ def false_unit_roots(root: float, n_periods: int, trend: str, panels: int = 2000
     shocks = np.random.default_rng(0).standard_normal((20 * panels, 1, 200 + n_periods))
     y = lfilter([1], [1, -root], shocks)[..., 200:]
     model = pu.KPSS(y[0, 0], trend=trend)
-    output = evaluate(model._kernel, Panels(y, model._panels.spans))
-    five_percent, holm = model.fit()._law.quantile(1 - np.array([0.05, ALPHA / 20]))
+    output = evaluate(case_of(model).kernel, Panels(y, case_of(model).panels.spans))
+    five_percent, holm = model.fit()._verdict.law.quantile(1 - np.array([0.05, ALPHA / 20]))
     rejects = (output.statistics["KPSS"] > holm) & (output.details["correction"] <= five_percent)
     return rejects.reshape(panels, 20).any(axis=1).mean()
 

@@ -9,6 +9,7 @@ from typing import Any
 
 import panelur as pu
 from panelur import (
+    classify,
     core,
     data,
     datasets,
@@ -27,6 +28,7 @@ SECTIONS = {
     "Data": ("pu", data),
     "Bundled data": ("pu.datasets", datasets),
     "From tests to answers": ("pu", workflow),
+    "Which units are stationary": ("pu", classify),
     "Results of every test": ("pu", core),
     "Tests for independent units": ("pu", independent),
     "Tests with common factors": ("pu", factor),

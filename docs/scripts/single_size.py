@@ -14,6 +14,7 @@ import pandas as pd
 from scipy.signal import lfilter
 
 import panelur as pu
+from panelur.core._model import case_of
 from panelur.inference._kernel import evaluate
 from panelur.inference._var_sampler import VARSampler
 
@@ -33,18 +34,18 @@ def shocks(reps: int, candidates: int, r2: float, ar: float) -> np.ndarray:
 def rejections(test: type, y: np.ndarray, methods: list[str], **options: object) -> dict:
     """Return the share of the panels ``y`` that each method rejects at 5%."""
     model = test(y[0].T, unit=0, **options)
-    panels = model._prepare(y, [])
-    output = evaluate(model._kernel, panels)
+    batch = case_of(model).on(y)
+    output = batch.output
     (name, values), rng = *output.statistics.items(), np.random.default_rng(1)
-    pvalues = model._limit_laws(output)[name].pvalue(values, model._tails[name])
+    pvalues = batch.limit_laws()[name].pvalue(values, case_of(model).description.tails[name])
     rates = {"asymptotic": np.mean(pvalues <= 0.05)}
     for method in methods:
         if method == "simulated":
             w = output.details["null_series"]
-            sampler = VARSampler(w, model.data.trend, model._var_order(), "gaussian")
+            sampler = VARSampler(w, model.data.trend, batch.var_order(), "gaussian")
         else:
-            sampler = model._resampler(panels, method)
-        drawn = [evaluate(model._kernel, sampler.draw(rng, len(y))) for _ in range(DRAWS)]
+            sampler = batch.sampler("bootstrap", method)
+        drawn = [evaluate(case_of(model).kernel, sampler.draw(rng, len(y))) for _ in range(DRAWS)]
         rates[method] = np.mean(values < np.nanmin([d.statistics[name] for d in drawn], axis=0))
     return rates
 

@@ -1,10 +1,13 @@
 """Time OPOC's search over 511 sets of covariates, beside statsmodels' fit of one VAR."""
 
+from dataclasses import replace
+
 import numpy as np
 from statsmodels.tsa.api import VAR
 from timing import Row, best_time, duration
 
 import panelur as pu
+from panelur.core._model import case_of
 from panelur.inference._kernel import evaluate
 
 BATCH = 1_000
@@ -19,9 +22,12 @@ def run() -> list[Row]:
     var = best_time(lambda: VAR(shocks[0].T).fit(4, ic="bic"))
 
     model = pu.OPOC(y[0].T, unit=0)
-    panels, outputs = model._prepare(y, []), []
-    batch = best_time(lambda: outputs.append(evaluate(model._kernel, panels)), 1)
-    law, values = model._limit_laws(outputs[0])["Lambda"], outputs[0].statistics["Lambda"]
+    panels, outputs = case_of(model).prepare(y, []), []
+    batch = best_time(lambda: outputs.append(evaluate(case_of(model).kernel, panels)), 1)
+    law, values = (
+        replace(case_of(model), output=outputs[0]).limit_laws()["Lambda"],
+        outputs[0].statistics["Lambda"],
+    )
     pvalues = best_time(lambda: law.cdf(values))
     return [
         Row(

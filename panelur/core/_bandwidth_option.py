@@ -1,8 +1,13 @@
 """The ``bandwidth`` and ``kernel`` options of a long-run variance."""
 
+from collections.abc import Hashable
+
 import numpy as np
 
 from panelur._options import check_choice, check_integer
+from panelur.core._lag_option import by_unit
+from panelur.data._grid import Grid
+from panelur.exceptions import _warn_ignored
 from panelur.numerics._long_run import BANDWIDTH_RULES, KERNELS, BandwidthRule, KernelName, LongRun
 from panelur.numerics._types import Floats, Ints
 
@@ -18,10 +23,13 @@ class BandwidthOption:
     def __init__(self, bandwidth: Bandwidth | None, kernel: KernelName = "bartlett") -> None:
         self._kernel = check_choice("kernel", kernel, KERNELS)
         if isinstance(bandwidth, str):
-            check_choice("bandwidth", bandwidth, BANDWIDTH_RULES)
+            bandwidth = check_choice("bandwidth", bandwidth, BANDWIDTH_RULES)
         elif bandwidth is not None:
             bandwidth = min(check_integer("bandwidth", bandwidth), 10**9)
         self._bandwidth = bandwidth
+        if bandwidth == 0 and self._kernel != "bartlett":
+            remedy = "Set a positive bandwidth, or bandwidth='auto'."
+            _warn_ignored(["kernel"], "a bandwidth of 0 leaves no lag to weigh", remedy)
 
     def resolve(self, default: Ints) -> LongRun:
         """Return the estimator, given each unit's default truncation lag."""
@@ -32,9 +40,16 @@ class BandwidthOption:
         # One set of weights then serves all units.
         return LongRun(self._kernel, lags.ravel()[:1] if np.ptp(lags) == 0 else lags)
 
-    def describe(self, used: Floats) -> str:
-        """Say in a few words which kernel and truncation lags were used."""
-        low, high = int(used.min()), int(used.max())
-        lags = f"{low}" if low == high else f"{low} to {high} by unit"
-        rule = f" ({_RULE_NAMES[self._bandwidth]})" if isinstance(self._bandwidth, str) else ""
-        return f"{_KERNEL_NAMES[self._kernel]} kernel, bandwidth {lags}{rule}"
+
+def describe_long_run(estimator: LongRun, used: Floats) -> str:
+    """Say in a few words which kernel and truncation lags were used."""
+    low, high, given = int(used.min()), int(used.max()), estimator.truncation
+    lags = f"{low}" if low == high else f"{low} to {high} by unit"
+    rule = f" ({_RULE_NAMES[given]})" if isinstance(given, str) else ""
+    return f"{_KERNEL_NAMES[estimator.kernel]} kernel, bandwidth {lags}{rule}"
+
+
+def bandwidth_setting(estimator: LongRun, data: Grid) -> str | int | dict[Hashable, int]:
+    """Return the ``bandwidth`` option as resolved."""
+    given = estimator.truncation
+    return given if isinstance(given, str) else by_unit(given, data)

@@ -1,31 +1,28 @@
-"""The base of every test: ``from_formula``, ``fit`` and the three routes to a p-value."""
+"""The base of every test: its definition is checked here, and ``fit`` is here."""
 
-from abc import ABC, abstractmethod
-from collections.abc import Hashable, Mapping
-from typing import TYPE_CHECKING, Any, ClassVar, Literal, Protocol, Self, TypeVar, cast, get_args
+import copy
+import functools
+import secrets
+from collections.abc import Callable, Hashable
+from typing import TYPE_CHECKING, Any, ClassVar, Literal, Protocol, Self, TypeVar, cast
 
-import numpy as np
-import pandas as pd
-
-from panelur._options import check_choice, check_integer, known_keywords
+from panelur._options import check_choice, check_integer, known_keywords, read_arguments
+from panelur.core._case import Case, Setup
+from panelur.core._description import CATALOGUE, Description, Listed, Method
 from panelur.core._docstrings import expand
+from panelur.core._lag_option import LagOption, by_unit
+from panelur.core._refusals import check_method, refuse_settings
 from panelur.core._results import Results
 from panelur.core._screen import refuse_extreme_ranges
 from panelur.data import PanelData
-from panelur.data._grid import Grid
+from panelur.data._grid import Gaps, Grid
 from panelur.data._panel import grid_of, panel_of
-from panelur.exceptions import PanelError, _listing
-from panelur.inference._bootstrap import bootstrap
-from panelur.inference._kernel import Kernel, Output, Panels, Sampler
-from panelur.inference._laws import Empirical, Law, Tail
+from panelur.exceptions import PanelError, _warn_ignored
+from panelur.inference._kernel import Kernel
 from panelur.inference._runner import Runner, Seed
-from panelur.inference._samplers import GaussianNull
-from panelur.inference._schemes import SCHEMES, Scheme, resampler
-from panelur.inference._simulation import simulate
-from panelur.numerics._types import TRENDS, Floats, Ints, Trend
+from panelur.inference._schemes import SCHEMES, Scheme
+from panelur.numerics._types import Trend
 
-Method = Literal["asymptotic", "simulated", "bootstrap"]
-METHODS: tuple[Method, ...] = get_args(Method)
 Unusable = Literal["raise", "drop"]
 
 DEFAULT_REPS = {"simulated": 10_000, "bootstrap": 1_999}
@@ -47,34 +44,67 @@ class _Returning(Protocol[R]):
     def _results(self) -> type[R]: ...
 
 
-class Model(ABC):
+class Model:
     """A test, checked and evaluated on its data at construction; ``fit`` adds the p-values.
 
-    A subclass describes itself in the class attributes, and its ``__init__`` ends having set
-    ``_data``, ``_panels``, ``_kernel`` and ``_output``.
+    A subclass has a ``_description`` and a ``_make_kernel``, or is declared with ``base=True``.
+    ``serves`` names the public class behind which an internal test works.
     """
 
-    _title: ClassVar[str]
-    _tails: ClassVar[Mapping[str, Tail]]  # by statistic
-    _null_hypothesis: ClassVar[str] = "Every unit has a unit root"
-    _alternative_hypothesis: ClassVar[str] = "Some units are stationary"
+    _description: Description  # an instance may replace it, where an option changes the test
+    _case_type: ClassVar[type[Case]]
     _results: ClassVar[type[Results]] = Results
-    _default_method: ClassVar[Method] = "asymptotic"
-    _refused_methods: ClassVar[Mapping[Method, str]] = {}  # with the reason
-    _refused_trends: ClassVar[Mapping[Trend, str]] = {}  # with the reason and the remedy
-    _refused_demean: ClassVar[str | None] = None  # the reason
-    _uses_x: ClassVar[bool] = False
-    _null_is_fitted: ClassVar[bool] = False  # whether the simulated null is fitted to the data
 
-    _data: Grid  # the units and periods really tested
-    _panels: Panels  # the same, as a batch of one
-    _kernel: Kernel
-    _output: Output
+    _name: ClassVar[str]
+    _of_one_unit: ClassVar[bool] = False
+    _settings: dict[str, Any]  # every option; a test overwrites those that it resolves
+    _case: Case
 
-    def __init_subclass__(cls) -> None:
-        cls.__doc__ = expand(cls.__doc__)
-        if "__init__" in vars(cls):
-            cls.__init__ = known_keywords(cls.__init__)  # type: ignore[method-assign]
+    def __init_subclass__(cls, base: bool = False, serves: str | None = None) -> None:
+        if base:
+            return
+        if faults := cls._faults():
+            raise TypeError(f"{cls.__name__} is not a well-formed test: {'; '.join(faults)}.")
+        cls._name, cls.__doc__ = serves or cls.__name__, expand(cls.__doc__)
+        cls.__init__ = cls._recording(cls.__init__)  # type: ignore[method-assign]
+        if cls.__module__.startswith("panelur.") and serves is None:
+            CATALOGUE[cls._name] = Listed(cls._name, cls._description, cls._of_one_unit)
+
+    @classmethod
+    def _faults(cls) -> list[str]:
+        description = getattr(cls, "_description", None)
+        if not isinstance(description, Description):
+            return ["it needs _description = Description(title, tails, ...)"]
+        faults = description.faults()
+        if cls._make_kernel is Model._make_kernel:
+            faults.append("it needs a _make_kernel method")
+        has_law = description.limit or cls._case_type.limit_laws is not Case.limit_laws
+        if "asymptotic" in description.methods and not has_law:
+            faults.append(
+                "it has no limit law, so give the description a limit, define limit_laws in its "
+                "case, or let it refuse 'asymptotic'"
+            )
+        return faults
+
+    @classmethod
+    def _recording(cls, init: Callable[..., None]) -> Callable[..., None]:
+        """Check the names of the options in the public class's name, and keep them."""
+        read = read_arguments(init, cls._name)
+
+        @functools.wraps(init)
+        def recording(self: Model, *args: Any, **kwargs: Any) -> None:
+            bound = read((self, *args), kwargs)
+            given, options = bound.args, bound.kwargs
+            bound.apply_defaults()
+            # A subclass's own __init__ may call another test's, which then adds its options.
+            self._settings = getattr(self, "_settings", {}) | bound.kwargs
+            init(*given, **options)
+
+        return recording
+
+    def _make_kernel(self, setup: Setup) -> Kernel:
+        """Return the kernel for these data and lags, or raise a PanelError."""
+        raise NotImplementedError
 
     @classmethod
     def from_formula(
@@ -84,7 +114,7 @@ class Model(ABC):
         *,
         entity: Hashable | None = None,
         time: Hashable | None = None,
-        gaps: Literal["longest", "raise"] = "longest",
+        gaps: Gaps = "longest",
         **options: Any,
     ) -> Self:
         """Set up the test from a formula such as ``"log(price) ~ 1 + trend"``.
@@ -106,7 +136,7 @@ class Model(ABC):
     @property
     def data(self) -> PanelData:
         """The panel as tested: with this test's trend, and without units that were dropped."""
-        return panel_of(self._data)
+        return panel_of(self._case.data)
 
     def fit(
         self: _Returning[R],
@@ -125,7 +155,8 @@ class Model(ABC):
         method : {"asymptotic", "simulated", "bootstrap"}, optional
             The null distribution: the paper's limit law or table; that of Gaussian panels with
             this panel's spans, lag rule, extra variables and factors; or one resampled from the
-            data with their dependence. The default is the method of the test's paper.
+            data with their dependence. The default is the method of the test's paper, unless its
+            table does not hold for these data.
         reps : int, optional
             Draws: by default 10,000 when simulated and 1,999 for the bootstrap.
         scheme : {"sieve_wild", "sieve", "ar_wild"}
@@ -141,137 +172,82 @@ class Model(ABC):
         Returns
         -------
         Results
+
+        Warns
+        -----
+        OptionWarning
+            If the method has no use for an option that was set.
         """
+        test = cast(Model, self)
+        if rng is None:
+            rng = secrets.randbits(64)
+        case, seed = test._case, copy.deepcopy(rng)  # the draws advance a Generator
         runner = Runner.from_options(rng, n_jobs, progress)
-        return cast(R, cast(Model, self)._fit(method, reps, scheme, runner))
+        method = check_method(case.name, case.description, method) or case.default_method()
+        scheme, reps = check_choice("scheme", scheme, SCHEMES), check_reps(reps)
+        drawn = {"reps": reps, "rng": rng, "n_jobs": n_jobs, "progress": progress}
+        _warn_of_idle_options(case, method, scheme, drawn)
+        reps = reps or DEFAULT_REPS.get(method, 0)
+        verdict = case.verdict(method, reps, scheme, runner)
+        settings = test._settings | {"method": method, "reps": reps or None}
+        settings |= {"scheme": verdict.scheme, "rng": seed if reps else None}
+        return self._results(case, verdict, settings)
 
     if not TYPE_CHECKING:  # as a decorator it would hide the type of self
         fit = known_keywords(fit)
 
-    def _fit(
-        self, method: Method | None, reps: int | None, scheme: Scheme, runner: Runner
-    ) -> Results:
-        method = self._check_method(method)
-        check_choice("scheme", scheme, SCHEMES)
-        reps = check_reps(reps)
-        if method == "asymptotic":
-            return self._results(self, method, self._limit_laws(self._output))
-        reps = reps or DEFAULT_REPS[method]
-        if method == "simulated":
-            laws = self._simulated_laws(reps, runner)
-            self._check_draws(laws, reps)
-            return self._results(self, method, laws)
-        sampler = self._resampler(self._panels, scheme)
-        laws, unit_pvalues = bootstrap(self._kernel, sampler, self._output, reps, runner)
-        self._check_draws(laws, reps)
-        return self._results(self, method, laws, scheme, unit_pvalues)
-
     def __repr__(self) -> str:
-        data = self._data
+        data = self._case.data
         return f"<{type(self).__name__}: {data.n_units} units, {data.n_periods} periods>"
 
-    # Hooks for inference. They take any batch, so that Monte Carlo studies can call them too.
+    def _configure(self, data: Any, trend: Trend | None, demean: bool | None) -> Grid:
+        """Return the data with this test's settings, refusing what it cannot take."""
+        grid = grid_of(data).with_settings(trend=trend, demean=demean)
+        refuse_settings(self._name, self._description, grid)
+        refuse_extreme_ranges(grid)
+        self._settings |= {"trend": grid.trend, "demean": grid.demean}
+        return grid
 
-    def _limit_laws(self, output: Output) -> Mapping[str, Law]:
-        """Return the published law of each statistic; it may differ between replications."""
-        raise NotImplementedError
+    def _settle_lags(self, option: LagOption | None) -> None:
+        """Record the order or the end of the search that was used, and warn of an idle one."""
+        if option is not None:
+            option.warn_if_idle()
+            rule, data = self._case.rule, self._case.data
+            self._settings["max_lags" if rule.criterion else "lags"] = by_unit(rule.orders, data)
 
-    def _null_sampler(self) -> Sampler:
-        """Return the Gaussian null; a fitted one follows ``_panels`` and ``_output``."""
-        return GaussianNull(self._panels.spans)
 
-    def _simulated_laws(self, reps: int, runner: Runner) -> dict[str, Empirical]:
-        return simulate(self._kernel, self._null_sampler(), reps, runner)
+def case_of(test: Model) -> Case:
+    """Return a test's values, with the hooks that work on them."""
+    return test._case
 
-    def _resampler(self, panels: Panels, scheme: Scheme) -> Sampler:
-        """Fit the bootstrap to prepared panels."""
-        return resampler(scheme, panels, self._data.trend, self._sieve_orders())
 
-    @abstractmethod
-    def _sieve_orders(self) -> Ints:
-        """Return each unit's autoregressive order in the sieve bootstrap."""
+def description_of(kind: type[Model]) -> Description:
+    """Return what a test is and takes, before any option changes that."""
+    return kind._description
 
-    @abstractmethod
-    def _prepare(self, y: Floats, x: list[Floats]) -> Panels:
-        """Turn raw values into the kernel's input.
 
-        ``y`` is (replications, units, periods) and each ``x`` (replications, units or 1, periods),
-        shaped like the data that the test was built on, with NaN where those are missing.
-        """
-
-    # Hooks for the results.
-
-    @abstractmethod
-    def _diagnostics(self) -> dict[str, Any]:
-        """Return the entries of ``Results.diagnostics``."""
-
-    @abstractmethod
-    def _notes(self, results: Results) -> list[str]:
-        """Return the reasons to doubt this p-value on these data, each with its remedy."""
-
-    def _settings(self) -> dict[str, str]:
-        """Return the test's own lines for the head of its summary."""
-        return {}
-
-    def _unit_pvalues(self, method: Method) -> Floats | None:
-        """Return the p-values (units,) of the unit statistics without a bootstrap, if any."""
+def attempt(test: Callable[..., Any], *args: Any, **options: Any) -> Any:
+    """Return a test's results, or None if it cannot be computed."""
+    try:
+        return test(*args, **options).fit()
+    except PanelError:
         return None
 
-    def _unit_table(self, method: Method, resampled: Floats | None) -> pd.DataFrame:
-        """Return ``Results.units``, given the bootstrap's unit p-values if it ran."""
-        columns = {name: values[0] for name, values in self._output.units.items()}
-        table = pd.DataFrame({"nobs": self._panels.spans.lengths, **columns}, self._data.units)
-        pvalues = self._unit_pvalues(method) if resampled is None else resampled
-        if pvalues is not None:
-            table.insert(2, "pvalue", pvalues)
-        return table
 
-    def _configure(self, data: Any, trend: Trend | None, demean: bool | None) -> Grid:
-        """Return the data as a panel with this test's settings, refusing what it cannot take."""
-        panel = grid_of(data).with_settings(trend=trend, demean=demean)
-        name = type(self).__name__
-        if panel.trend in self._refused_trends:
-            allowed = [t for t in TRENDS if t not in self._refused_trends]
-            raise PanelError(
-                f"{name} does not take trend={panel.trend!r}, only {_listing(allowed)}: "
-                f"{self._refused_trends[panel.trend]}"
-            )
-        if panel.demean and self._refused_demean:
-            raise PanelError(
-                f"{name} does not take demean=True (TimeEffects in a formula): "
-                f"{self._refused_demean} Pass demean=False."
-            )
-        if panel.x_names and not self._uses_x:
-            raise PanelError(
-                f"{name} has no use for the extra variables x ({_listing(panel.x_names)}). Leave "
-                "them out, or use CIPS, CSB, CovariateADF or OPOC."
-            )
-        refuse_extreme_ranges(panel)
-        return panel
-
-    @classmethod
-    def _check_method(cls, method: Method | None) -> Method:
-        method = check_choice("method", method, (*METHODS, None)) or cls._default_method
-        if method in cls._refused_methods:
-            others = " or ".join(f"fit({m!r})" for m in METHODS if m not in cls._refused_methods)
-            raise PanelError(
-                f"{cls.__name__} has no {method!r} method: {cls._refused_methods[method]} "
-                f"Use {others}."
-            )
-        return method
-
-    def _check_draws(self, laws: Mapping[str, Empirical], reps: int) -> None:
-        failed = next(iter(laws.values())).failed
-        if failed > reps / 2:
-            raise PanelError(
-                f"The statistic is undefined in {failed:,} of {reps:,} draws, so they give no "
-                "p-value: the sample is too short for the test. Use fewer lags or more periods."
-            )
-
-    def _check_headline(self) -> None:
-        name, values = next(iter(self._output.statistics.items()))
-        if not np.isfinite(values).all():
-            raise PanelError(
-                f"{name} cannot be computed: the units are collinear, fit perfectly or overflow. "
-                "Remove redundant units, rescale the data or use fewer lags."
-            )
+def _warn_of_idle_options(
+    case: Case, method: Method, scheme: Scheme, drawn: dict[str, Any]
+) -> None:
+    methods = case.description.methods
+    if method == "asymptotic":
+        unset: dict[str, list[Any]] = {
+            "reps": [None],
+            "rng": [0],
+            "n_jobs": [None, 1],
+            "progress": [None, False],
+        }
+        idle = [name for name, value in drawn.items() if value not in unset[name]]
+        drawing = " or ".join(f'fit("{m}", ...)' for m in methods if m != "asymptotic")
+        _warn_ignored(idle, f"{case.name}'s asymptotic p-value draws nothing", f"Use {drawing}.")
+    if method != "bootstrap" and scheme != "sieve_wild":
+        remedy = 'Use fit("bootstrap", ...).' if "bootstrap" in methods else "Leave it out."
+        _warn_ignored(["scheme"], f"the {method} p-value resamples nothing", remedy)

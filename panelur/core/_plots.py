@@ -5,8 +5,10 @@ from __future__ import annotations
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
+import pandas as pd
 
 from panelur._figures import BLUE, GREY, LIGHT, RED, legend_below, plain, subplots, unit_rows
+from panelur.core._case import Case, Verdict
 from panelur.core._summary import format_number, format_pvalue
 from panelur.exceptions import PanelError
 from panelur.inference._laws import Empirical, Law, Tail
@@ -15,40 +17,37 @@ from panelur.numerics._types import Floats
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
-    from panelur.core._results import Results
-
 _CELLS = 240
 _MAX_STRETCH = 1.5  # how many of its own widths the null gives up to keep the statistic in view
 
 
-def plot_null(results: Results) -> Figure:
+def plot_null(case: Case, verdict: Verdict) -> Figure:
     """Draw the headline statistic against its null distribution and 5% rejection region."""
     figure, axes = subplots(figsize=(7, 4))
-    critical, tail = results.critical_values[0.05], results._tail
+    critical, tail = verdict.law.critical_values(case.tail)[1], case.tail
     below = {"left": critical, "right": -np.inf, "both": -critical}[tail]
     above = np.inf if tail == "left" else critical
     cuts = np.array([cut for cut in (below, above) if np.isfinite(cut)])
-    edges, density = _density(results._law, cuts, tail)
+    edges, density = _density(verdict.law, cuts, tail)
     if len(density):
         middle = (edges[1:] + edges[:-1]) / 2
         rejects = (middle < below) | (middle > above)
-        axes.stairs(density, edges, fill=True, color=LIGHT, label=f"null: {results._source()}")
+        axes.stairs(density, edges, fill=True, color=LIGHT, label=f"null: {verdict.source}")
         axes.stairs(density * rejects, edges, fill=True, color=RED, label="rejects at 5%")
         axes.set_ylim(0, 1.2 * density.max())
     for cut in cuts:
         axes.axvline(cut, color=RED, linewidth=0.8, linestyle="dashed")
-    _mark_statistic(axes, results, np.concatenate([edges, cuts]))
-    axes.set(xlabel=plain(results._headline), ylabel="density", title=_title(results))
+    _mark_statistic(axes, case.statistic, verdict.pvalue, np.concatenate([edges, cuts]))
+    axes.set(xlabel=plain(case.headline), ylabel="density", title=plot_title(case))
     legend_below(figure, 2)
     return figure
 
 
-def plot_units(results: Results) -> Figure:
+def plot_units(case: Case, units: pd.DataFrame) -> Figure:
     """Draw the sorted unit statistics, marking those that reject on their own."""
-    units = results.units
     if "statistic" not in units:
         raise PanelError(
-            f"{type(results._model).__name__} pools the units, so it has no unit statistics to "
+            f"{case.name} pools the units, so it has no unit statistics to "
             "draw. Use plot('null'), or Classify to see which units are stationary."
         )
     units = units.sort_values("statistic", kind="stable")
@@ -67,20 +66,14 @@ def plot_units(results: Results) -> Figure:
                 axes.plot(values[part][rows], rows, "o", color=colour, markersize=4.5, label=label)
         axes.axvline(values.mean(), color=GREY, linestyle="dashed", linewidth=0.8, label="mean")
         axes.set_xlabel("unit statistic")
-    figure.suptitle(_title(results))
+    figure.suptitle(plot_title(case))
     legend_below(figure)
     return figure
 
 
-def series_name(results: Results) -> str:
-    """Name the tested series, with its unit if there is only one."""
-    data = results._model.data
-    named = data.n_units == 1 and str(data.units[0]) != data.name
-    return f"{data.name}, {data.units[0]}" if named else data.name
-
-
-def _title(results: Results) -> str:
-    return plain(f"{results._model._title}: {series_name(results)}")
+def plot_title(case: Case) -> str:
+    """Name the test and the series."""
+    return plain(f"{case.description.title}: {case.series}")
 
 
 def _density(law: Law, cuts: Floats, tail: Tail) -> tuple[Floats, Floats]:
@@ -98,12 +91,11 @@ def _density(law: Law, cuts: Floats, tail: Tail) -> tuple[Floats, Floats]:
     return edges, np.maximum(np.diff(law.cdf(edges)), 0) / np.diff(edges)
 
 
-def _mark_statistic(axes: Any, results: Results, shown: Floats) -> None:
+def _mark_statistic(axes: Any, value: float, pvalue: float, shown: Floats) -> None:
     """Draw the statistic as a line, or as an arrow off the edge if it would crush the null."""
-    value = results.statistic
     low, high = (shown.min(), shown.max()) if len(shown) else (value, value)
     width = high - low or 1.0
-    label = f"statistic {format_number(value)}, p-value {format_pvalue(results.pvalue)}"
+    label = f"statistic {format_number(value)}, p-value {format_pvalue(pvalue)}"
     if low - _MAX_STRETCH * width <= value <= high + _MAX_STRETCH * width:
         axes.axvline(value, color="black", linewidth=2, label=label)
         low, high = min(low, value), max(high, value)

@@ -9,7 +9,7 @@ from collections.abc import Sequence
 
 from statsmodels.iolib import summary, table
 
-from panelur.core._summary import Table
+from panelur.core._table import Table
 
 _WIDTH = 78
 _PAGE_ROWS = 40

@@ -2,29 +2,41 @@
 
 from __future__ import annotations
 
+import copy
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 from functools import cached_property
+from types import MappingProxyType
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
 import pandas as pd
 
+from panelur._note import Note
 from panelur._options import check_choice, check_number, known_keywords
+from panelur._spellings import missing_attribute, point_to_levels
+from panelur.core._case import Case, Verdict
+from panelur.core._data_notes import notes_on_data
+from panelur.core._description import Method, Null
 from panelur.core._notes import draws_notes
 from panelur.core._plots import plot_null, plot_units
-from panelur.core._summary import Displayed, Table, format_number, format_pvalue, make_summary
-from panelur.inference._laws import LEVELS, Empirical, Law, Tail
-from panelur.numerics._types import Floats, Trend
+from panelur.core._summary import (
+    Displayed,
+    describe_deterministic,
+    format_number,
+    format_pvalue,
+    make_summary,
+)
+from panelur.core._table import Table
+from panelur.inference._laws import LEVELS, Empirical
+from panelur.inference._schemes import Scheme
+from panelur.numerics._types import Trend
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
-    from panelur.core._model import Method, Model
     from panelur.core._render import Summary
-    from panelur.inference._schemes import Scheme
 
-TREND_NAMES = {"n": "none", "c": "intercept", "ct": "intercept and trend"}
 _TAIL_NAMES = {"left": "below", "right": "above", "both": "outside +/-"}
 
 
@@ -33,38 +45,38 @@ class Results(Displayed):
     """The outcome of a test, as returned by its ``fit()``.
 
     ``statistic``, ``pvalue`` and ``critical_values`` belong to the headline statistic, the first
-    row of ``statistics``. Results can be pickled to move them between processes. A pickle is not
-    storage, since another version may not read it: store the DataFrames.
+    row of ``statistics``. Results are frozen values. They can be pickled to move them between
+    processes. A pickle is not storage, since another version may not read it: store ``to_frame()``.
     """
 
-    _model: Model
-    _method: Method
-    _laws: Mapping[str, Law]
-    _scheme: Scheme | None = None
-    _unit_pvalues: Floats | None = None
+    _case: Case
+    _verdict: Verdict
+    _settings: dict[str, Any]
 
     @property
     def statistic(self) -> float:
         """The headline statistic."""
-        return float(self._model._output.statistics[self._headline][0])
+        return self._case.statistic
 
     @property
     def pvalue(self) -> float:
         """Its p-value."""
-        return self._pvalues[self._headline]
+        return self._verdict.pvalue
 
     @property
     def critical_values(self) -> pd.Series:
         """Its critical values, indexed 0.01, 0.05 and 0.10."""
-        values = np.array(self._law.critical_values(self._tail))
-        return pd.Series(values, pd.Index(LEVELS.copy(), name="level"), name=self._headline)
+        values = np.array(self._verdict.law.critical_values(self._case.tail))
+        levels = pd.Index(LEVELS.copy(), name="level")
+        return point_to_levels(pd.Series(values, levels, name=self._case.headline))
 
     @property
     def statistics(self) -> pd.DataFrame:
         """All statistics by name: ``statistic``, ``pvalue``, ``cv_1``, ``cv_5`` and ``cv_10``."""
-        values, tails = self._model._output.statistics, self._model._tails
+        values, tails = self._case.output.statistics, self._case.description.tails
+        pvalues, laws = self._verdict.pvalues, self._verdict.laws
         rows = [
-            [values[name][0], self._pvalues[name], *self._laws[name].critical_values(tails[name])]
+            [values[name][0], pvalues[name], *laws[name].critical_values(tails[name])]
             for name in values
         ]
         return pd.DataFrame(rows, list(values), ["statistic", "pvalue", "cv_1", "cv_5", "cv_10"])
@@ -72,7 +84,7 @@ class Results(Displayed):
     @property
     def units(self) -> pd.DataFrame:
         """By unit: ``nobs`` and, where they exist, ``statistic``, ``pvalue``, ``lags``, ``rho``."""
-        return self._units.copy()
+        return self._units.set_axis(self._units.index.copy()).copy()
 
     @property
     def diagnostics(self) -> pd.Series:
@@ -83,66 +95,98 @@ class Results(Displayed):
         units. ``serial_correlation_share`` is the share of units whose Ljung-Box test rejects at
         5%. ``variance_ratio`` compares the first third of the median unit's sample with its last.
         """
-        return pd.Series(self._diagnostics, dtype=object, name="diagnostics")
+        return pd.Series(self._case.diagnostics, dtype=object, name="diagnostics")
 
     @property
-    def notes(self) -> list[str]:
-        """Why the p-value may mislead on these data, each reason with its remedy."""
-        notes = self._model._notes(self)
-        if isinstance(self._law, Empirical):
-            notes += draws_notes(self._law, self.pvalue, self.pvalue_se or 0.0)
-        return notes
+    def notes(self) -> list[Note]:
+        """What is odd in the data and why the p-value may mislead, each with its remedy."""
+        return list(self._notes)
+
+    @property
+    def test(self) -> str:
+        """The name of the test's class."""
+        return self._case.name
+
+    @property
+    def series(self) -> str:
+        """The name of the tested series, with its unit if only one was tested."""
+        return self._case.series
+
+    @property
+    def x_names(self) -> tuple[str, ...]:
+        """The names of the extra variables."""
+        return self._case.data.x_names
+
+    @property
+    def lags(self) -> int | pd.Series | None:
+        """The lags used: an integer if all units share it, else a Series; None without lags."""
+        lags = self._case.lags
+        if lags is None:
+            return None
+        if lags.min() == lags.max():
+            return int(lags[0])
+        return pd.Series(lags, self._case.data.units.copy(), name="lags", copy=True)
+
+    @property
+    def settings(self) -> Mapping[str, Any]:
+        """Every option of the test and of ``fit`` as it was resolved, the seed too; read-only."""
+        return MappingProxyType(copy.deepcopy(self._settings))
+
+    @property
+    def null(self) -> Null:
+        """The kind of null hypothesis, a member of :class:`Null`."""
+        return self._case.description.hypotheses.kind
 
     @property
     def null_hypothesis(self) -> str:
         """The null hypothesis, in words."""
-        return self._model._null_hypothesis
+        return self._case.description.hypotheses.null
 
     @property
     def alternative_hypothesis(self) -> str:
         """The alternative hypothesis, in words."""
-        return self._model._alternative_hypothesis
+        return self._case.description.hypotheses.alternative
 
     @property
     def n_units(self) -> int:
         """The number of units tested."""
-        return self._model.data.n_units
+        return self._case.data.n_units
 
     @property
     def n_periods(self) -> int:
         """The length of their calendar."""
-        return self._model.data.n_periods
+        return self._case.data.n_periods
 
     @property
     def nobs(self) -> int:
         """The observations of the tested series, before any are lost to lags."""
-        return self._model.data.nobs
+        return self._case.data.nobs
 
     @property
     def trend(self) -> Trend:
         """The deterministic terms: ``"n"``, ``"c"`` or ``"ct"``."""
-        return self._model.data.trend
+        return self._case.data.trend
 
     @property
     def method(self) -> Method:
         """Where the p-values come from: ``"asymptotic"``, ``"simulated"`` or ``"bootstrap"``."""
-        return self._method
+        return self._verdict.method
 
     @property
     def scheme(self) -> Scheme | None:
         """The bootstrap scheme; None for the other methods."""
-        return self._scheme
+        return self._verdict.scheme
 
     @property
     def reps(self) -> int | None:
         """The draws behind the p-value; None if it is asymptotic."""
-        return len(self._law.draws) if isinstance(self._law, Empirical) else None
+        return self._verdict.reps
 
     @property
     def pvalue_se(self) -> float | None:
         """The Monte Carlo standard error of the p-value; None if it is asymptotic."""
-        law = self._law
-        return law.pvalue_se(self.statistic, self._tail) if isinstance(law, Empirical) else None
+        law, tail = self._verdict.law, self._case.tail
+        return law.pvalue_se(self.statistic, tail) if isinstance(law, Empirical) else None
 
     def reject(self, alpha: float = 0.05) -> bool:
         """Tell whether the headline statistic rejects the null hypothesis.
@@ -158,6 +202,19 @@ class Results(Displayed):
         """
         return self.pvalue <= check_number("alpha", alpha, 0, 1)
 
+    def to_frame(self) -> pd.DataFrame:
+        """Return a row for each statistic, in a form that concatenates across tests.
+
+        Returns
+        -------
+        DataFrame
+            The columns of ``statistics``, and ``test``, ``series``, ``trend``, ``method``,
+            ``reps``, ``n_units``, ``n_periods`` and ``nobs``.
+        """
+        names = ("test", "series", "trend", "method", "reps", "n_units", "n_periods", "nobs")
+        frame = self.statistics.assign(**{name: getattr(self, name) for name in names})
+        return frame.astype({"reps": "Int64"})
+
     def summary(self) -> Summary:
         """Lay out the hypotheses, the sample, the statistics, the conclusion and the notes.
 
@@ -166,7 +223,7 @@ class Results(Displayed):
         statsmodels.iolib.summary.Summary
             With ``as_text``, ``as_latex``, ``as_html`` and ``as_csv``.
         """
-        tails = self._model._tails
+        tails = self._case.description.tails
         rows = [
             [name, format_number(value), format_pvalue(p), _TAIL_NAMES[tails[name]]]
             + [format_number(point) for point in points]
@@ -174,7 +231,7 @@ class Results(Displayed):
         ]
         header = ["", "Statistic", "p-value", "Rejects", "1%", "5%", "10%"]
         blocks = [Table(list(self._head().items())), Table(rows, header), *self._findings()]
-        return make_summary(self._model._title, blocks, self.notes)
+        return make_summary(self._case.description.title, blocks, self.notes)
 
     @known_keywords
     def plot(self, kind: str | None = None) -> Figure:
@@ -191,37 +248,38 @@ class Results(Displayed):
         matplotlib.figure.Figure
         """
         plots = self._plots()
-        return plots[check_choice("kind", kind, (*plots, None)) or next(iter(plots))](self)
+        return plots[check_choice("kind", kind, (*plots, None)) or next(iter(plots))]()
 
-    def _plots(self) -> dict[str, Callable[[Any], Figure]]:
+    def _plots(self) -> dict[str, Callable[[], Figure]]:
         """Return the plots by kind, the default first."""
-        return {"null": plot_null, "units": plot_units}
+        return {
+            "null": lambda: plot_null(self._case, self._verdict),
+            "units": lambda: plot_units(self._case, self.units),
+        }
 
     def __repr__(self) -> str:
         return (
-            f"<{type(self._model).__name__} results: {self._headline} = "
+            f"<{self.test} results: {self._case.headline} = "
             f"{format_number(self.statistic)}, {self.method} p-value {format_pvalue(self.pvalue)}>"
         )
 
     def _head(self) -> dict[str, str]:
-        data = self._model.data
+        data = self._case.data
         units = f"{data.n_units:,} units" if data.n_units > 1 else f"unit {data.units[0]}"
         shape = "" if data.is_balanced else ", unbalanced"
+        if data.spans.has_holes:
+            shape = ", with holes"
         head = {
             "Null hypothesis": self.null_hypothesis,
             "Alternative": self.alternative_hypothesis,
-            "Series": data.name + ", less cross-section means" * data.demean,
+            "Series": f"{data.name}, less cross-section means" if data.demean else data.name,
             "Sample": f"{units}, {data.n_periods:,} periods ({data.periods[0]} to "
             f"{data.periods[-1]}){shape}, {data.nobs:,} observations",
-            "Deterministic terms": TREND_NAMES[data.trend],
+            "Deterministic terms": describe_deterministic(data),
         }
         if data.x_names:
             head["Extra variables"] = ", ".join(data.x_names)
-        return head | self._model._settings() | {"P-values": self._source()}
-
-    def _source(self) -> str:
-        scheme = f" ({self.scheme})" if self.scheme else ""
-        return self.method + (f"{scheme}, {self.reps:,} draws" if self.reps else "")
+        return head | self._case.lines() | {"P-values": self._verdict.source}
 
     def _findings(self) -> list[Table | str]:
         """Return what follows the table of statistics."""
@@ -230,31 +288,26 @@ class Results(Displayed):
             verdict = f"rejects the null hypothesis: {alternative[0].lower()}{alternative[1:]}."
         else:
             verdict = "does not reject the null hypothesis, which is not proof that it holds."
-        return [f"At the 5% level {self._headline} {verdict}"]
-
-    @property
-    def _headline(self) -> str:
-        return next(iter(self._model._output.statistics))
-
-    @property
-    def _law(self) -> Law:
-        return self._laws[self._headline]
-
-    @property
-    def _tail(self) -> Tail:
-        return self._model._tails[self._headline]
-
-    @cached_property
-    def _pvalues(self) -> dict[str, float]:
-        return {
-            name: float(self._laws[name].pvalue(value, self._model._tails[name])[0])
-            for name, value in self._model._output.statistics.items()
-        }
+        return [f"At the 5% level {self._case.headline} {verdict}"]
 
     @cached_property
     def _units(self) -> pd.DataFrame:
-        return self._model._unit_table(self.method, self._unit_pvalues)
+        pvalues = self._verdict.unit_pvalues
+        if pvalues is None:
+            pvalues = self._case.unit_pvalues(self.method)
+        return self._case.unit_table(pvalues)
 
     @cached_property
-    def _diagnostics(self) -> dict[str, Any]:
-        return self._model._diagnostics()
+    def _notes(self) -> list[Note]:
+        case, verdict = self._case, self._verdict
+        notes, law = notes_on_data(case, verdict) + case.notes(verdict), verdict.law
+        if isinstance(law, Empirical):
+            notes += draws_notes(law, self.pvalue, self.pvalue_se or 0.0)
+        return notes
+
+    if not TYPE_CHECKING:  # type checkers would take any attribute for granted
+
+        def __getattr__(self, name: str) -> Any:
+            if hasattr(type(self), name):  # a property raised the error: let it show
+                return object.__getattribute__(self, name)
+            raise missing_attribute(self, name)

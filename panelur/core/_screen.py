@@ -3,8 +3,9 @@
 import numpy as np
 import pandas as pd
 
+from panelur._note import Note
 from panelur.data._grid import Grid
-from panelur.exceptions import PanelError, _listing, _warn
+from panelur.exceptions import PanelError, _listing, _warn_of
 from panelur.numerics._spans import Spans
 from panelur.numerics._types import Bools, Floats
 
@@ -21,7 +22,11 @@ def degenerate_units(y: Floats, spans: Spans, size: Floats | None = None) -> dic
     noise = _ROUNDING * (magnitude(y) if size is None else size)
     dy = np.diff(y)
     constant = magnitude(dy) <= noise
-    dy -= ((y[:, -1] - y[:, 0]) / np.maximum(spans.lengths - 1, 1))[:, None]
+    if spans.has_holes:  # a line is straight on the calendar, where a step may cover many dates
+        slope = (y[:, -1] - y[:, 0]) / np.maximum(spans.stop - spans.start - 1, 1)
+        dy -= slope[:, None] * np.diff(spans.held_dates)
+    else:
+        dy -= ((y[:, -1] - y[:, 0]) / np.maximum(spans.lengths - 1, 1))[:, None]
     straight = magnitude(spans.differenced().clear_outside(dy)) <= noise
     return {"constant": constant, "an exact straight line": straight & ~constant}
 
@@ -69,7 +74,7 @@ def drop_or_raise(panel: Grid, problems: dict[str, Bools], drop: bool, remedy: s
     if not found:
         return panel
     count, causes = int(bad.sum()) + len(panel.empty), "; ".join(found)
-    what = f"{count:,} unit{'s' * (count > 1)}"
+    what = "1 unit" if count == 1 else f"{count:,} units"
     if bad.all():
         raise PanelError(f"No unit can be tested ({causes}). {remedy or 'Check the series.'}")
     if not drop:
@@ -77,5 +82,11 @@ def drop_or_raise(panel: Grid, problems: dict[str, Bools], drop: bool, remedy: s
             f"{what} cannot be tested ({causes}). "
             f'Pass unusable="drop" to go on without. {remedy}'.strip()
         )
-    _warn(f"Dropped {what} that cannot be tested ({causes}).")
-    return panel.select(~bad)
+    text = f"Dropped {what} that cannot be tested ({causes})."
+    return panel.select(~bad).with_note(Note(text, "data_lost", [*panel.empty, *panel.units[bad]]))
+
+
+def warn_of_changes(given: object, before: Grid, after: Grid) -> None:
+    """Warn of what a test dropped. A caller that gave a Grid reads the notes itself."""
+    if not isinstance(given, Grid):
+        _warn_of(after.notes[len(before.notes) :])

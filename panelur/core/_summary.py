@@ -2,21 +2,17 @@
 
 import math
 from collections.abc import Sequence
-from dataclasses import dataclass
 from typing import TYPE_CHECKING
+
+from panelur.core._table import Table
+from panelur.data._grid import Grid
+from panelur.data._terms import further_terms
 
 if TYPE_CHECKING:
     from panelur.core._render import Summary
 
 
-@dataclass(frozen=True)
-class Table:
-    """Rows of text. Without a header it is a list of labels and values."""
-
-    rows: Sequence[Sequence[str]]
-    header: Sequence[str] | None = None
-    title: str = ""
-    text_columns: int = 1  # these are set left, the others right
+TREND_NAMES = {"n": "none", "c": "intercept", "ct": "intercept and trend"}
 
 
 def make_summary(title: str, blocks: Sequence[Table | str], notes: Sequence[str] = ()) -> "Summary":
@@ -36,6 +32,20 @@ def format_number(value: float, digits: int = 3) -> str:
 def format_pvalue(value: float) -> str:
     """Format a p-value, never as zero."""
     return "<0.0001" if value < 0.0001 else format_number(value, 4)
+
+
+def describe_sample(panel: Grid) -> str:
+    """Say how large a panel is."""
+    units = "1 unit" if panel.n_units == 1 else f"{panel.n_units:,} units"
+    text = f"{units}, {panel.n_periods:,} periods ({panel.periods[0]} to {panel.periods[-1]})"
+    if panel.spans.has_holes:
+        return f"{text}, with holes"
+    return text if panel.is_balanced else f"{text}, unbalanced"
+
+
+def describe_deterministic(panel: Grid) -> str:
+    """Name the deterministic terms."""
+    return ", ".join([TREND_NAMES[panel.trend], *further_terms(panel.terms, panel.periods)])
 
 
 class Displayed:

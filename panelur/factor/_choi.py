@@ -8,11 +8,24 @@ from typing import Any
 import numpy as np
 from scipy import special
 
+from panelur._note import Note
 from panelur._options import check_choice
-from panelur.core._lag_option import LagOption, Lags
-from panelur.core._model import Method, Unusable
-from panelur.core._results import Results
-from panelur.factor._base import DefactoringTest, scale_note
+from panelur.core._case import Setup, Verdict
+from panelur.core._description import Description, Method
+from panelur.core._lag_option import LagCost, LagOption, Lags, short_order
+from panelur.core._model import Unusable
+from panelur.core._notes import leftover_note
+from panelur.core._panel_test import Needs, PanelTest
+from panelur.data._grid import Grid
+from panelur.factor._base import (
+    DEFACTORING_ASSUMES,
+    DefactoringCase,
+    checked_rank,
+    defactored,
+    defactoring_needs,
+    scale_note,
+    steps_of,
+)
 from panelur.factor._unit_pvalues import (
     UNIT_PVALUES,
     MacKinnon,
@@ -23,6 +36,7 @@ from panelur.factor._unit_pvalues import (
 from panelur.inference._combination import combination_terms, combine_means
 from panelur.inference._dfgls_law import DFGLSLaw
 from panelur.inference._kernel import Columns, Panels, PooledKernel, Sampler
+from panelur.inference._laws import Normal
 from panelur.inference._samplers import GaussianNull
 from panelur.inference._unit_laws import ADFStatistic, UnitLaws
 from panelur.numerics._adf import adf, adf_residuals
@@ -51,6 +65,7 @@ class ChoiKernel(PooledKernel):
     trend: Trend
     rule: LagRule
     laws: UnitLaws | MacKinnon
+    limit: bool = False  # whether those are the limit laws
 
     def unit_terms(self, panels: Panels) -> tuple[Columns, Columns]:
         units = adf(error_components(panels.y, self.trend), panels.spans, "n", self.rule).columns()
@@ -63,7 +78,50 @@ class ChoiKernel(PooledKernel):
         return {"Z": combined["Z"], "Pm": combined["Pm"], "L_star": l_star}
 
 
-class Choi(DefactoringTest):
+class ChoiCase(DefactoringCase):
+    """What is particular to Choi's p-values and results."""
+
+    kernel: ChoiKernel
+    fitted_null = False
+
+    def gaussian_null(self) -> Sampler:
+        # The time effect is removed exactly, so the null panels need none.
+        return GaussianNull(self.panels.spans, lags=self.rule.orders)
+
+    def unit_pvalues(self, method: Method) -> Floats:
+        return special.ndtr(self.kernel.laws.scores(self.output.units["statistic"][0]))
+
+    def residuals(self) -> tuple[Floats, Spans]:
+        z, spans = error_components(self.panels.y, self.data.trend), self.panels.spans
+        lags = self.output.units["lags"]
+        return adf_residuals(z, spans, "n", lags)[0], spans.without_first(lags[0] + 1)
+
+    def doubts(self, verdict: Verdict) -> list[Note]:
+        notes = super().doubts(verdict)
+        if self.kernel.limit and verdict.method == "asymptotic":
+            notes.append(
+                Note(
+                    "Limit p-values are far too small for DF-GLS tests at any usual length, so "
+                    "these statistics reject a true null much too often. Use "
+                    "unit_pvalues='finite_sample'.",
+                    "limit_law",
+                )
+            )
+        if verdict.method != "bootstrap":
+            steps = steps_of(self)
+            notes += scale_note(
+                steps - steps.mean(axis=0),
+                'removing the mean passes its shocks to all the others. Use fit("bootstrap") or '
+                "PhillipsSul.",
+            )
+        remedy = (
+            "Removing the mean needs equal loadings and similar scales: use PhillipsSul, CIPS or "
+            'fit("bootstrap").'
+        )
+        return notes + leftover_note(self, verdict, int(not self.data.demean), remedy)
+
+
+class Choi(PanelTest):
     """Choi's tests for the error-components model: one time effect, the same in every unit.
 
     The null hypothesis is that every unit has a unit root, the alternative that some units are
@@ -97,13 +155,15 @@ class Choi(DefactoringTest):
     True
     """
 
-    _title = "Choi panel unit root test with time effects"
-    _tails = {"Z": "left", "Pm": "right", "L_star": "left"}
-    _null_hypothesis = "Every unit has a unit root, once time effects are removed"
-    _alternative_hypothesis = "Some units are stationary, once time effects are removed"
-    _refused_trends = {"n": "it detrends by GLS, which needs an intercept. Use trend='c'."}
-    _null_is_fitted = False
-    _kernel: ChoiKernel
+    _description = Description(
+        "Choi panel unit root test with time effects",
+        {"Z": "left", "Pm": "right", "L_star": "left"},
+        defactored("time effects are"),
+        limit=Normal(),
+        refuses={"n": "it detrends by GLS, which needs an intercept. Use trend='c'."},
+        assumes=DEFACTORING_ASSUMES,
+    )
+    _case_type = ChoiCase
 
     def __init__(
         self,
@@ -117,50 +177,21 @@ class Choi(DefactoringTest):
         unit_pvalues: UnitPValues = "finite_sample",
     ) -> None:
         self._limit = check_choice("unit_pvalues", unit_pvalues, UNIT_PVALUES) == "limit"
-        super().__init__(data, trend, demean, unusable, LagOption(lags, max_lags))
+        option = LagOption(lags, max_lags, default=short_order)
+        self._build(data, trend, demean, unusable, option)
 
-    def _make_kernel(self) -> ChoiKernel:
-        self._checked_rank()
-        trend, rule = self._data.trend, self._rule
+    def _make_kernel(self, setup: Setup) -> ChoiKernel:
+        steps = steps_of(setup)
+        demeaned = np.abs(steps.mean(axis=0)).max() < 1e-6 * np.abs(steps).max()
+        checked_rank(setup, demeaned=bool(demeaned))
+        trend, rule = setup.data.trend, setup.rule
         if self._limit:
-            return ChoiKernel(trend, rule, MacKinnon("n") if trend == "c" else _limit_with_trend())
+            laws = MacKinnon("n") if trend == "c" else _limit_with_trend()
+            return ChoiKernel(trend, rule, laws, limit=True)
         statistic = ADFStatistic(trend, gls=True)
         return ChoiKernel(
-            trend, rule, finite_sample_laws(statistic, self._panels.spans.lengths, rule)
+            trend, rule, finite_sample_laws(statistic, setup.panels.spans.lengths, rule)
         )
 
-    def _is_demeaned(self) -> bool:
-        steps = self._steps()
-        return bool(np.abs(steps.mean(axis=0)).max() < 1e-6 * np.abs(steps).max())
-
-    def _gaussian_null(self) -> Sampler:
-        # The time effect is removed exactly, so the null panels need none.
-        return GaussianNull(self._panels.spans, lags=self._rule.orders)
-
-    def _unit_pvalues(self, method: Method) -> Floats:
-        return special.ndtr(self._kernel.laws.scores(self._output.units["statistic"][0]))
-
-    def _residuals(self) -> tuple[Floats, Spans]:
-        z, spans = error_components(self._panels.y, self._data.trend), self._panels.spans
-        lags = self._output.units["lags"]
-        return adf_residuals(z, spans, "n", lags)[0], spans.without_first(lags[0] + 1)
-
-    def _own_notes(self, results: Results) -> list[str]:
-        notes = []
-        if self._limit and results.method == "asymptotic":
-            notes.append(
-                "Limit p-values are far too small for DF-GLS tests at any usual length, so these "
-                "statistics reject a true null much too often. Use unit_pvalues='finite_sample'."
-            )
-        if results.method != "bootstrap":
-            steps = self._steps()
-            notes += scale_note(
-                steps - steps.mean(axis=0),
-                'removing the mean passes its shocks to all the others. Use fit("bootstrap") or '
-                "PhillipsSul.",
-            )
-        remedy = (
-            "Removing the mean needs equal loadings and similar scales: use PhillipsSul, CIPS or "
-            'fit("bootstrap").'
-        )
-        return notes + self._leftover_note(results, int(not self._data.demean), remedy)
+    def _needs(self, data: Grid) -> Needs:
+        return defactoring_needs(LagCost.of_adf(data.trend))

@@ -2,18 +2,32 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 from scipy import special
 
-from panelur.core._model import Method
-from panelur.factor._augmented import UNIT_DRAWS, AugmentedTest, WithAverages
+from panelur.core._case import Setup
+from panelur.core._description import Description, Method, Shape
+from panelur.core._lag_option import LagOption, Lags, short_order
+from panelur.core._model import Unusable
+from panelur.core._panel_test import Needs, PanelTest
+from panelur.data._grid import Grid
+from panelur.factor._augmented import (
+    AUGMENTED_REFUSES,
+    UNIT_DRAWS,
+    AugmentedCase,
+    WithAverages,
+    cadf_cost,
+    check_averages,
+    has_light_tails,
+)
 from panelur.inference._kernel import AveragedKernel, Columns
 from panelur.inference._unit_laws import UnitLaws, unit_laws
 from panelur.numerics._adf import adf
 from panelur.numerics._lags import LagRule
 from panelur.numerics._spans import Spans
-from panelur.numerics._types import Floats, Ints
+from panelur.numerics._types import Floats, Ints, Trend
 
 # Pesaran's bounds for the truncated form. They are kept for any number of extra variables, and
 # the null is simulated with the same ones.
@@ -59,7 +73,16 @@ class CIPSKernel(AveragedKernel):
         }
 
 
-class CIPS(AugmentedTest):
+class CIPSCase(AugmentedCase):
+    """What is particular to CIPS's p-values and results."""
+
+    kernel: CIPSKernel
+
+    def unit_pvalues(self, method: Method) -> Floats:
+        return special.ndtr(self.kernel.laws.scores(self.output.units["statistic"][0]))
+
+
+class CIPS(PanelTest):
     """Pesaran's cross-sectionally augmented IPS test, with any number of extra variables.
 
     The null hypothesis is that every unit has a unit root, the alternative that some units are
@@ -97,16 +120,37 @@ class CIPS(AugmentedTest):
     False
     """
 
-    _title = "Pesaran CIPS panel unit root test"
-    _tails = {"CIPS": "left", "CIPS_truncated": "left", "P": "right", "Z": "left"}
-    _kernel: CIPSKernel
+    _description = Description(
+        "Pesaran CIPS panel unit root test",
+        {"CIPS": "left", "CIPS_truncated": "left", "P": "right", "Z": "left"},
+        default_method="simulated",
+        refuses=AUGMENTED_REFUSES,
+        shape=Shape.RAGGED,
+        extra_variables=True,
+    )
+    _case_type = CIPSCase
 
-    def _make_kernel(self) -> CIPSKernel:
-        trend = self._data.trend
-        statistic = CADFStatistic(trend, len(self._data.x_names))
-        laws = unit_laws(statistic, self._panels.spans.lengths, self._rule, UNIT_DRAWS)
+    def __init__(
+        self,
+        data: Any,
+        *,
+        trend: Trend | None = None,
+        demean: bool | None = None,
+        unusable: Unusable = "raise",
+        lags: Lags | None = None,
+        max_lags: int | None = None,
+    ) -> None:
+        self._build(data, trend, demean, unusable, LagOption(lags, max_lags, default=short_order))
+
+    def _needs(self, data: Grid) -> Needs:
+        return Needs(cadf_cost(data))
+
+    def _make_kernel(self, setup: Setup) -> CIPSKernel:
+        trend = setup.data.trend
+        statistic = CADFStatistic(trend, len(setup.data.x_names))
+        laws = unit_laws(statistic, setup.panels.spans.lengths, setup.rule, UNIT_DRAWS)
         # The averages drive most of CIPS's null variance, so many of them can share their units.
-        return CIPSKernel(trend, 16 * self._has_light_tails(), self._rule, laws)
-
-    def _unit_pvalues(self, method: Method) -> Floats:
-        return special.ndtr(self._kernel.laws.scores(self._output.units["statistic"][0]))
+        shared = 16 if has_light_tails(setup, cadf_cost(setup.data)) else 0
+        kernel = CIPSKernel(trend, shared, setup.rule, laws)
+        check_averages(setup, kernel)
+        return kernel

@@ -2,13 +2,26 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 from scipy import special
 
-from panelur.core._lag_option import LagCost
-from panelur.core._model import Method
-from panelur.factor._augmented import UNIT_DRAWS, AugmentedTest, WithAverages
+from panelur.core._case import Setup
+from panelur.core._description import Description, Method, Shape
+from panelur.core._lag_option import LagCost, LagOption, Lags, short_order
+from panelur.core._model import Unusable
+from panelur.core._panel_test import Needs, PanelTest
+from panelur.data._grid import Grid
+from panelur.factor._augmented import (
+    AUGMENTED_REFUSES,
+    UNIT_DRAWS,
+    AugmentedCase,
+    WithAverages,
+    cadf_cost,
+    check_averages,
+    has_light_tails,
+)
 from panelur.inference._kernel import AveragedKernel, Columns
 from panelur.inference._unit_laws import unit_laws
 from panelur.numerics._adf import adf_residuals, choose_lags
@@ -58,7 +71,22 @@ class CSBKernel(AveragedKernel):
         return {"CSB": means["CSB"]}
 
 
-class CSB(AugmentedTest):
+class CSBCase(AugmentedCase):
+    """What is particular to CSB's p-values and results."""
+
+    def residuals(self) -> tuple[Floats, Spans]:
+        y, spans, lags = self.panels.y, self.panels.spans, self.output.units["lags"]
+        z = self.kernel.averages(self.panels)
+        e = adf_residuals(y, spans, DIFFERENCED[self.data.trend], lags, z, levels=False)
+        return e[0], spans.without_first(lags[0] + 1)
+
+    def unit_pvalues(self, method: Method) -> Floats:
+        statistic = LogCSBStatistic(self.data.trend, len(self.data.x_names))
+        laws = unit_laws(statistic, self.panels.spans.lengths, self.rule, UNIT_DRAWS)
+        return special.ndtr(laws.scores(np.log(self.output.units["statistic"][0])))
+
+
+class CSB(PanelTest):
     """The cross-sectionally augmented Sargan-Bhargava test.
 
     The null hypothesis is that every unit has a unit root, the alternative that some units are
@@ -86,25 +114,38 @@ class CSB(AugmentedTest):
     True
     """
 
-    _title = "Pesaran-Smith-Yamagata CSB panel unit root test"
-    _tails = {"CSB": "left"}
-    _refused_trends = {"n": "it works on differences, which remove any intercept. Use trend='c'."}
+    _description = Description(
+        "Pesaran-Smith-Yamagata CSB panel unit root test",
+        {"CSB": "left"},
+        default_method="simulated",
+        refuses=AUGMENTED_REFUSES
+        | {"n": "it works on differences, which remove any intercept. Use trend='c'."},
+        shape=Shape.RAGGED,
+        extra_variables=True,
+    )
+    _case_type = CSBCase
 
-    def _lag_cost(self) -> LagCost:
-        if self._lag_option is not None and self._lag_option.criterion:
-            return super()._lag_cost()
-        return _cost(self._data.trend, 1 + len(self._data.x_names))
+    def __init__(
+        self,
+        data: Any,
+        *,
+        trend: Trend | None = None,
+        demean: bool | None = None,
+        unusable: Unusable = "raise",
+        lags: Lags | None = None,
+        max_lags: int | None = None,
+    ) -> None:
+        self._searches = isinstance(lags, str)
+        self._build(data, trend, demean, unusable, LagOption(lags, max_lags, default=short_order))
 
-    def _make_kernel(self) -> CSBKernel:
+    def _needs(self, data: Grid) -> Needs:
+        return Needs(
+            cadf_cost(data) if self._searches else _cost(data.trend, 1 + len(data.x_names))
+        )
+
+    def _make_kernel(self, setup: Setup) -> CSBKernel:
         # The units drive most of CSB's null variance, so few averages can share them.
-        return CSBKernel(self._data.trend, 3 * self._has_light_tails(), self._rule)
-
-    def _residuals(self) -> tuple[Floats, Spans]:
-        y, spans, lags = self._panels.y, self._panels.spans, self._output.units["lags"]
-        e = adf_residuals(y, spans, DIFFERENCED[self._data.trend], lags, self._common(), False)
-        return e[0], spans.without_first(lags[0] + 1)
-
-    def _unit_pvalues(self, method: Method) -> Floats:
-        statistic = LogCSBStatistic(self._data.trend, len(self._data.x_names))
-        laws = unit_laws(statistic, self._panels.spans.lengths, self._rule, UNIT_DRAWS)
-        return special.ndtr(laws.scores(np.log(self._output.units["statistic"][0])))
+        shared = 3 if has_light_tails(setup, self._needs(setup.data).cost) else 0
+        kernel = CSBKernel(setup.data.trend, shared, setup.rule)
+        check_averages(setup, kernel)
+        return kernel

@@ -5,13 +5,27 @@ from typing import Any
 
 import numpy as np
 
+from panelur._note import Note
 from panelur._options import check_flag
+from panelur.core._case import Setup, Verdict
+from panelur.core._description import Description
 from panelur.core._model import Unusable
-from panelur.core._results import Results
-from panelur.factor._base import root_mean_square
-from panelur.factor._components import ComponentsTest, FactorRule, NFactors
+from panelur.core._panel_test import Needs, PanelTest
+from panelur.data._grid import Grid
+from panelur.factor._base import defactored, root_mean_square, short_panel_note, steps_of
+from panelur.factor._components import (
+    COMPONENTS_ASSUMES,
+    ComponentsCase,
+    FactorOption,
+    FactorResults,
+    FactorRule,
+    NFactors,
+    components_needs,
+)
 from panelur.factor._pooled import PooledAR, pooled_residuals, total
-from panelur.inference._kernel import Output, Panels
+from panelur.inference._kernel import Output, Panels, Sampler
+from panelur.inference._laws import Normal
+from panelur.inference._schemes import Scheme
 from panelur.numerics._prewhitened import prewhitened_variances
 from panelur.numerics._types import Floats, Trend
 
@@ -39,7 +53,52 @@ class MoonPerronKernel:
         return Output({"tb": tb, "ta": ta}, details=details)
 
 
-class MoonPerron(ComponentsTest):
+class MoonPerronCase(ComponentsCase):
+    """What is particular to MoonPerron's p-values and results."""
+
+    kernel: MoonPerronKernel
+
+    def resampler(self, scheme: Scheme) -> Sampler:
+        # No intercept is estimated, so the draws must start where the data do.
+        return self.sieve(scheme, orders=1, pooled=True, trend="n")
+
+    def defactored_steps(self) -> Floats:
+        weights = self.weights()
+        loadings = self.output.details["loadings"][0, :, : self.n_factors]
+        basis, steps = loadings / np.linalg.norm(loadings, axis=0), steps_of(self) / weights
+        return (steps - basis @ (basis.T @ steps)) * weights
+
+    def lines(self) -> dict[str, str]:
+        levels = "from each unit's first value" if self.kernel.subtract_first else "as given"
+        return super().lines() | {"Levels": levels}
+
+    def doubts(self, verdict: Verdict) -> list[Note]:
+        notes = super().doubts(verdict) + short_panel_note(self, verdict, 1, "tb and ta")
+        y = self.panels.y[0]
+        if not self.kernel.subtract_first:
+            distance = np.median(np.abs(y[:, 0]) / root_mean_square(steps_of(self)))
+            far = f" The typical unit starts {distance:,.0f} of its usual steps from zero."
+            notes.append(
+                Note(
+                    "The statistics depend on the level of each series: another base year or unit "
+                    f"of measurement can reverse the verdict.{far if distance > 3 else ''} Compare "
+                    "subtract_first=True, or Pb of PANIC, which do not.",
+                    "depends_on_level",
+                )
+            )
+        if self.output.details["root_gap"][0] > 3:
+            notes.append(
+                Note(
+                    "The common factors revert to their mean faster than the rest of the data. The "
+                    "test assumes one root for both, and then rejects too often by every method. "
+                    "Use PANIC, which tests the two apart.",
+                    "stationary_factors",
+                )
+            )
+        return notes
+
+
+class MoonPerron(PanelTest):
     """Moon and Perron's pooled tests on levels from which common factors are projected out.
 
     The null hypothesis is that every unit has a unit root, the alternative that some units are
@@ -75,12 +134,19 @@ class MoonPerron(ComponentsTest):
     (1, False)
     """
 
-    _title = "Moon-Perron panel unit root test"
-    _tails = {"tb": "left", "ta": "left"}
-    _refused_trends = {
-        "ct": "with trends it has no local power, and it rejects a true null far too often. Use "
-        "PANIC, PlobergerPhillips or CPO."
-    }
+    _description = Description(
+        "Moon-Perron panel unit root test",
+        {"tb": "left", "ta": "left"},
+        defactored(),
+        limit=Normal(),
+        refuses={
+            "ct": "with trends it has no local power, and it rejects a true null far too often. "
+            "Use PANIC, PlobergerPhillips or CPO."
+        },
+        assumes=COMPONENTS_ASSUMES,
+    )
+    _case_type = MoonPerronCase
+    _results = FactorResults
 
     def __init__(
         self,
@@ -94,41 +160,12 @@ class MoonPerron(ComponentsTest):
         standardize: bool = False,
         subtract_first: bool = False,
     ) -> None:
-        self._set_factor_options(n_factors, max_factors, standardize)
+        self._factors = FactorOption(n_factors, max_factors, standardize)
         self._subtract_first = check_flag("subtract_first", subtract_first)
-        super().__init__(data, trend, demean, unusable)
+        self._build(data, trend, demean, unusable)
 
-    def _make_kernel(self) -> MoonPerronKernel:
-        return MoonPerronKernel(self._resolve_factors(), self._subtract_first)
+    def _make_kernel(self, setup: Setup) -> MoonPerronKernel:
+        return MoonPerronKernel(self._factors.resolve(setup, self._settings), self._subtract_first)
 
-    def _resampled_trend(self) -> Trend:
-        return "n"  # no intercept is estimated, so the draws must start where the data do
-
-    def _defactored_steps(self) -> Floats:
-        weights = self._weights()
-        loadings = self._output.details["loadings"][0, :, : self._n_factors]
-        basis, steps = loadings / np.linalg.norm(loadings, axis=0), self._steps() / weights
-        return (steps - basis @ (basis.T @ steps)) * weights
-
-    def _settings(self) -> dict[str, str]:
-        levels = "from each unit's first value" if self._subtract_first else "as given"
-        return super()._settings() | {"Levels": levels}
-
-    def _own_notes(self, results: Results) -> list[str]:
-        notes = super()._own_notes(results) + self._short_panel_note(results, 1, "tb and ta")
-        y = self._panels.y[0]
-        if not self._subtract_first:
-            distance = np.median(np.abs(y[:, 0]) / root_mean_square(self._steps()))
-            far = f" The typical unit starts {distance:,.0f} of its usual steps from zero."
-            notes.append(
-                "The statistics depend on the level of each series: another base year or unit of "
-                f"measurement can reverse the verdict.{far * bool(distance > 3)} Compare "
-                "subtract_first=True, or Pb of PANIC, which do not."
-            )
-        if self._output.details["root_gap"][0] > 3:
-            notes.append(
-                "The common factors revert to their mean faster than the rest of the data. The "
-                "test assumes one root for both, and then rejects too often by every method. Use "
-                "PANIC, which tests the two apart."
-            )
-        return notes
+    def _needs(self, data: Grid) -> Needs:
+        return components_needs(data)

@@ -8,9 +8,12 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from panelur._note import Note
+from panelur.core._case import Verdict
+from panelur.core._notes import leftover_note
 from panelur.core._results import Results
 from panelur.exceptions import _listing
-from panelur.factor._base import DefactoringTest
+from panelur.factor._base import DefactoringCase, defactored
 from panelur.inference._kernel import Columns
 from panelur.numerics._detrend import deterministic_terms
 from panelur.numerics._one_factor import MAX_ROUNDS, MAX_SHARE, OneFactor
@@ -90,28 +93,27 @@ class OneFactorResults(Results):
     @property
     def converged(self) -> bool:
         """Whether the iteration for the loadings converged. If not, its last iterate was used."""
-        return bool(self._model._output.details["converged"][0])
+        return bool(self._case.output.details["converged"][0])
 
 
-class OneFactorTest(DefactoringTest):
-    """A test whose kernel fits one factor by iterated moments and reports ``describe_fit``."""
+ONE_FACTOR = defactored("one common factor is")
 
-    _null_hypothesis = "Every unit has a unit root, once one common factor is removed"
-    _alternative_hypothesis = "Some units are stationary, once one common factor is removed"
-    _results = OneFactorResults
 
-    def _fitted(self) -> OneFactor:
-        details = self._output.details
+class OneFactorCase(DefactoringCase):
+    """The kernel fits one factor by iterated moments, and reports ``describe_fit``."""
+
+    def fitted(self) -> OneFactor:
+        details = self.output.details
         names = ("sigma", "at_bound", "converged", "rounds")
         return OneFactor(details["loadings"][..., 0], *(details[name] for name in names))
 
-    def _settings(self) -> dict[str, str]:
-        fit = self._fitted()
+    def lines(self) -> dict[str, str]:
+        fit = self.fitted()
         state = "converged" if fit.converged[0] else "NOT converged"
-        return super()._settings() | {"Loadings": f"{state} after {fit.rounds[0]:,} iterations"}
+        return super().lines() | {"Loadings": f"{state} after {fit.rounds[0]:,} iterations"}
 
-    def _own_diagnostics(self) -> dict[str, Any]:
-        fit = self._fitted()
+    def figures(self) -> dict[str, Any]:
+        fit = self.fitted()
         return {
             "converged": bool(fit.converged[0]),
             "iterations": int(fit.rounds[0]),
@@ -119,19 +121,27 @@ class OneFactorTest(DefactoringTest):
             "factor_variance_share": float(np.mean(1 / (1 + (fit.sigma / fit.loadings) ** 2))),
         }
 
-    def _own_notes(self, results: Results) -> list[str]:
-        fit, notes = self._fitted(), []
+    def doubts(self, verdict: Verdict) -> list[Note]:
+        fit, notes = self.fitted(), super().doubts(verdict)
         remedy = 'Use fit("bootstrap"), which repeats the estimation, or compare PANIC and CIPS.'
         if not fit.converged[0]:
             notes.append(
-                f"The iteration for the loadings did not converge in {MAX_ROUNDS:,} rounds, and "
-                f"the statistics use its last iterate. The factor may be weak or absent. {remedy}"
+                Note(
+                    f"The iteration for the loadings did not converge in {MAX_ROUNDS:,} rounds, "
+                    "and the statistics use its last iterate. The factor may be weak or absent. "
+                    f"{remedy}",
+                    "not_converged",
+                )
             )
         if fit.at_bound.any():
             notes.append(
-                f"The factor would explain more than {MAX_SHARE:.1%} of the variance of "
-                f"{_listing(self._data.units[fit.at_bound[0]])}, and was held to that share. The "
-                f"factor may be absent, or one of the units itself. {remedy}"
+                Note(
+                    f"The factor would explain more than {MAX_SHARE:.1%} of the variance of "
+                    f"{_listing(self.data.units[fit.at_bound[0]])}, and was held to that share. "
+                    f"The factor may be absent, or one of the units itself. {remedy}",
+                    "loading_at_bound",
+                    self.data.units[fit.at_bound[0]],
+                )
             )
         more = 'There may be more than one factor: use PANIC, or fit("bootstrap").'
-        return notes + self._leftover_note(results, 1, more)
+        return notes + leftover_note(self, verdict, 1, more)

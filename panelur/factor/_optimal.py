@@ -1,19 +1,34 @@
 """Defactored forms of the optimal tests of Ploberger and Phillips and Moon, Perron and Phillips."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
 
+from panelur._note import Note
 from panelur._options import check_flag, check_number
+from panelur.core._case import Setup, Verdict
+from panelur.core._description import Description
 from panelur.core._model import Unusable
-from panelur.core._results import Results
-from panelur.factor._components import ComponentsTest, FactorRule, NFactors
+from panelur.core._panel_test import Needs, PanelTest
+from panelur.data._grid import Grid
+from panelur.factor._base import defactored, short_panel_note
+from panelur.factor._components import (
+    COMPONENTS_ASSUMES,
+    ComponentsCase,
+    FactorOption,
+    FactorResults,
+    FactorRule,
+    NFactors,
+    components_needs,
+)
 from panelur.factor._pooled import total
-from panelur.inference._kernel import Columns, Output, Panels
+from panelur.inference._kernel import Columns, Output, Panels, Sampler
+from panelur.inference._laws import Normal
+from panelur.inference._schemes import Scheme
 from panelur.numerics._detrend import deterministic_terms, differences
 from panelur.numerics._prewhitened import prewhitened_variances
-from panelur.numerics._types import Floats, Ints, Trend
+from panelur.numerics._types import Floats, Trend
 
 
 def standardised_levels(
@@ -90,7 +105,14 @@ class CPOKernel:
         return Output({"CPO": centred / np.sqrt(2 * c**2)}, details=details)
 
 
-class PlobergerPhillips(ComponentsTest):
+class PlobergerPhillipsCase(ComponentsCase):
+    """What is particular to PlobergerPhillips's p-values and results."""
+
+    def doubts(self, verdict: Verdict) -> list[Note]:
+        return super().doubts(verdict) + short_panel_note(self, verdict, 10, "PP")
+
+
+class PlobergerPhillips(PanelTest):
     """Ploberger and Phillips's optimal invariant test for panels with trends, on defactored data.
 
     The null hypothesis is that every unit has a unit root, the alternative that some units are
@@ -124,11 +146,18 @@ class PlobergerPhillips(ComponentsTest):
     True
     """
 
-    _title = "Ploberger-Phillips panel unit root test"
-    _tails = {"PP": "left"}
-    _refused_trends = dict.fromkeys(
-        ("n", "c"), "it is built for trending series. Pass trend='ct', or use CPO or PANIC."
+    _description = Description(
+        "Ploberger-Phillips panel unit root test",
+        {"PP": "left"},
+        defactored(),
+        limit=Normal(),
+        refuses=dict.fromkeys(
+            ("n", "c"), "it is built for trending series. Pass trend='ct', or use CPO or PANIC."
+        ),
+        assumes=COMPONENTS_ASSUMES,
     )
+    _case_type = PlobergerPhillipsCase
+    _results = FactorResults
 
     def __init__(
         self,
@@ -141,17 +170,33 @@ class PlobergerPhillips(ComponentsTest):
         max_factors: int | None = None,
         standardize: bool = False,
     ) -> None:
-        self._set_factor_options(n_factors, max_factors, standardize)
-        super().__init__(data, trend, demean, unusable)
+        self._factors = FactorOption(n_factors, max_factors, standardize)
+        self._build(data, trend, demean, unusable)
 
-    def _make_kernel(self) -> PlobergerPhillipsKernel:
-        return PlobergerPhillipsKernel(self._resolve_factors())
+    def _make_kernel(self, setup: Setup) -> PlobergerPhillipsKernel:
+        return PlobergerPhillipsKernel(self._factors.resolve(setup, self._settings))
 
-    def _own_notes(self, results: Results) -> list[str]:
-        return super()._own_notes(results) + self._short_panel_note(results, 10, "PP")
+    def _needs(self, data: Grid) -> Needs:
+        return components_needs(data)
 
 
-class CPO(ComponentsTest):
+class CPOCase(ComponentsCase):
+    """What is particular to CPO's p-values and results."""
+
+    kernel: CPOKernel
+
+    def resampler(self, scheme: Scheme) -> Sampler:
+        return self.sieve(scheme, orders=int(self.kernel.serial), pooled=True)
+
+    def lines(self) -> dict[str, str]:
+        errors = "serially correlated" if self.kernel.serial else "white noise"
+        return super().lines() | {"Point alternative": f"c = {self.kernel.c:g}", "Errors": errors}
+
+    def doubts(self, verdict: Verdict) -> list[Note]:
+        return super().doubts(verdict) + short_panel_note(self, verdict, 2, "CPO")
+
+
+class CPO(PanelTest):
     """Moon, Perron and Phillips's common point optimal test, on defactored data.
 
     The null hypothesis is that every unit has a unit root, the alternative that some units are
@@ -191,9 +236,16 @@ class CPO(ComponentsTest):
     False
     """
 
-    _title = "Moon-Perron-Phillips common point optimal panel unit root test"
-    _tails = {"CPO": "left"}
-    _refused_trends = {"n": "it works on differences, which remove any intercept. Use trend='c'."}
+    _description = Description(
+        "Moon-Perron-Phillips common point optimal panel unit root test",
+        {"CPO": "left"},
+        defactored(),
+        limit=Normal(),
+        refuses={"n": "it works on differences, which remove any intercept. Use trend='c'."},
+        assumes=COMPONENTS_ASSUMES,
+    )
+    _case_type = CPOCase
+    _results = FactorResults
 
     def __init__(
         self,
@@ -208,22 +260,18 @@ class CPO(ComponentsTest):
         c: float = 1.0,
         serial: bool = True,
     ) -> None:
-        self._set_factor_options(n_factors, max_factors, standardize)
+        self._factors = FactorOption(n_factors, max_factors, standardize)
         self._c = check_number("c", c, 0.01, 100)
         self._serial = check_flag("serial", serial)
         if not self._serial:
-            self._serial_remedy = "Use serial=True."
-        super().__init__(data, trend, demean, unusable)
+            assumes = replace(COMPONENTS_ASSUMES, white_noise="Use serial=True.")
+            self._description = replace(self._description, assumes=assumes)
+        self._build(data, trend, demean, unusable)
 
-    def _make_kernel(self) -> CPOKernel:
-        return CPOKernel(self._data.trend, self._resolve_factors(), self._c, self._serial)
+    def _make_kernel(self, setup: Setup) -> CPOKernel:
+        return CPOKernel(
+            setup.data.trend, self._factors.resolve(setup, self._settings), self._c, self._serial
+        )
 
-    def _sieve_orders(self) -> Ints:
-        return super()._sieve_orders() * self._serial
-
-    def _settings(self) -> dict[str, str]:
-        errors = "serially correlated" if self._serial else "white noise"
-        return super()._settings() | {"Point alternative": f"c = {self._c:g}", "Errors": errors}
-
-    def _own_notes(self, results: Results) -> list[str]:
-        return super()._own_notes(results) + self._short_panel_note(results, 2, "CPO")
+    def _needs(self, data: Grid) -> Needs:
+        return components_needs(data)

@@ -6,12 +6,22 @@ from typing import Any
 import numpy as np
 from scipy import special
 
+from panelur._note import Note
 from panelur._options import check_choice, check_flag, check_integer
-from panelur.core._lag_option import LagOption, Lags
-from panelur.core._model import Method, Unusable
-from panelur.core._panel_test import PanelTest
-from panelur.core._results import Results
-from panelur.factor._components import ComponentsTest, FactorRule, NFactors
+from panelur.core._case import Setup, Verdict
+from panelur.core._description import Description, Hypotheses, Method, Null
+from panelur.core._lag_option import LagOption, Lags, short_order
+from panelur.core._model import Unusable
+from panelur.core._panel_test import Needs, PanelTest
+from panelur.data._grid import Grid
+from panelur.factor._base import DEFACTORING_ASSUMES, short_panel_note
+from panelur.factor._components import (
+    ComponentsCase,
+    FactorOption,
+    FactorRule,
+    NFactors,
+    components_needs,
+)
 from panelur.factor._panic_results import PANICResults
 from panelur.factor._pooled import PooledAR, pooled_residuals
 from panelur.factor._unit_pvalues import (
@@ -22,14 +32,16 @@ from panelur.factor._unit_pvalues import (
     panic_limit,
 )
 from panelur.inference._combination import combine
-from panelur.inference._kernel import Output, Panels
+from panelur.inference._kernel import Output, Panels, Sampler
+from panelur.inference._laws import Normal
+from panelur.inference._schemes import Scheme
 from panelur.inference._unit_laws import ADFStatistic, UnitLaws, UnitStatistic
 from panelur.numerics._adf import adf, adf_residuals
 from panelur.numerics._detrend import differences
 from panelur.numerics._lags import LagRule
 from panelur.numerics._prewhitened import prewhitened_variances
 from panelur.numerics._spans import Spans
-from panelur.numerics._types import Floats, Ints, Trend
+from panelur.numerics._types import Floats, Trend
 
 
 @dataclass(frozen=True, eq=False)
@@ -41,6 +53,7 @@ class PANICKernel:
     rule: LagRule
     dfcor: bool
     laws: UnitLaws
+    limit: bool = False  # whether those are the limit laws
 
     def __call__(self, panels: Panels, /) -> Output:
         y = self.factors.weigh(panels.y, self.trend)
@@ -60,7 +73,31 @@ class PANICKernel:
         return Output(statistics, units, split.details | {"bandwidth": variances.bandwidth})
 
 
-class PANIC(ComponentsTest):
+class PANICCase(ComponentsCase):
+    """What is particular to PANIC's p-values and results."""
+
+    kernel: PANICKernel
+
+    def resampler(self, scheme: Scheme) -> Sampler:
+        # Pa, Pb and PMSB whiten with one lag, and a longer sieve makes them reject far too seldom.
+        orders = self.rule.orders if self.rule.criterion else np.minimum(self.rule.orders, 1)
+        return self.sieve(scheme, orders=orders, pooled=True)
+
+    def unit_pvalues(self, method: Method) -> Floats:
+        return special.ndtr(self.kernel.laws.scores(self.output.units["statistic"][0]))
+
+    def residuals(self) -> tuple[Floats, Spans]:
+        e, lags = self.defactored_steps().cumsum(axis=-1)[None], self.output.units["lags"]
+        spans = self.panels.spans.differenced()
+        return adf_residuals(e, spans, "n", lags)[0], spans.without_first(lags[0] + 1)
+
+    def doubts(self, verdict: Verdict) -> list[Note]:
+        what = "Pe, Z, Pa, Pb and PMSB" if self.kernel.limit else "Pa, Pb and PMSB"
+        notes = super().doubts(verdict)
+        return notes + short_panel_note(self, verdict, 1, what)
+
+
+class PANIC(PanelTest):
     """Bai and Ng's panel analysis of nonstationarity in idiosyncratic and common components.
 
     Principal components of the first differences split each series into common factors and an
@@ -105,14 +142,20 @@ class PANIC(ComponentsTest):
     (True, 1, 1)
     """
 
-    _title = "Bai-Ng PANIC panel unit root tests"
-    _tails = {"Pe": "right", "Z": "left", "Pa": "left", "Pb": "left", "PMSB": "left"}
-    _null_hypothesis = "Every idiosyncratic part has a unit root"
-    _alternative_hypothesis = "Some idiosyncratic parts are stationary"
-    _refused_trends = {"n": "it works on differences, which remove any intercept. Use trend='c'."}
+    _description = Description(
+        "Bai-Ng PANIC panel unit root tests",
+        {"Pe": "right", "Z": "left", "Pa": "left", "Pb": "left", "PMSB": "left"},
+        Hypotheses(
+            Null.DEFACTORED_UNIT_ROOT,
+            "Every idiosyncratic part has a unit root",
+            "Some idiosyncratic parts are stationary",
+        ),
+        limit=Normal(),
+        refuses={"n": "it works on differences, which remove any intercept. Use trend='c'."},
+        assumes=DEFACTORING_ASSUMES,
+    )
+    _case_type = PANICCase
     _results = PANICResults
-    _serial_remedy = PanelTest._serial_remedy
-    _kernel: PANICKernel
 
     def __init__(
         self,
@@ -130,35 +173,22 @@ class PANIC(ComponentsTest):
         dfcor: bool = True,
         var_lags: int = 1,
     ) -> None:
-        self._set_factor_options(n_factors, max_factors, standardize)
+        self._factors = FactorOption(n_factors, max_factors, standardize)
         self._limit = check_choice("unit_pvalues", unit_pvalues, UNIT_PVALUES) == "limit"
         self._dfcor = check_flag("dfcor", dfcor)
-        self._var_lags = check_integer("var_lags", var_lags)
-        super().__init__(data, trend, demean, unusable, LagOption(lags, max_lags))
+        self._settings["var_lags"] = check_integer("var_lags", var_lags)
+        option = LagOption(lags, max_lags, default=short_order)
+        self._build(data, trend, demean, unusable, option)
 
-    def _make_kernel(self) -> PANICKernel:
-        trend, factors = self._data.trend, self._resolve_factors()
+    def _make_kernel(self, setup: Setup) -> PANICKernel:
+        trend, factors = setup.data.trend, self._factors.resolve(setup, self._settings)
         if self._limit:
-            return PANICKernel(trend, factors, self._rule, self._dfcor, panic_limit(trend))
+            return PANICKernel(trend, factors, setup.rule, self._dfcor, panic_limit(trend), True)
         statistic: UnitStatistic = (
             BridgeStatistic(self._dfcor) if trend == "ct" else ADFStatistic("n", dfcor=self._dfcor)
         )
-        laws = finite_sample_laws(statistic, self._panels.spans.lengths - 1, self._rule)
-        return PANICKernel(trend, factors, self._rule, self._dfcor, laws)
+        laws = finite_sample_laws(statistic, setup.panels.spans.lengths - 1, setup.rule)
+        return PANICKernel(trend, factors, setup.rule, self._dfcor, laws)
 
-    def _sieve_orders(self) -> Ints:
-        # Pa, Pb and PMSB whiten with one lag, and a longer sieve makes them reject far too seldom.
-        return self._rule.orders if self._rule.criterion else np.minimum(self._rule.orders, 1)
-
-    def _unit_pvalues(self, method: Method) -> Floats:
-        return special.ndtr(self._kernel.laws.scores(self._output.units["statistic"][0]))
-
-    def _residuals(self) -> tuple[Floats, Spans]:
-        e, lags = self._defactored_steps().cumsum(axis=-1)[None], self._output.units["lags"]
-        spans = self._panels.spans.differenced()
-        return adf_residuals(e, spans, "n", lags)[0], spans.without_first(lags[0] + 1)
-
-    def _own_notes(self, results: Results) -> list[str]:
-        what = "Pe, Z, Pa, Pb and PMSB" if self._limit else "Pa, Pb and PMSB"
-        notes = super()._own_notes(results)
-        return notes + self._short_panel_note(results, 1, what)
+    def _needs(self, data: Grid) -> Needs:
+        return components_needs(data)

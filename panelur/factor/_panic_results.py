@@ -4,11 +4,12 @@ from __future__ import annotations
 
 from collections.abc import Callable
 from functools import cached_property
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING
 
 import pandas as pd
 
-from panelur.core._summary import Table, format_number, format_pvalue
+from panelur.core._summary import format_number, format_pvalue
+from panelur.core._table import Table
 from panelur.factor._components import FactorResults
 from panelur.factor._plots import plot_factors
 from panelur.factor._trends import count_trends, factor_tests
@@ -17,8 +18,6 @@ from panelur.numerics._types import Floats
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
-
-    from panelur.factor._panic import PANIC
 
 
 class PANICResults(FactorResults):
@@ -29,19 +28,17 @@ class PANICResults(FactorResults):
     ``factors @ loadings.T + idiosyncratic``. ``plot`` also draws ``"factors"`` and ``"scree"``.
     """
 
-    _model: PANIC
-
     @property
     def factors(self) -> pd.DataFrame:
         """The common factors in levels: periods, from the second, by factors."""
-        return pd.DataFrame(self._levels.T, self._model.data.periods[1:], self._factor_names)
+        return pd.DataFrame(self._levels.T, self._case.data.periods[1:], self._factor_names)
 
     @property
     def idiosyncratic(self) -> pd.DataFrame:
         """The idiosyncratic parts in levels: periods, from the second, by units."""
-        data = self._model.data
-        levels = self._model._defactored_steps().cumsum(axis=-1)
-        return pd.DataFrame(levels.T, data.periods[1:], data.units)
+        data = self._case.data
+        levels = self._case.defactored_steps().cumsum(axis=-1)
+        return pd.DataFrame(levels.T, data.periods[1:], data.units.copy())
 
     @property
     def factor_tests(self) -> pd.DataFrame:
@@ -63,20 +60,22 @@ class PANICResults(FactorResults):
 
     @property
     def _levels(self) -> Floats:
-        return self._model._output.details["factors"][0, : self.n_factors].cumsum(axis=-1)
+        return self._case.output.details["factors"][0, : self.n_factors].cumsum(axis=-1)
 
     @cached_property
     def _factor_tests(self) -> pd.DataFrame:
-        model = self._model
-        rule = LagRule.common(int(model._rule.orders.max()), 1, model._rule.criterion)
-        return factor_tests(self._levels, self.trend, rule, self.n_units, model._var_lags)
+        own = self._case.rule
+        rule = LagRule.common(int(own.orders.max()), 1, own.criterion)
+        return factor_tests(
+            self._levels, self.trend, rule, self.n_units, self._settings["var_lags"]
+        )
 
     def _trends_by_test(self) -> dict[str, int]:
         groups = self._factor_tests["pvalue"].groupby("test")
         return {str(test): count_trends(p.droplevel("test")) for test, p in groups}
 
-    def _plots(self) -> dict[str, Callable[[Any], Figure]]:
-        return super()._plots() | {"factors": plot_factors}
+    def _plots(self) -> dict[str, Callable[[], Figure]]:
+        return super()._plots() | {"factors": lambda: plot_factors(self._case, self.factors)}
 
     def _findings(self) -> list[Table | str]:
         if not self.n_factors:
@@ -87,9 +86,9 @@ class PANICResults(FactorResults):
         ]
         header = ["", "Trends", "Statistic", "p-value", "1%", "5%", "10%"]
         title = "Common factors: tests of the number of stochastic trends"
-        return [Table(rows, header, title), self._verdict()]
+        return [Table(rows, header, title), self._conclusion()]
 
-    def _verdict(self) -> str:
+    def _conclusion(self) -> str:
         r, trends = self.n_factors, self.n_trends
         if self.reject():
             own = "rejects: some idiosyncratic parts are stationary"
@@ -100,11 +99,11 @@ class PANICResults(FactorResults):
         if r == 1:
             common = f"ADF {'does not reject' if trends else 'rejects'} a unit root in the factor"
         else:
-            found = f"{trends or 'no'} stochastic trend{'s' * (trends > 1)}"
+            found = f"{trends or 'no'} stochastic trend{'s' if trends > 1 else ''}"
             common = f"MQc finds {found} among the {r} factors"
             if (other := self._trends_by_test()["MQf"]) != trends:
                 common += f" (MQf finds {other or 'none'})"
         return (
-            f"At the 5% level {self._headline} {own}. {common}. The evidence places the "
+            f"At the 5% level {self._case.headline} {own}. {common}. The evidence places the "
             f"nonstationarity in {where}."
         )

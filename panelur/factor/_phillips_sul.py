@@ -5,11 +5,27 @@ from typing import Any
 
 import numpy as np
 
+from panelur._note import Note
 from panelur._options import check_choice
-from panelur.core._lag_option import LagOption, Lags
+from panelur.core._case import Setup, Verdict
+from panelur.core._description import Description
+from panelur.core._lag_option import LagCost, LagOption, Lags, short_order
 from panelur.core._model import Unusable
-from panelur.core._results import Results
-from panelur.factor._one_factor import OneFactorTest, describe_fit, partial_out
+from panelur.core._panel_test import Needs, PanelTest
+from panelur.data._grid import Grid
+from panelur.factor._base import (
+    DEFACTORING_ASSUMES,
+    checked_rank,
+    defactoring_needs,
+    short_panel_note,
+)
+from panelur.factor._one_factor import (
+    ONE_FACTOR,
+    OneFactorCase,
+    OneFactorResults,
+    describe_fit,
+    partial_out,
+)
 from panelur.factor._unit_pvalues import UNIT_PVALUES, MacKinnon, UnitPValues, finite_sample_laws
 from panelur.inference._combination import combination_laws, combine
 from panelur.inference._kernel import Output, Panels
@@ -75,7 +91,30 @@ def _moments(laws: UnitLaws) -> tuple[float, float]:
     return float(mean), float(np.average((laws.quantiles[0] - mean) ** 2, weights=weights))
 
 
-class PhillipsSul(OneFactorTest):
+class PhillipsSulCase(OneFactorCase):
+    """What is particular to PhillipsSul's p-values and results."""
+
+    def limit_laws(self) -> dict[str, Law]:
+        return {"Z": Normal(), "P": combination_laws(self.data.n_units - 1)["P"], "G": Normal()}
+
+    def residuals(self) -> tuple[Floats, Spans]:
+        trend, lags = self.data.trend, self.output.details["series_lags"]
+        series, _ = orthogonalise(self.panels.y, self.fitted(), trend)
+        spans = Spans.full(*series.shape[1:])
+        return adf_residuals(series, spans, trend, lags)[0], spans.without_first(lags[0] + 1)
+
+    def figures(self) -> dict[str, Any]:
+        details = self.output.details
+        return super().figures() | {
+            "mean_t": float(details["mean_t"][0]),
+            "pivot_unit": self.data.units[details["pivot"][0]],
+        }
+
+    def doubts(self, verdict: Verdict) -> list[Note]:
+        return super().doubts(verdict) + short_panel_note(self, verdict, 1, "Z and G")
+
+
+class PhillipsSul(PanelTest):
     """Phillips and Sul's tests: ADF tests of the N - 1 series that are free of one common factor.
 
     The null hypothesis is that every unit has a unit root, the alternative that some units are
@@ -113,8 +152,14 @@ class PhillipsSul(OneFactorTest):
     False
     """
 
-    _title = "Phillips-Sul panel unit root test"
-    _tails = {"Z": "left", "P": "right", "G": "left"}
+    _description = Description(
+        "Phillips-Sul panel unit root test",
+        {"Z": "left", "P": "right", "G": "left"},
+        ONE_FACTOR,
+        assumes=DEFACTORING_ASSUMES,
+    )
+    _case_type = PhillipsSulCase
+    _results = OneFactorResults
 
     def __init__(
         self,
@@ -128,31 +173,16 @@ class PhillipsSul(OneFactorTest):
         unit_pvalues: UnitPValues = "finite_sample",
     ) -> None:
         self._limit = check_choice("unit_pvalues", unit_pvalues, UNIT_PVALUES) == "limit"
-        super().__init__(data, trend, demean, unusable, LagOption(lags, max_lags, per_unit=False))
+        option = LagOption(lags, max_lags, per_unit=False, default=short_order)
+        self._build(data, trend, demean, unusable, option)
 
-    def _make_kernel(self) -> PhillipsSulKernel:
-        self._checked_rank()
-        trend, rule = self._data.trend, self._rule
+    def _make_kernel(self, setup: Setup) -> PhillipsSulKernel:
+        checked_rank(setup)
+        trend, rule = setup.data.trend, setup.rule
         if self._limit:
             return PhillipsSulKernel(trend, rule, MacKinnon(trend), None)
-        laws = finite_sample_laws(ADFStatistic(trend), self._panels.spans.lengths, rule)
+        laws = finite_sample_laws(ADFStatistic(trend), setup.panels.spans.lengths, rule)
         return PhillipsSulKernel(trend, rule, laws, _moments(laws) if rule.criterion else None)
 
-    def _limit_laws(self, output: Output) -> dict[str, Law]:
-        return {"Z": Normal(), "P": combination_laws(self._data.n_units - 1)["P"], "G": Normal()}
-
-    def _residuals(self) -> tuple[Floats, Spans]:
-        trend, lags = self._data.trend, self._output.details["series_lags"]
-        series, _ = orthogonalise(self._panels.y, self._fitted(), trend)
-        spans = Spans.full(*series.shape[1:])
-        return adf_residuals(series, spans, trend, lags)[0], spans.without_first(lags[0] + 1)
-
-    def _own_diagnostics(self) -> dict[str, Any]:
-        details = self._output.details
-        return super()._own_diagnostics() | {
-            "mean_t": float(details["mean_t"][0]),
-            "pivot_unit": self._data.units[details["pivot"][0]],
-        }
-
-    def _own_notes(self, results: Results) -> list[str]:
-        return super()._own_notes(results) + self._short_panel_note(results, 1, "Z and G")
+    def _needs(self, data: Grid) -> Needs:
+        return defactoring_needs(LagCost.of_adf(data.trend))

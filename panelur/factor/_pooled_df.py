@@ -1,17 +1,31 @@
 """Pooled Dickey-Fuller tests, plain or less one principal component (Westerlund 2005)."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any, Literal
 
 import numpy as np
 
+from panelur._note import Note
 from panelur._options import check_choice
+from panelur.core._case import Setup, Verdict
+from panelur.core._description import SOME_STATIONARY, USE_BOOTSTRAP, Assumptions, Description
 from panelur.core._lag_option import LagCost
 from panelur.core._model import Unusable
-from panelur.core._results import Results
-from panelur.factor._base import DefactoringTest, root_mean_square
+from panelur.core._notes import leftover_note
+from panelur.core._panel_test import Needs, PanelTest
+from panelur.data._grid import Grid
+from panelur.factor._base import (
+    DefactoringCase,
+    checked_rank,
+    defactored,
+    defactoring_needs,
+    root_mean_square,
+    short_panel_note,
+)
 from panelur.factor._pooled import pooled_residuals, total
-from panelur.inference._kernel import Output, Panels
+from panelur.inference._kernel import Output, Panels, Sampler
+from panelur.inference._laws import Normal
+from panelur.inference._schemes import Scheme
 from panelur.numerics._detrend import differences, ols_detrend
 from panelur.numerics._factors import Components, principal_components
 from panelur.numerics._spans import Spans
@@ -84,7 +98,41 @@ class PooledDFKernel:
         return Output({"t": t, "rho": rho}, details=details)
 
 
-class PooledDF(DefactoringTest):
+class PooledDFCase(DefactoringCase):
+    """What is particular to PooledDF's p-values and results."""
+
+    kernel: PooledDFKernel
+
+    def resampler(self, scheme: Scheme) -> Sampler:
+        # The statistics ignore serial correlation, so the draws must carry it.
+        return self.sieve(scheme, orders=1, pooled=True)
+
+    def residuals(self) -> tuple[Floats, Spans]:
+        resid = pooled_residuals(*self.kernel.regression(self.panels.y)[:2])[0]
+        return resid, Spans.full(*resid.shape)
+
+    def lines(self) -> dict[str, str]:
+        return {"Defactoring": _NAMES[self.kernel.defactor]}
+
+    def doubts(self, verdict: Verdict) -> list[Note]:
+        notes = short_panel_note(self, verdict, 2, "t and rho")
+        sigma = self.output.details["sigma"][0]
+        spread = np.mean((sigma**2 / np.mean(sigma**2)) ** 2)
+        if spread > 1.25 and verdict.method == "asymptotic":
+            notes.append(
+                Note(
+                    "The units' error variances differ, which multiplies the variance of t and rho "
+                    f'by about {spread:.1f}. Use fit("simulated"), or Westerlund.',
+                    "unequal_variances",
+                )
+            )
+        if self.kernel.defactor is not None:
+            more = 'There may be more than one factor: use PANIC, or fit("bootstrap").'
+            notes += leftover_note(self, verdict, 1, more)
+        return notes
+
+
+class PooledDF(PanelTest):
     """The pooled Dickey-Fuller tests with which Westerlund (2005) compares his own.
 
     The null hypothesis is that every unit has a unit root, the alternative that some units are
@@ -117,10 +165,14 @@ class PooledDF(DefactoringTest):
     False
     """
 
-    _title = "Pooled Dickey-Fuller panel unit root test"
-    _tails = {"t": "left", "rho": "left"}
-    _serial_remedy = "Use a test that allows for it: Westerlund, PANIC or LLC."
-    _kernel: PooledDFKernel
+    _description = Description(
+        "Pooled Dickey-Fuller panel unit root test",
+        {"t": "left", "rho": "left"},
+        defactored(),
+        limit=Normal(),
+        assumes=Assumptions(white_noise="Use a test that allows for it: Westerlund, PANIC or LLC."),
+    )
+    _case_type = PooledDFCase
 
     def __init__(
         self,
@@ -133,43 +185,15 @@ class PooledDF(DefactoringTest):
     ) -> None:
         self._defactor = check_choice("defactor", defactor, _NAMES)
         if defactor is None:
-            self._assumes_independence = True
-            # Class-level wording that does not hold for this option.
-            vars(self).update(
-                _null_hypothesis="Every unit has a unit root",
-                _alternative_hypothesis="Some units are stationary",
-                _min_units=2,
+            assumes = replace(self._description.assumes, independence=USE_BOOTSTRAP)
+            self._description = replace(
+                self._description, hypotheses=SOME_STATIONARY, assumes=assumes
             )
-        super().__init__(data, trend, demean, unusable)
+        self._build(data, trend, demean, unusable)
 
-    def _lag_cost(self) -> LagCost:
-        return LagCost(3 + N_TERMS[self._data.trend])
+    def _make_kernel(self, setup: Setup) -> PooledDFKernel:
+        checked_rank(setup, self._needs(setup.data).units)
+        return PooledDFKernel(setup.data.trend, self._defactor)
 
-    def _make_kernel(self) -> PooledDFKernel:
-        self._checked_rank()
-        return PooledDFKernel(self._data.trend, self._defactor)
-
-    def _sieve_orders(self) -> Ints:
-        # The statistics ignore serial correlation, so the draws must carry it.
-        return np.ones(self._data.n_units, np.intp)
-
-    def _residuals(self) -> tuple[Floats, Spans]:
-        resid = pooled_residuals(*self._kernel.regression(self._panels.y)[:2])[0]
-        return resid, Spans.full(*resid.shape)
-
-    def _settings(self) -> dict[str, str]:
-        return {"Defactoring": _NAMES[self._defactor]}
-
-    def _own_notes(self, results: Results) -> list[str]:
-        notes = self._short_panel_note(results, 2, "t and rho")
-        sigma = self._output.details["sigma"][0]
-        spread = np.mean((sigma**2 / np.mean(sigma**2)) ** 2)
-        if spread > 1.25 and results.method == "asymptotic":
-            notes.append(
-                f"The units' error variances differ, which multiplies the variance of t and rho by "
-                f'about {spread:.1f}. Use fit("simulated"), or Westerlund.'
-            )
-        if self._defactor is not None:
-            more = 'There may be more than one factor: use PANIC, or fit("bootstrap").'
-            notes += self._leftover_note(results, 1, more)
-        return notes
+    def _needs(self, data: Grid) -> Needs:
+        return defactoring_needs(LagCost(3 + N_TERMS[data.trend]), 3 if self._defactor else 2)

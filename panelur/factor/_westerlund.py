@@ -1,20 +1,36 @@
 """The pooled tests of Westerlund (2005)."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any, Literal
 
 import numpy as np
 
+from panelur._note import Note
 from panelur._options import check_choice
-from panelur.core._lag_option import LagOption, Lags
+from panelur.core._case import Setup, Verdict
+from panelur.core._description import Description
+from panelur.core._lag_option import LagCost, LagOption, Lags, short_order
 from panelur.core._model import Unusable
-from panelur.core._results import Results
-from panelur.core._screen import drop_or_raise
+from panelur.core._panel_case import Failure
+from panelur.core._panel_test import Needs, PanelTest
 from panelur.data._grid import Grid
-from panelur.factor._one_factor import OneFactorTest, describe_fit, partial_out
+from panelur.factor._base import (
+    DEFACTORING_ASSUMES,
+    checked_rank,
+    defactoring_needs,
+    short_panel_note,
+)
+from panelur.factor._one_factor import (
+    ONE_FACTOR,
+    OneFactorCase,
+    OneFactorResults,
+    describe_fit,
+    partial_out,
+)
 from panelur.factor._pooled import total
 from panelur.factor._pooled_df import MOMENTS
 from panelur.inference._kernel import Output, Panels
+from panelur.inference._laws import Normal
 from panelur.numerics._adf import choose_lags
 from panelur.numerics._lags import LagRule
 from panelur.numerics._one_factor import fit_one_factor
@@ -56,7 +72,44 @@ class WesterlundKernel:
         return Output({"Z_t": z_t, "Z_rho": z_rho}, units, details)
 
 
-class Westerlund(OneFactorTest):
+class WesterlundCase(OneFactorCase):
+    """What is particular to Westerlund's p-values and results."""
+
+    kernel: WesterlundKernel
+
+    def failure(self) -> Failure:
+        explosive = self.output.details["explosive"][0]
+        if not explosive.any():
+            return super().failure()
+        cause = "with lag coefficients that sum to one or more, as with two unit roots"
+        return Failure(explosive, cause, "Test the first differences, or use fewer lags.")
+
+    def residuals(self) -> tuple[Floats, Spans]:
+        lags = self.output.units["lags"]
+        net = partial_out(self.panels.y, self.data.trend, lags)
+        resid = self.fitted().whiten(net.residual)[0, :, lags.max() :]
+        return resid, Spans.full(*resid.shape)
+
+    def lines(self) -> dict[str, str]:
+        return {"Variant": "invariant" if self.kernel.invariant else "paper"} | super().lines()
+
+    def doubts(self, verdict: Verdict) -> list[Note]:
+        notes = super().doubts(verdict) + short_panel_note(self, verdict, 2, "Z_t and Z_rho")
+        if not self.kernel.invariant and verdict.method == "asymptotic":
+            lagged = (
+                ", and with lags Z_rho is not standard normal" if self.rule.orders.any() else ""
+            )
+            notes.append(
+                Note(
+                    "The paper's variant over-rejects and depends on the units of measurement"
+                    f"{lagged}. Use variant='invariant', or fit(\"bootstrap\").",
+                    "limit_law",
+                )
+            )
+        return notes
+
+
+class Westerlund(PanelTest):
     """Westerlund's pooled Dickey-Fuller tests for panels with one common factor.
 
     The null hypothesis is that every unit has a unit root, the alternative that some units are
@@ -95,12 +148,20 @@ class Westerlund(OneFactorTest):
     (True, False)
     """
 
-    _title = "Westerlund panel unit root test with a common factor"
-    _tails = {"Z_t": "left", "Z_rho": "left"}
-    _serial_remedy = (
-        "Use more lags. If that does not help, the factor and the idiosyncratic errors have "
-        "different dynamics, which distorts Z_rho above all: use PhillipsSul or PANIC."
+    _description = Description(
+        "Westerlund panel unit root test with a common factor",
+        {"Z_t": "left", "Z_rho": "left"},
+        ONE_FACTOR,
+        limit=Normal(),
+        assumes=replace(
+            DEFACTORING_ASSUMES,
+            white_noise="Use more lags. If that does not help, the factor and the idiosyncratic "
+            "errors have different dynamics, which distorts Z_rho above all: use PhillipsSul or "
+            "PANIC.",
+        ),
     )
+    _case_type = WesterlundCase
+    _results = OneFactorResults
 
     def __init__(
         self,
@@ -114,35 +175,12 @@ class Westerlund(OneFactorTest):
         variant: Variant = "invariant",
     ) -> None:
         self._variant = check_choice("variant", variant, ("invariant", "paper"))
-        super().__init__(data, trend, demean, unusable, LagOption(lags, max_lags))
+        option = LagOption(lags, max_lags, default=short_order)
+        self._build(data, trend, demean, unusable, option)
 
-    def _make_kernel(self) -> WesterlundKernel:
-        self._checked_rank()
-        return WesterlundKernel(self._data.trend, self._rule, self._variant == "invariant")
+    def _make_kernel(self, setup: Setup) -> WesterlundKernel:
+        checked_rank(setup)
+        return WesterlundKernel(setup.data.trend, setup.rule, self._variant == "invariant")
 
-    def _without_degenerate(self, drop: bool) -> Grid:
-        problem = "with lag coefficients that sum to one or more, as with two unit roots"
-        explosive = self._output.details["explosive"][0]
-        if explosive.any():
-            remedy = "Test the first differences, or use fewer lags."
-            return drop_or_raise(self._data, {problem: explosive}, drop, remedy)
-        return super()._without_degenerate(drop)
-
-    def _residuals(self) -> tuple[Floats, Spans]:
-        lags = self._output.units["lags"]
-        net = partial_out(self._panels.y, self._data.trend, lags)
-        resid = self._fitted().whiten(net.residual)[0, :, lags.max() :]
-        return resid, Spans.full(*resid.shape)
-
-    def _settings(self) -> dict[str, str]:
-        return {"Variant": self._variant} | super()._settings()
-
-    def _own_notes(self, results: Results) -> list[str]:
-        notes = super()._own_notes(results) + self._short_panel_note(results, 2, "Z_t and Z_rho")
-        if self._variant == "paper" and results.method == "asymptotic":
-            lagged = ", and with lags Z_rho is not standard normal" * bool(self._rule.orders.any())
-            notes.append(
-                "The paper's variant over-rejects and depends on the units of measurement"
-                f"{lagged}. Use variant='invariant', or fit(\"bootstrap\")."
-            )
-        return notes
+    def _needs(self, data: Grid) -> Needs:
+        return defactoring_needs(LagCost.of_adf(data.trend))

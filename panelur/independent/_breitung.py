@@ -1,19 +1,22 @@
 """The tests of Breitung (2000) and Breitung and Das (2005)."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
 
+from panelur._note import Note
 from panelur._options import check_flag
+from panelur.core._case import Setup, Verdict
+from panelur.core._description import COMMON_ROOT, INDEPENDENT_UNITS, Assumptions, Description
 from panelur.core._lag_option import LagOption, Lags
 from panelur.core._model import Unusable
+from panelur.core._panel_case import PanelCase
 from panelur.core._panel_test import PanelTest
-from panelur.core._results import Results
 from panelur.exceptions import PanelError
 from panelur.inference._kernel import Columns, Kernel, Output, Panels, PooledKernel
-from panelur.inference._laws import Law, Normal
+from panelur.inference._laws import Normal
 from panelur.numerics._adf import choose_lags
 from panelur.numerics._detrend import ols_detrend
 from panelur.numerics._lags import LagRule
@@ -87,6 +90,52 @@ class BreitungDasKernel:
         return Output({"lambda": np.vecdot(x, r).sum(axis=-1) / np.sqrt(variance)}, units)
 
 
+class BreitungCase(PanelCase):
+    """What is particular to Breitung's p-values and results."""
+
+    @property
+    def robust(self) -> bool:
+        return isinstance(self.kernel, BreitungDasKernel)
+
+    def lines(self) -> dict[str, str]:
+        form = "robust (Breitung-Das)" if self.robust else "independent units"
+        return super().lines() | {"Standard error": form}
+
+    def doubts(self, verdict: Verdict) -> list[Note]:
+        notes, data = [], self.data
+        if verdict.method == "asymptotic" and self.robust and data.n_periods < 4 * data.n_units:
+            notes.append(
+                Note(
+                    "With so many units for its periods the robust form rejects too rarely and has "
+                    'little power. Use fit("simulated") or fit("bootstrap").',
+                    "limit_law",
+                )
+            )
+        if (
+            self.robust
+            and verdict.method != "bootstrap"
+            and self.diagnostics["mean_abs_correlation"] > 0.4
+        ):
+            notes.append(
+                Note(
+                    "The robust form allows only weak correlation between units, and here its mean "
+                    f'is {self.diagnostics["mean_abs_correlation"]:.2f}. Use fit("bootstrap").',
+                    "dependence",
+                )
+            )
+        lagged = self.rule.orders.any() and np.sqrt(data.n_units) / data.n_periods > 0.1
+        if verdict.method == "asymptotic" and lagged:
+            notes.append(
+                Note(
+                    "Estimating each unit's lags from so few periods shifts the statistic. "
+                    'fit("simulated") allows for that if the errors are nearly uncorrelated, and '
+                    'fit("bootstrap") otherwise.',
+                    "short_sample",
+                )
+            )
+        return notes
+
+
 class Breitung(PanelTest):
     """Breitung's pooled test, which needs no bias adjustment.
 
@@ -121,9 +170,14 @@ class Breitung(PanelTest):
     True
     """
 
-    _title = "Breitung panel unit root test"
-    _tails = {"lambda": "left"}
-    _alternative_hypothesis = "All units are stationary, with a common root"
+    _description = Description(
+        "Breitung panel unit root test",
+        {"lambda": "left"},
+        COMMON_ROOT,
+        limit=Normal(),
+        assumes=INDEPENDENT_UNITS,
+    )
+    _case_type = BreitungCase
 
     def __init__(
         self,
@@ -137,49 +191,18 @@ class Breitung(PanelTest):
         robust: bool = False,
     ) -> None:
         self._robust = check_flag("robust", robust)
-        self._assumes_independence = not robust
-        super().__init__(data, trend, demean, unusable, LagOption(lags, max_lags))
+        if robust:
+            self._description = replace(self._description, assumes=Assumptions())
+        self._build(data, trend, demean, unusable, LagOption(lags, max_lags))
 
-    def _make_kernel(self) -> Kernel:
-        kernel, data = BreitungKernel(self._data.trend, self._rule), self._data
+    def _make_kernel(self, setup: Setup) -> Kernel:
+        kernel, data = BreitungKernel(setup.data.trend, setup.rule), setup.data
         if not self._robust:
             return kernel
-        rows = data.n_periods - 1 - self._rule.orders.max()
+        rows = data.n_periods - 1 - setup.rule.orders.max()
         if rows < data.n_units:
             raise PanelError(
                 f"robust=True needs at least as many regression rows as units, and there are "
                 f'{rows} rows for {data.n_units} units. Use robust=False with fit("bootstrap").'
             )
         return BreitungDasKernel(kernel)
-
-    def _limit_laws(self, output: Output) -> dict[str, Law]:
-        return {"lambda": Normal()}
-
-    def _settings(self) -> dict[str, str]:
-        form = "robust (Breitung-Das)" if self._robust else "independent units"
-        return super()._settings() | {"Standard error": form}
-
-    def _own_notes(self, results: Results) -> list[str]:
-        notes, data = [], self._data
-        if results.method == "asymptotic" and self._robust and data.n_periods < 4 * data.n_units:
-            notes.append(
-                "With so many units for its periods the robust form rejects too rarely and has "
-                'little power. Use fit("simulated") or fit("bootstrap").'
-            )
-        if (
-            self._robust
-            and results.method != "bootstrap"
-            and results.diagnostics["mean_abs_correlation"] > 0.4
-        ):
-            notes.append(
-                "The robust form allows only weak correlation between units, and here its mean is "
-                f'{results.diagnostics["mean_abs_correlation"]:.2f}. Use fit("bootstrap").'
-            )
-        lagged = self._rule.orders.any() and np.sqrt(data.n_units) / data.n_periods > 0.1
-        if results.method == "asymptotic" and lagged:
-            notes.append(
-                "Estimating each unit's lags from so few periods shifts the statistic. "
-                'fit("simulated") allows for that if the errors are nearly uncorrelated, and '
-                'fit("bootstrap") otherwise.'
-            )
-        return notes

@@ -5,15 +5,19 @@ from typing import Any, Literal, get_args
 
 import numpy as np
 
+from panelur._note import Note
 from panelur._options import check_choice
+from panelur.core._case import Setup, Verdict
+from panelur.core._description import NO_ASSUMPTIONS, Description, Hypotheses, Null, Shape
 from panelur.core._lag_option import LagCost, LagOption, Lags
 from panelur.core._model import Unusable
 from panelur.core._notes import strongly_correlated
-from panelur.core._panel_test import PanelTest
-from panelur.core._results import Results
+from panelur.core._panel_case import PanelCase
+from panelur.core._panel_test import Needs, PanelTest
+from panelur.data._grid import Grid
 from panelur.exceptions import PanelError
 from panelur.inference._kernel import Columns, Output, Panels
-from panelur.inference._laws import Law, Normal
+from panelur.inference._laws import Normal
 from panelur.numerics._adf import adf_residuals, choose_lags
 from panelur.numerics._correlation import cd_statistic
 from panelur.numerics._detrend import ols_detrend
@@ -50,6 +54,59 @@ class CDKernel:
         return adf_residuals(y, spans, self.trend, lags), spans.without_first(lost), {"lags": lags}
 
 
+class CDCase(PanelCase):
+    """What is particular to PesaranCD's p-values and results."""
+
+    kernel: CDKernel
+
+    def residuals(self) -> tuple[Floats, Spans]:
+        u, spans, _ = self.kernel.series(self.panels)
+        return u[0], spans
+
+    def lines(self) -> dict[str, str]:
+        return {"Correlations of": self.kernel.on} | super().lines()
+
+    def figures(self) -> dict[str, Any]:
+        return {"pairs": int(self.output.details["pairs"][0])}
+
+    def doubts(self, verdict: Verdict) -> list[Note]:
+        notes, n = [], self.data.n_units
+        if self.kernel.on == "levels":
+            notes.append(
+                Note(
+                    "The levels of independent random walks are spuriously correlated. If the "
+                    "series may have unit roots, use on='residuals'.",
+                    "spurious_correlation",
+                )
+            )
+        if self.data.demean:
+            notes.append(
+                Note(
+                    "Removing the cross-section mean pushes CD below zero even for independent "
+                    "units. Use demean=False.",
+                    "demeaned",
+                )
+            )
+        elif not verdict.rejects and strongly_correlated(self):
+            notes.append(
+                Note(
+                    "The correlations are large but of both signs, so they cancel in CD. Treat the "
+                    "units as dependent.",
+                    "dependence",
+                )
+            )
+        if left_out := n * (n - 1) // 2 - self.diagnostics["pairs"]:
+            notes.append(
+                Note(
+                    f"{left_out:,} pairs of units have no correlation, as they share fewer than "
+                    "two periods or one is constant in them. Use balance() for a test on all "
+                    "pairs.",
+                    "unmatched_pairs",
+                )
+            )
+        return notes
+
+
 class PesaranCD(PanelTest):
     """Pesaran's CD test of cross-sectional dependence.
 
@@ -84,13 +141,16 @@ class PesaranCD(PanelTest):
     True
     """
 
-    _title = "Pesaran CD test of cross-sectional dependence"
-    _tails = {"CD": "both"}
-    _null_hypothesis = "The units are uncorrelated"
-    _alternative_hypothesis = "The units are correlated"
-    _refused_methods = {"bootstrap": "resampling keeps the very dependence that it tests for."}
-    _unbalanced = True
-    _kernel: CDKernel
+    _description = Description(
+        "Pesaran CD test of cross-sectional dependence",
+        {"CD": "both"},
+        Hypotheses(Null.UNCORRELATED, "The units are uncorrelated", "The units are correlated"),
+        limit=Normal(),
+        refuses={"bootstrap": "resampling keeps the very dependence that it tests for."},
+        shape=Shape.RAGGED,
+        assumes=NO_ASSUMPTIONS,
+    )
+    _case_type = CDCase
 
     def __init__(
         self,
@@ -107,50 +167,13 @@ class PesaranCD(PanelTest):
         option = LagOption(lags, max_lags) if on == "residuals" else None
         if option is None:
             LagOption.refuse(lags, max_lags, f"on={on!r} takes no lags. Leave them out.")
-        super().__init__(data, trend, demean, unusable, option)
+        self._build(data, trend, demean, unusable, option)
 
-    def _lag_cost(self) -> LagCost:
-        return super()._lag_cost() if self._on == "residuals" else LagCost(2)
-
-    def _make_kernel(self) -> CDKernel:
-        spans = self._panels.spans
+    def _make_kernel(self, setup: Setup) -> CDKernel:
+        spans = setup.panels.spans
         if np.count_nonzero(spans.mask(1).sum(axis=0) > 1) < 2:
             raise PanelError("No two units share three periods, so there is nothing to correlate.")
-        return CDKernel(self._data.trend, self._rule, self._on)
+        return CDKernel(setup.data.trend, setup.rule, self._on)
 
-    def _limit_laws(self, output: Output) -> dict[str, Law]:
-        return {"CD": Normal()}
-
-    def _residuals(self) -> tuple[Floats, Spans]:
-        u, spans, _ = self._kernel.series(self._panels)
-        return u[0], spans
-
-    def _settings(self) -> dict[str, str]:
-        return {"Correlations of": self._on} | super()._settings()
-
-    def _own_diagnostics(self) -> dict[str, Any]:
-        return {"pairs": int(self._output.details["pairs"][0])}
-
-    def _notes(self, results: Results) -> list[str]:
-        notes, n = [], self._data.n_units
-        if self._on == "levels":
-            notes.append(
-                "The levels of independent random walks are spuriously correlated. If the series "
-                "may have unit roots, use on='residuals'."
-            )
-        if self._data.demean:
-            notes.append(
-                "Removing the cross-section mean pushes CD below zero even for independent units. "
-                "Use demean=False."
-            )
-        elif not results.reject() and strongly_correlated(results.diagnostics, self._data):
-            notes.append(
-                "The correlations are large but of both signs, so they cancel in CD. Treat the "
-                "units as dependent."
-            )
-        if left_out := n * (n - 1) // 2 - results.diagnostics["pairs"]:
-            notes.append(
-                f"{left_out:,} pairs of units have no correlation, as they share fewer than two "
-                "periods or one is constant in them. Use balance() for a test on all pairs."
-            )
-        return notes
+    def _needs(self, data: Grid) -> Needs:
+        return super()._needs(data) if self._on == "residuals" else Needs(LagCost(2))

@@ -1,31 +1,40 @@
 """Combinations of unit p-values: Maddala and Wu (1999) and Choi (2001)."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass
-from typing import Any, Literal, get_args
+from dataclasses import dataclass, replace
+from typing import Any, ClassVar, Literal, get_args
 
 import numpy as np
 from scipy import special
 
+from panelur._note import Note
 from panelur._options import check_choice, check_flag
-from panelur.core._bandwidth_option import Bandwidth, BandwidthOption
-from panelur.core._lag_option import LagOption, Lags, default_max_lags
-from panelur.core._model import Method, Unusable
-from panelur.core._results import Results
+from panelur.core._bandwidth_option import (
+    Bandwidth,
+    BandwidthOption,
+    bandwidth_setting,
+    describe_long_run,
+)
+from panelur.core._case import Setup, Verdict
+from panelur.core._description import INDEPENDENT_UNITS, Description, Method, Shape
+from panelur.core._lag_option import LagOption, Lags, search_end
+from panelur.core._model import Unusable
+from panelur.core._panel_test import PanelTest
 from panelur.exceptions import PanelError
-from panelur.independent._unit_adf import UnitADFTest
+from panelur.independent._unit_adf import UnitADFCase
 from panelur.inference import _combination
-from panelur.inference._kernel import Columns, Output, Panels, PooledKernel
+from panelur.inference._kernel import Columns, Panels, PooledKernel, Sampler
 from panelur.inference._laws import Law
 from panelur.inference._mackinnon import mackinnon_scores
+from panelur.inference._schemes import Scheme
 from panelur.inference._unit_laws import ADFStatistic, UnitLaws, unit_laws
 from panelur.numerics._adf import adf, adf_residuals
 from panelur.numerics._detrend import gls_detrend
 from panelur.numerics._lags import LagRule
 from panelur.numerics._long_run import KernelName, LongRun
-from panelur.numerics._types import Floats, Ints, Trend
+from panelur.numerics._types import Floats, Trend
 
-UnitTest = Literal["adf", "pp", "dfgls"]
+UnitRootTest = Literal["adf", "pp", "dfgls"]
 _NAMES = {"adf": "augmented Dickey-Fuller", "pp": "Phillips-Perron", "dfgls": "DF-GLS"}
 
 
@@ -36,6 +45,7 @@ class FisherKernel(PooledKernel):
     trend: Trend
     rule: LagRule
     dfcor: bool
+    unit_test: ClassVar[UnitRootTest] = "adf"
 
     def unit_tests(self, panels: Panels) -> Columns:
         return adf(panels.y, panels.spans, self.trend, self.rule).columns(self.dfcor)
@@ -56,6 +66,7 @@ class PhillipsPerronKernel(FisherKernel):
     """Corrects the Dickey-Fuller t-ratio by the long-run variance of its residuals."""
 
     long_run: LongRun
+    unit_test = "pp"
 
     def unit_tests(self, panels: Panels) -> Columns:
         fit = adf(panels.y, panels.spans, self.trend, self.rule)
@@ -71,6 +82,7 @@ class DFGLSKernel(FisherKernel):
     """Tests GLS-detrended series, whose limit law is too far off to pool."""
 
     laws: UnitLaws
+    unit_test = "dfgls"
 
     def unit_tests(self, panels: Panels) -> Columns:
         y = gls_detrend(panels.y, self.trend, panels.spans)
@@ -80,7 +92,47 @@ class DFGLSKernel(FisherKernel):
         return self.laws.scores(statistics)
 
 
-class Fisher(UnitADFTest):
+class FisherCase(UnitADFCase):
+    """What is particular to Fisher's p-values and results."""
+
+    kernel: FisherKernel
+
+    def resampler(self, scheme: Scheme) -> Sampler:
+        if isinstance(self.kernel, PhillipsPerronKernel):
+            return self.sieve(scheme, orders=np.minimum(search_end(self.data), 1))
+        return self.sieve(scheme)
+
+    def limit_laws(self) -> dict[str, Law]:
+        return _combination.combination_laws(self.data.n_units)
+
+    def unit_pvalues(self, method: Method) -> Floats:
+        if self.kernel.unit_test == "adf":
+            return super().unit_pvalues(method)
+        return special.ndtr(self.kernel.scores(self.output.units["statistic"][0]))
+
+    def lines(self) -> dict[str, str]:
+        settings = {"Unit test": _NAMES[self.kernel.unit_test]} | super().lines()
+        if isinstance(self.kernel, PhillipsPerronKernel):
+            settings["Long-run variance"] = describe_long_run(
+                self.kernel.long_run, self.output.units["bandwidth"]
+            )
+        return settings
+
+    def figures(self) -> dict[str, Any]:
+        units = self.output.units
+        return {"bandwidth": float(units["bandwidth"].mean())} if "bandwidth" in units else {}
+
+    def doubts(self, verdict: Verdict) -> list[Note]:
+        if (
+            self.kernel.unit_test == "dfgls"
+        ):  # its unit laws already allow for the length and the search
+            return []
+        return super().doubts(verdict) + self.short_sample_note(
+            verdict, "Z, and most of all P and Pm,"
+        )
+
+
+class Fisher(PanelTest):
     """Fisher-type tests: combinations of the p-values of unit root tests on each unit.
 
     The null hypothesis is that every unit has a unit root, the alternative that some units are
@@ -121,9 +173,13 @@ class Fisher(UnitADFTest):
     ['Z', 'P', 'Pm', 'L_star']
     """
 
-    _title = "Fisher-type panel unit root test"
-    _tails = _combination.COMBINATION_TAILS
-    _kernel: FisherKernel
+    _description = Description(
+        "Fisher-type panel unit root test",
+        _combination.COMBINATION_TAILS,
+        shape=Shape.RAGGED,
+        assumes=INDEPENDENT_UNITS,
+    )
+    _case_type = FisherCase
 
     def __init__(
         self,
@@ -132,70 +188,42 @@ class Fisher(UnitADFTest):
         trend: Trend | None = None,
         demean: bool | None = None,
         unusable: Unusable = "raise",
-        unit_test: UnitTest = "adf",
+        unit_test: UnitRootTest = "adf",
         lags: Lags = "bic",
         max_lags: int | None = None,
         bandwidth: Bandwidth | None = None,
         kernel: KernelName = "bartlett",
         dfcor: bool = True,
     ) -> None:
-        self._unit_test = check_choice("unit_test", unit_test, get_args(UnitTest))
+        self._unit_test = check_choice("unit_test", unit_test, get_args(UnitRootTest))
         self._dfcor = check_flag("dfcor", dfcor)
         self._bandwidth = BandwidthOption(bandwidth, kernel)
         option = None if unit_test == "pp" else LagOption(lags, max_lags)
         if option is None:
             LagOption.refuse(lags, max_lags, "unit_test='pp' takes no lags. Set bandwidth instead.")
-            self._serial_remedy = "Phillips-Perron tests correct for it slowly: compare with 'adf'."
+            remedy = "Phillips-Perron tests correct for it slowly: compare with 'adf'."
+            assumes = replace(INDEPENDENT_UNITS, white_noise=remedy)
+            self._description = replace(self._description, assumes=assumes)
         elif bandwidth is not None or kernel != "bartlett":
             raise PanelError(
                 f"bandwidth and kernel belong to unit_test='pp'; {unit_test!r} takes lags instead."
             )
-        super().__init__(data, trend, demean, unusable, option)
+        self._build(data, trend, demean, unusable, option)
 
-    def _make_kernel(self) -> FisherKernel:
-        trend, lengths = self._data.trend, self._panels.spans.lengths
-        common = (trend, self._rule, self._dfcor)
+    def _make_kernel(self, setup: Setup) -> FisherKernel:
+        trend, lengths = setup.data.trend, setup.panels.spans.lengths
+        common = (trend, setup.rule, self._dfcor)
         if self._unit_test == "adf":
             return FisherKernel(*common)
         if self._unit_test == "pp":
             default = (4 * ((lengths - 1) / 100) ** (2 / 9)).astype(np.intp)
-            return PhillipsPerronKernel(*common, self._bandwidth.resolve(default))
+            long_run = self._bandwidth.resolve(default)
+            self._settings["bandwidth"] = bandwidth_setting(long_run, setup.data)
+            return PhillipsPerronKernel(*common, long_run)
         if trend == "n":
             raise PanelError(
                 "unit_test='dfgls' needs trend='c' or 'ct': with nothing to remove it is the ADF "
                 "test. Use unit_test='adf'."
             )
         statistic = ADFStatistic(trend, gls=True, dfcor=self._dfcor)
-        return DFGLSKernel(*common, unit_laws(statistic, lengths, self._rule))
-
-    def _limit_laws(self, output: Output) -> dict[str, Law]:
-        return _combination.combination_laws(self._data.n_units)
-
-    def _sieve_orders(self) -> Ints:
-        if self._unit_test == "pp":
-            return np.minimum(default_max_lags(self._panels.spans.lengths, self._data.trend), 1)
-        return super()._sieve_orders()
-
-    def _unit_pvalues(self, method: Method) -> Floats:
-        if self._unit_test == "adf":
-            return super()._unit_pvalues(method)
-        return special.ndtr(self._kernel.scores(self._output.units["statistic"][0]))
-
-    def _settings(self) -> dict[str, str]:
-        settings = {"Unit test": _NAMES[self._unit_test]} | super()._settings()
-        if self._unit_test == "pp":
-            settings["Long-run variance"] = self._bandwidth.describe(
-                self._output.units["bandwidth"]
-            )
-        return settings
-
-    def _own_diagnostics(self) -> dict[str, Any]:
-        units = self._output.units
-        return {"bandwidth": float(units["bandwidth"].mean())} if "bandwidth" in units else {}
-
-    def _own_notes(self, results: Results) -> list[str]:
-        if self._unit_test == "dfgls":  # its unit laws already allow for the length and the search
-            return []
-        return super()._own_notes(results) + self._short_sample_note(
-            results, "Z, and most of all P and Pm,"
-        )
+        return DFGLSKernel(*common, unit_laws(statistic, lengths, setup.rule))

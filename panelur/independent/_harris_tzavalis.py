@@ -6,11 +6,14 @@ from typing import Any
 
 import numpy as np
 
+from panelur._note import Note
+from panelur.core._case import Setup, Verdict
+from panelur.core._description import COMMON_ROOT, USE_BOOTSTRAP, Assumptions, Description
 from panelur.core._model import Unusable
+from panelur.core._panel_case import PanelCase
 from panelur.core._panel_test import PanelTest
-from panelur.core._results import Results
-from panelur.inference._kernel import Columns, Output, Panels, PooledKernel
-from panelur.inference._laws import Law, Normal
+from panelur.inference._kernel import Columns, Panels, PooledKernel
+from panelur.inference._laws import Normal
 from panelur.numerics._adf import adf
 from panelur.numerics._lags import LagRule
 from panelur.numerics._types import Floats, Trend
@@ -42,6 +45,41 @@ class HarrisTzavalisKernel(PooledKernel):
         return {"z": (means["xy"] / means["xx"] - mean) * np.sqrt(n_units / variance)}
 
 
+class HarrisTzavalisCase(PanelCase):
+    """What is particular to HarrisTzavalis's p-values and results."""
+
+    def figures(self) -> dict[str, Any]:
+        means, variances = self.output.details, np.diff(self.panels.y[0]).var(axis=-1)
+        shares = variances / variances.sum()
+        return {
+            "rho": float(means["xy"][0] / means["xx"][0]),
+            "effective_units": float(1 / (shares @ shares)),
+        }
+
+    def doubts(self, verdict: Verdict) -> list[Note]:
+        notes, data = [], self.data
+        effective = self.diagnostics["effective_units"]
+        by_chance = data.n_units / (1 + 2 / (data.n_periods - 2))
+        if verdict.method != "bootstrap" and effective < 0.7 * by_chance:
+            notes.append(
+                Note(
+                    f"The units' variances differ so much that the {data.n_units:,} weigh like "
+                    f"{effective:,.0f} equal ones, and this p-value assumes one variance. Use "
+                    'fit("bootstrap"), or IPS, which is free of scale.',
+                    "unequal_variances",
+                )
+            )
+        if verdict.method == "asymptotic" and data.n_units < 50:
+            notes.append(
+                Note(
+                    "The normal p-value needs many units; with fewer than about 50 it is too "
+                    'small. Use fit("simulated").',
+                    "limit_law",
+                )
+            )
+        return notes
+
+
 class HarrisTzavalis(PanelTest):
     """Harris and Tzavalis's test for panels with many units and few periods.
 
@@ -67,11 +105,14 @@ class HarrisTzavalis(PanelTest):
     True
     """
 
-    _title = "Harris-Tzavalis panel unit root test"
-    _tails = {"z": "left"}
-    _alternative_hypothesis = "All units are stationary, with a common root"
-    _assumes_independence = True
-    _serial_remedy = "This test has no lags: use one that has, such as IPS."
+    _description = Description(
+        "Harris-Tzavalis panel unit root test",
+        {"z": "left"},
+        COMMON_ROOT,
+        limit=Normal(),
+        assumes=Assumptions(USE_BOOTSTRAP, "This test has no lags: use one that has, such as IPS."),
+    )
+    _case_type = HarrisTzavalisCase
 
     def __init__(
         self,
@@ -81,35 +122,7 @@ class HarrisTzavalis(PanelTest):
         demean: bool | None = None,
         unusable: Unusable = "raise",
     ) -> None:
-        super().__init__(data, trend, demean, unusable)
+        self._build(data, trend, demean, unusable)
 
-    def _make_kernel(self) -> HarrisTzavalisKernel:
-        return HarrisTzavalisKernel(self._data.trend, self._data.n_periods - 1)
-
-    def _limit_laws(self, output: Output) -> dict[str, Law]:
-        return {"z": Normal()}
-
-    def _own_diagnostics(self) -> dict[str, Any]:
-        means, variances = self._output.details, np.diff(self._panels.y[0]).var(axis=-1)
-        shares = variances / variances.sum()
-        return {
-            "rho": float(means["xy"][0] / means["xx"][0]),
-            "effective_units": float(1 / (shares @ shares)),
-        }
-
-    def _own_notes(self, results: Results) -> list[str]:
-        notes, data = [], self._data
-        effective = results.diagnostics["effective_units"]
-        by_chance = data.n_units / (1 + 2 / (data.n_periods - 2))
-        if results.method != "bootstrap" and effective < 0.7 * by_chance:
-            notes.append(
-                f"The units' variances differ so much that the {data.n_units:,} weigh like "
-                f"{effective:,.0f} equal ones, and this p-value assumes one variance. Use "
-                'fit("bootstrap"), or IPS, which is free of scale.'
-            )
-        if results.method == "asymptotic" and data.n_units < 50:
-            notes.append(
-                "The normal p-value needs many units; with fewer than about 50 it is too small. "
-                'Use fit("simulated").'
-            )
-        return notes
+    def _make_kernel(self, setup: Setup) -> HarrisTzavalisKernel:
+        return HarrisTzavalisKernel(setup.data.trend, setup.data.n_periods - 1)

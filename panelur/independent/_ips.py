@@ -6,13 +6,17 @@ from typing import Any
 
 import numpy as np
 
+from panelur._note import Note
 from panelur._options import check_flag
-from panelur.core._lag_option import LagOption, Lags
+from panelur.core._case import Setup, Verdict
+from panelur.core._description import INDEPENDENT_UNITS, Description, Shape
+from panelur.core._lag_option import LagCost, LagOption, Lags
 from panelur.core._model import Unusable
-from panelur.core._results import Results
-from panelur.independent._unit_adf import UnitADFTest
+from panelur.core._panel_test import Needs, PanelTest
+from panelur.data._grid import Grid
+from panelur.independent._unit_adf import UnitADFCase
 from panelur.inference import _published
-from panelur.inference._kernel import Columns, Output, Panels, PooledKernel
+from panelur.inference._kernel import Columns, Panels, PooledKernel
 from panelur.inference._laws import Law, Normal, Tabulated
 from panelur.numerics._adf import adf
 from panelur.numerics._lags import LagRule
@@ -45,7 +49,33 @@ class IPSKernel(PooledKernel):
         return out
 
 
-class IPS(UnitADFTest):
+class IPSCase(UnitADFCase):
+    """What is particular to IPS's p-values and results."""
+
+    def limit_laws(self) -> dict[str, Law]:
+        data, points = self.data, np.full(3, np.nan)
+        if data.is_balanced and not self.rule.orders.any():
+            points = _published.ips_critical_values(data.trend, data.n_units, data.n_periods - 1)
+        return {"W_tbar": Normal(), "t_bar": Tabulated(points), "Z_tbar": Normal()}
+
+    def doubts(self, verdict: Verdict) -> list[Note]:
+        notes = super().doubts(verdict)
+        rows = self.panels.spans.lengths - 1 - self.output.units["lags"][0]
+        short = np.count_nonzero(rows < _published.IPS_FIRST_COLUMN)
+        if short and verdict.method == "asymptotic":
+            notes.append(
+                Note(
+                    f"{short:,} of the units have fewer than {_published.IPS_FIRST_COLUMN} "
+                    "regression rows, where the published table starts. Like R's plm, W_tbar uses "
+                    "that first column for them, and is then not standard normal. Use "
+                    'fit("simulated").',
+                    "short_sample",
+                )
+            )
+        return notes
+
+
+class IPS(PanelTest):
     """Im, Pesaran and Shin's test: the standardised mean of the units' ADF t-ratios.
 
     The null hypothesis is that every unit has a unit root, the alternative that some units are
@@ -77,10 +107,14 @@ class IPS(UnitADFTest):
     (True, False)
     """
 
-    _title = "Im-Pesaran-Shin panel unit root test"
-    _tails = {"W_tbar": "left", "t_bar": "left", "Z_tbar": "left"}
-    _refused_trends = {"n": "its moments are tabulated with intercepts only. Use Fisher or LLC."}
-    _min_dof = 3  # with fewer the t-ratio has no variance
+    _description = Description(
+        "Im-Pesaran-Shin panel unit root test",
+        {"W_tbar": "left", "t_bar": "left", "Z_tbar": "left"},
+        refuses={"n": "its moments are tabulated with intercepts only. Use Fisher or LLC."},
+        shape=Shape.RAGGED,
+        assumes=INDEPENDENT_UNITS,
+    )
+    _case_type = IPSCase
 
     def __init__(
         self,
@@ -94,25 +128,10 @@ class IPS(UnitADFTest):
         dfcor: bool = True,
     ) -> None:
         self._dfcor = check_flag("dfcor", dfcor)
-        super().__init__(data, trend, demean, unusable, LagOption(lags, max_lags))
+        self._build(data, trend, demean, unusable, LagOption(lags, max_lags))
 
-    def _make_kernel(self) -> IPSKernel:
-        return IPSKernel(self._data.trend, self._rule, self._dfcor)
+    def _make_kernel(self, setup: Setup) -> IPSKernel:
+        return IPSKernel(setup.data.trend, setup.rule, self._dfcor)
 
-    def _limit_laws(self, output: Output) -> dict[str, Law]:
-        data, points = self._data, np.full(3, np.nan)
-        if data.is_balanced and not self._rule.orders.any():
-            points = _published.ips_critical_values(data.trend, data.n_units, data.n_periods - 1)
-        return {"W_tbar": Normal(), "t_bar": Tabulated(points), "Z_tbar": Normal()}
-
-    def _own_notes(self, results: Results) -> list[str]:
-        notes = super()._own_notes(results)
-        rows = self._panels.spans.lengths - 1 - self._output.units["lags"][0]
-        short = np.count_nonzero(rows < _published.IPS_FIRST_COLUMN)
-        if short and results.method == "asymptotic":
-            notes.append(
-                f"{short:,} of the units have fewer than {_published.IPS_FIRST_COLUMN} regression "
-                "rows, where the published table starts. Like R's plm, W_tbar uses that first "
-                'column for them, and is then not standard normal. Use fit("simulated").'
-            )
-        return notes
+    def _needs(self, data: Grid) -> Needs:
+        return Needs(LagCost.of_adf(data.trend), dof=3)  # fewer leave t no variance

@@ -6,13 +6,21 @@ from typing import Any
 
 import numpy as np
 
-from panelur.core._bandwidth_option import Bandwidth, BandwidthOption
+from panelur._note import Note
+from panelur.core._bandwidth_option import (
+    Bandwidth,
+    BandwidthOption,
+    bandwidth_setting,
+    describe_long_run,
+)
+from panelur.core._case import Setup, Verdict
+from panelur.core._description import COMMON_ROOT, INDEPENDENT_UNITS, Description, Shape
 from panelur.core._lag_option import LagOption, Lags
 from panelur.core._model import Unusable
-from panelur.core._results import Results
-from panelur.independent._unit_adf import UnitADFTest
-from panelur.inference._kernel import Columns, Output, Panels, PooledKernel
-from panelur.inference._laws import Law, Normal
+from panelur.core._panel_test import PanelTest
+from panelur.independent._unit_adf import UnitADFCase
+from panelur.inference._kernel import Columns, Panels, PooledKernel
+from panelur.inference._laws import Normal
 from panelur.inference._published import llc_adjustments
 from panelur.numerics._adf import adf
 from panelur.numerics._detrend import ols_detrend
@@ -58,7 +66,38 @@ class LLCKernel(PooledKernel):
         return {"t_star": (slope / se - bias) / sigma}
 
 
-class LLC(UnitADFTest):
+class LLCCase(UnitADFCase):
+    """What is particular to LLC's p-values and results."""
+
+    kernel: LLCKernel
+
+    def lines(self) -> dict[str, str]:
+        used = self.output.units["bandwidth"]
+        return super().lines() | {
+            "Long-run variance": describe_long_run(self.kernel.long_run, used)
+        }
+
+    def figures(self) -> dict[str, Any]:
+        slope, se, _ = _pooled_fit(self.output.details, self.data.n_units)
+        return {
+            "rho": float(1 + slope[0]),
+            "unadjusted_t": float(slope[0] / se[0]),
+            "bandwidth": float(self.output.units["bandwidth"].mean()),
+        }
+
+    def doubts(self, verdict: Verdict) -> list[Note]:
+        if verdict.method != "asymptotic" or self.data.trend == "n":
+            return super().doubts(verdict)
+        return [
+            Note(
+                "The published adjustment of LLC rejects a true null far too often, the more so "
+                'with many units or few periods. Use fit("simulated").',
+                "limit_law",
+            )
+        ]
+
+
+class LLC(PanelTest):
     """Levin, Lin and Chu's test: the bias-adjusted t-ratio of a pooled autoregressive root.
 
     The null hypothesis is that every unit has a unit root, the alternative that all units are
@@ -93,9 +132,15 @@ class LLC(UnitADFTest):
     (True, False)
     """
 
-    _title = "Levin-Lin-Chu panel unit root test"
-    _tails = {"t_star": "left"}
-    _alternative_hypothesis = "All units are stationary, with a common root"
+    _description = Description(
+        "Levin-Lin-Chu panel unit root test",
+        {"t_star": "left"},
+        COMMON_ROOT,
+        limit=Normal(),
+        shape=Shape.RAGGED,
+        assumes=INDEPENDENT_UNITS,
+    )
+    _case_type = LLCCase
 
     def __init__(
         self,
@@ -110,31 +155,10 @@ class LLC(UnitADFTest):
         kernel: KernelName = "bartlett",
     ) -> None:
         self._bandwidth = BandwidthOption(bandwidth, kernel)
-        super().__init__(data, trend, demean, unusable, LagOption(lags, max_lags))
+        self._build(data, trend, demean, unusable, LagOption(lags, max_lags))
 
-    def _make_kernel(self) -> LLCKernel:
-        default = (3.21 * np.cbrt(self._panels.spans.lengths)).astype(np.intp)
-        return LLCKernel(self._data.trend, self._rule, self._bandwidth.resolve(default))
-
-    def _limit_laws(self, output: Output) -> dict[str, Law]:
-        return {"t_star": Normal()}
-
-    def _settings(self) -> dict[str, str]:
-        used = self._output.units["bandwidth"]
-        return super()._settings() | {"Long-run variance": self._bandwidth.describe(used)}
-
-    def _own_diagnostics(self) -> dict[str, Any]:
-        slope, se, _ = _pooled_fit(self._output.details, self._data.n_units)
-        return {
-            "rho": float(1 + slope[0]),
-            "unadjusted_t": float(slope[0] / se[0]),
-            "bandwidth": float(self._output.units["bandwidth"].mean()),
-        }
-
-    def _own_notes(self, results: Results) -> list[str]:
-        if results.method != "asymptotic" or self._data.trend == "n":
-            return super()._own_notes(results)
-        return [
-            "The published adjustment of LLC rejects a true null far too often, the more so with "
-            'many units or few periods. Use fit("simulated").'
-        ]
+    def _make_kernel(self, setup: Setup) -> LLCKernel:
+        default = (3.21 * np.cbrt(setup.panels.spans.lengths)).astype(np.intp)
+        long_run = self._bandwidth.resolve(default)
+        self._settings["bandwidth"] = bandwidth_setting(long_run, setup.data)
+        return LLCKernel(setup.data.trend, setup.rule, long_run)

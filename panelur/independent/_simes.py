@@ -1,22 +1,23 @@
 """Hanck's (2013) intersection test, after Simes (1986)."""
 
 from dataclasses import dataclass
-from typing import Any
 
 import numpy as np
 import pandas as pd
 from scipy import special
 
-from panelur.core._lag_option import LagOption, Lags
-from panelur.core._model import Method, Unusable
+from panelur._note import Note
+from panelur.core._case import Setup, Verdict
+from panelur.core._description import Description, Shape
+from panelur.core._panel_test import PanelTest
 from panelur.core._results import Results
-from panelur.independent._unit_adf import UnitADFTest
+from panelur.independent._unit_adf import UnitADFCase
 from panelur.inference._kernel import Output, Panels
-from panelur.inference._laws import Law, Uniform
+from panelur.inference._laws import Uniform
 from panelur.inference._mackinnon import mackinnon_scores
 from panelur.numerics._adf import adf
 from panelur.numerics._lags import LagRule
-from panelur.numerics._types import Floats, Trend
+from panelur.numerics._types import Trend
 
 
 @dataclass(frozen=True, eq=False)
@@ -33,7 +34,26 @@ class SimesKernel:
         return Output({"simes": (n * p / np.arange(1, n + 1)).min(axis=-1)}, units)
 
 
-class Simes(UnitADFTest):
+class SimesResults(Results):
+    """Results whose ``units`` table also has Hommel's adjusted p-values."""
+
+    @property
+    def units(self) -> pd.DataFrame:
+        from statsmodels.stats.multitest import multipletests
+
+        table = super().units
+        table.insert(3, "pvalue_hommel", multipletests(table["pvalue"], method="hommel")[1])
+        return table
+
+
+class SimesCase(UnitADFCase):
+    """What is particular to Simes's p-values and results."""
+
+    def doubts(self, verdict: Verdict) -> list[Note]:
+        return self.short_sample_note(verdict, "the test, and Hommel's p-values,", 60)
+
+
+class Simes(PanelTest):
     """Simes's intersection test on the units' ADF p-values.
 
     The null hypothesis is that every unit has a unit root, the alternative that some units are
@@ -63,34 +83,14 @@ class Simes(UnitADFTest):
     [True, False, False, False, False]
     """
 
-    _title = "Simes (Hanck) panel unit root test"
-    _tails = {"simes": "left"}
-    _assumes_independence = False
+    _description = Description(
+        "Simes (Hanck) panel unit root test",
+        {"simes": "left"},
+        limit=Uniform(),
+        shape=Shape.RAGGED,
+    )
+    _case_type = SimesCase
+    _results = SimesResults
 
-    def __init__(
-        self,
-        data: Any,
-        *,
-        trend: Trend | None = None,
-        demean: bool | None = None,
-        unusable: Unusable = "raise",
-        lags: Lags = "bic",
-        max_lags: int | None = None,
-    ) -> None:
-        super().__init__(data, trend, demean, unusable, LagOption(lags, max_lags))
-
-    def _make_kernel(self) -> SimesKernel:
-        return SimesKernel(self._data.trend, self._rule)
-
-    def _limit_laws(self, output: Output) -> dict[str, Law]:
-        return {"simes": Uniform()}
-
-    def _unit_table(self, method: Method, resampled: Floats | None) -> pd.DataFrame:
-        from statsmodels.stats.multitest import multipletests
-
-        table = super()._unit_table(method, resampled)
-        table.insert(3, "pvalue_hommel", multipletests(table["pvalue"], method="hommel")[1])
-        return table
-
-    def _own_notes(self, results: Results) -> list[str]:
-        return self._short_sample_note(results, "the test, and Hommel's p-values,", 60)
+    def _make_kernel(self, setup: Setup) -> SimesKernel:
+        return SimesKernel(setup.data.trend, setup.rule)

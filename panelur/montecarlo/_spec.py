@@ -6,7 +6,8 @@ from dataclasses import dataclass, field
 from typing import Any
 
 from panelur._options import check_choice, suggest
-from panelur.core._model import METHODS, Method, Model, check_reps
+from panelur.core._description import METHODS, Method
+from panelur.core._model import Model, case_of, check_reps
 from panelur.exceptions import PanelError
 from panelur.inference._schemes import SCHEMES, Scheme
 from panelur.montecarlo._batch import Batch
@@ -106,7 +107,9 @@ class Spec:
             if self.x is not None or not x:
                 raise
             model = self.test(first.panel(0, ()), **self.options)
-            if model._uses_x:  # so the extra variables were wanted, and the error is real
+            if (
+                case_of(model).description.extra_variables
+            ):  # so the extra variables were wanted, and the error is real
                 raise
             return model, ()
 

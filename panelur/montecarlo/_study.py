@@ -200,7 +200,7 @@ class Study:
                 design = case.design
                 firsts, trials = zip(*(self._build(design, t) for t in case.outcomes), strict=True)
                 # Trials that differ only in their method share the statistics too.
-                keys = [joblib.hash((trial.model, trial.x)) for trial in trials]
+                keys = [joblib.hash((trial.case, trial.x)) for trial in trials]
                 task = partial(_chunk, design, firsts[0], list(zip(keys, trials, strict=True)))
                 chunks = []
                 for size, chunk in design._stream(quiet).run(task, reps, design._chunk_size()):
@@ -242,7 +242,7 @@ def _chunk(
     for key, trial in trials:
         if key not in evaluated:
             evaluated[key] = trial.evaluate(batch)
-        chunks.append(trial.digest(*evaluated[key], complete, seed))
+        chunks.append(trial.digest(evaluated[key], complete, seed))
     return size, chunks
 
 

@@ -1,28 +1,30 @@
 """One test on the panels of one design: the steps of ``fit``, taken on whole batches."""
 
-import copy
 from collections.abc import Mapping
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from typing import Self
 
 import numpy as np
 
-from panelur.core._model import DEFAULT_REPS, Method, Model
+from panelur.core._case import Case, refuse_failed_draws
+from panelur.core._description import Method, Null
+from panelur.core._model import DEFAULT_REPS, Model, case_of
+from panelur.core._refusals import check_method
 from panelur.exceptions import PanelError
-from panelur.inference._bootstrap import bootstrap
-from panelur.inference._kernel import Columns, Output, Panels, evaluate, join
+from panelur.inference._kernel import Columns, Output, evaluate, join
 from panelur.inference._laws import Empirical, Law, Tail
 from panelur.inference._runner import Runner
 from panelur.montecarlo._batch import Batch
 from panelur.montecarlo._design import Hypothesis
 from panelur.montecarlo._spec import Spec
-from panelur.numerics._types import Bools, Floats, Ints
+from panelur.numerics._types import Bools, Floats
 
-# The words by which a test's own statement of its null hypothesis is known.
-_WORDS: dict[str, Hypothesis] = {
-    "unit root": "unit_root",
-    "stationary": "stationary",
-    "slope": "slope",
+_HYPOTHESES: dict[Null, Hypothesis] = {
+    Null.UNIT_ROOT: "unit_root",
+    Null.DEFACTORED_UNIT_ROOT: "unit_root",
+    Null.STATIONARY: "stationary",
+    Null.UNCORRELATED: "independent",
+    Null.SLOPE: "slope",
 }
 
 
@@ -49,7 +51,7 @@ class Trial:
     """A test that was built on a design's first sample, ready for any number of others."""
 
     spec: Spec
-    model: Model
+    case: Case
     x: tuple[str, ...]
     method: Method
 
@@ -61,7 +63,9 @@ class Trial:
                 f"It returned {type(model).__name__}, not a test. Return the test without calling "
                 "fit(), and give the method to Spec."
             )
-        trial = cls(spec, model, x, model._check_method(spec.method))
+        case = case_of(model)
+        method = check_method(case.name, case.description, spec.method) or case.default_method()
+        trial = cls(spec, case, x, method)
         if not trial._reproduces(first):
             raise PanelError(
                 "It changed the panel or dropped units before testing, which a study cannot "
@@ -71,32 +75,30 @@ class Trial:
 
     @property
     def hypothesis(self) -> Hypothesis:
-        stated = self.model._null_hypothesis
-        return next((kind for word, kind in _WORDS.items() if word in stated), "independent")
+        return _HYPOTHESES[self.case.description.hypotheses.kind]
 
-    def evaluate(self, batch: Batch) -> tuple[Panels, Output]:
-        with np.errstate(all="ignore"):
-            panels = self.model._prepare(batch.y, [batch.x[name] for name in self.x])
-        return panels, evaluate(self.model._kernel, panels)
+    def evaluate(self, batch: Batch) -> Case:
+        return self.case.on(batch.y, [batch.x[name] for name in self.x])
 
     @np.errstate(all="ignore")
-    def digest(self, panels: Panels, output: Output, complete: Bools, seed: int) -> Chunk:
-        """Reduce a batch's output to what the p-values need."""
+    def digest(self, batch: Case, complete: Bools, seed: int) -> Chunk:
+        """Reduce the test on a batch to what the p-values need."""
+        output = batch.output
         usable = complete & _usable(output)
         statistics = {name: np.where(usable, v, np.nan) for name, v in output.statistics.items()}
         if self.method == "asymptotic":
-            return Chunk(statistics, self._pvalues(self.model._limit_laws(output), statistics))
+            return Chunk(statistics, self._pvalues(batch.limit_laws(), statistics))
         if self._shares_null:
             return Chunk(statistics, {})
-        runner = Runner.from_options(seed, None, False)
-        if self.spec.reps is None:
-            return Chunk(statistics, self._one_draw_each(panels, output, usable, runner))
+        runner, reps = Runner.from_options(seed, None, False), self.spec.reps
+        if reps is None:
+            return Chunk(statistics, self._one_draw_each(batch, usable, runner))
         pvalues = {name: np.full(len(usable), np.nan) for name in statistics}
         for i in map(int, np.flatnonzero(usable)):
-            one = self._on(panels, output, np.array([i]))
-            laws = self._own_laws(one, self.spec.reps, runner.branch(i))
-            if next(iter(laws.values())).failed <= self.spec.reps / 2:
-                for name, pvalue in self._pvalues(laws, one._output.statistics).items():
+            one = batch.take(np.array([i]))
+            laws, _ = one.drawn_laws(self.method, reps, self.spec.scheme, runner.branch(i))
+            if next(iter(laws.values())).failed <= reps / 2:
+                for name, pvalue in self._pvalues(laws, one.output.statistics).items():
                     pvalues[name][i] = pvalue[0]
         return Chunk(statistics, pvalues)
 
@@ -106,8 +108,8 @@ class Trial:
         pvalues, shared = join(chunk.nulls for chunk in chunks), np.inf
         if self._shares_null:
             shared = reps = self.spec.reps or DEFAULT_REPS["simulated"]
-            laws = self.model._simulated_laws(reps, runner)
-            self.model._check_draws(laws, reps)
+            laws, _ = self.case.drawn_laws("simulated", reps, self.spec.scheme, runner)
+            refuse_failed_draws(laws, reps)
             pvalues = self._pvalues(laws, statistics)
         elif self.method != "asymptotic" and self.spec.reps is None:
             draws = pvalues
@@ -123,52 +125,33 @@ class Trial:
             if np.isfinite(pvalues[name]).any() or self.method != "asymptotic":
                 failed |= np.isnan(pvalues[name])
             values, pvalue = np.where(failed, np.nan, [values, pvalues[name]])
-            outcomes[name] = Outcome(values, pvalue, self.model._tails[name], shared)
+            outcomes[name] = Outcome(values, pvalue, self.case.description.tails[name], shared)
         return outcomes
 
     @property
     def _shares_null(self) -> bool:
-        return self.method == "simulated" and not self.model._null_is_fitted
+        return self.method == "simulated" and not self.case.fitted_null
 
     def _reproduces(self, first: Batch) -> bool:
         try:
-            again = self.evaluate(first)[1].statistics
+            again = self.evaluate(first).output.statistics
         except (ValueError, IndexError):  # the shapes no longer match
             return False
-        observed = self.model._output.statistics
+        observed = self.case.output.statistics
         return all(np.allclose(again[name], observed[name], equal_nan=True) for name in observed)
 
     def _pvalues(self, laws: Mapping[str, Law], statistics: Columns) -> Columns:
-        tails = self.model._tails
+        tails = self.case.description.tails
         return {name: laws[name].pvalue(v, tails[name]) for name, v in statistics.items()}
 
-    def _one_draw_each(
-        self, panels: Panels, output: Output, usable: Bools, runner: Runner
-    ) -> Columns:
-        draws = {name: np.full(len(usable), np.nan) for name in output.statistics}
+    def _one_draw_each(self, batch: Case, usable: Bools, runner: Runner) -> Columns:
+        draws = {name: np.full(len(usable), np.nan) for name in batch.output.statistics}
         if usable.any():
-            model = self._on(panels, output, usable)
-            if self.method == "bootstrap":
-                sampler = model._resampler(model._panels, self.spec.scheme)
-            else:
-                sampler = model._null_sampler()
+            sampler = batch.take(usable).sampler(self.method, self.spec.scheme)
             drawn = sampler.draw(runner.generator(), int(usable.sum()))
-            for name, values in evaluate(model._kernel, drawn).statistics.items():
+            for name, values in evaluate(batch.kernel, drawn).statistics.items():
                 draws[name][usable] = values
         return draws
-
-    def _own_laws(self, model: Model, reps: int, runner: Runner) -> dict[str, Empirical]:
-        if self.method == "simulated":
-            return model._simulated_laws(reps, runner)
-        sampler = model._resampler(model._panels, self.spec.scheme)
-        return bootstrap(model._kernel, sampler, model._output, reps, runner)[0]
-
-    def _on(self, panels: Panels, output: Output, which: Ints | Bools) -> Model:
-        """Return the test as if built on some replications, for nulls that are fitted to them."""
-        model = copy.copy(self.model)
-        x = None if panels.x is None else panels.x[which]
-        model._panels, model._output = replace(panels, y=panels.y[which], x=x), output.take(which)
-        return model
 
 
 def _usable(output: Output) -> Bools:

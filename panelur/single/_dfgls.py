@@ -6,10 +6,13 @@ from typing import Any
 
 import numpy as np
 
+from panelur._note import Note
 from panelur._options import check_flag
-from panelur.core._lag_option import LagOption, Lags
+from panelur.core._case import Setup, Verdict
+from panelur.core._description import SERIES_STATIONARY, Assumptions, Description, Shape
+from panelur.core._lag_option import LagOption, Lags, long_order
 from panelur.core._model import Unusable
-from panelur.core._results import Results
+from panelur.core._single_test import SingleCase, SingleTest
 from panelur.inference._dfgls_law import DFGLSLaw
 from panelur.inference._kernel import Output, Panels, Sampler
 from panelur.inference._laws import Law
@@ -17,11 +20,10 @@ from panelur.inference._schemes import Scheme
 from panelur.inference._var_sampler import VARSampler, null_series
 from panelur.numerics._adf import adf, adf_residuals, choose_lags
 from panelur.numerics._detrend import gls_detrend, ols_detrend
-from panelur.numerics._lags import LagRule, schwert_order
+from panelur.numerics._lags import LagRule
 from panelur.numerics._spans import Spans
-from panelur.numerics._types import Floats, Ints, Trend
+from panelur.numerics._types import Floats, Trend
 from panelur.numerics._var import VAROrder
-from panelur.single._unit_test import UnitTest
 
 _SHORT_SAMPLE = 100
 
@@ -43,7 +45,39 @@ class DFGLSKernel:
         return Output({"t": units["statistic"][:, 0]}, units)
 
 
-class DFGLS(UnitTest):
+class DFGLSCase(SingleCase):
+    """What is particular to DFGLS's p-values and results."""
+
+    def limit_laws(self) -> dict[str, Law]:
+        return {"t": DFGLSLaw(self.data.trend)}
+
+    def resampler(self, scheme: Scheme) -> Sampler:
+        if scheme == "ar_wild":
+            return super().resampler(scheme)
+        # A sieve as long as the default search would reproduce the mean reversion of a stationary
+        # series in the draws, and leave the test almost no power. So BIC picks its order.
+        order = VAROrder(int(self.rule.orders[0]), "bic" if self.rule.criterion else None, least=0)
+        trend = self.data.trend
+        return VARSampler(null_series(self.panels, trend), trend, order, scheme)
+
+    def residuals(self) -> Floats:
+        u = gls_detrend(self.panels.y, self.data.trend)
+        resid = adf_residuals(u, self.panels.spans, "n", np.array([[self.order]]))
+        return resid[0, 0, self.order + 1 :]
+
+    def doubts(self, verdict: Verdict) -> list[Note]:
+        if verdict.method != "asymptotic" or self.data.n_periods >= _SHORT_SAMPLE:
+            return []
+        return [
+            Note(
+                f"With {self.data.n_periods} periods the limit law is a rough guide to this "
+                'statistic. Use fit("simulated"), which allows for the length and the lags.',
+                "short_sample",
+            )
+        ]
+
+
+class DFGLS(SingleTest):
     """Elliott, Rothenberg and Stock's test: a Dickey-Fuller test after GLS detrending.
 
     The null hypothesis is that the series has a unit root, the alternative that it is stationary
@@ -86,9 +120,15 @@ class DFGLS(UnitTest):
     (True, False)
     """
 
-    _title = "DF-GLS unit root test"
-    _tails = {"t": "left"}
-    _refused_trends = {"n": "there is then nothing to detrend. Use trend='c'."}
+    _description = Description(
+        "DF-GLS unit root test",
+        {"t": "left"},
+        SERIES_STATIONARY,
+        refuses={"n": "there is then nothing to detrend. Use trend='c'."},
+        shape=Shape.RAGGED,
+        assumes=Assumptions(white_noise="Use more lags."),
+    )
+    _case_type = DFGLSCase
 
     def __init__(
         self,
@@ -103,37 +143,8 @@ class DFGLS(UnitTest):
         perron_qu: bool = False,
     ) -> None:
         self._perron_qu = check_flag("perron_qu", perron_qu)
-        super().__init__(data, trend, demean, unusable, unit, LagOption(lags, max_lags))
+        option = LagOption(lags, max_lags, default=long_order)
+        self._build(data, trend, demean, unusable, unit, option)
 
-    def _default_lags(self, lengths: Ints) -> Ints:
-        return schwert_order(lengths, 12)
-
-    def _make_kernel(self) -> DFGLSKernel:
-        return DFGLSKernel(self._data.trend, self._rule, self._perron_qu)
-
-    def _limit_laws(self, output: Output) -> dict[str, Law]:
-        return {"t": DFGLSLaw(self._data.trend)}
-
-    def _resampler(self, panels: Panels, scheme: Scheme) -> Sampler:
-        if scheme == "ar_wild":
-            return super()._resampler(panels, scheme)
-        # A sieve as long as the default search would reproduce the mean reversion of a stationary
-        # series in the draws, and leave the test almost no power. So BIC picks its order.
-        order = VAROrder(
-            int(self._rule.orders[0]), "bic" if self._rule.criterion else None, least=0
-        )
-        trend = self._data.trend
-        return VARSampler(null_series(panels, trend), trend, order, scheme)
-
-    def _residuals(self) -> Floats:
-        u = gls_detrend(self._panels.y, self._data.trend)
-        resid = adf_residuals(u, self._panels.spans, "n", np.array([[self._lags]]))
-        return resid[0, 0, self._lags + 1 :]
-
-    def _own_notes(self, results: Results) -> list[str]:
-        if results.method != "asymptotic" or results.n_periods >= _SHORT_SAMPLE:
-            return []
-        return [
-            f"With {results.n_periods} periods the limit law is a rough guide to this statistic. "
-            'Use fit("simulated"), which allows for the length and the lags.'
-        ]
+    def _make_kernel(self, setup: Setup) -> DFGLSKernel:
+        return DFGLSKernel(setup.data.trend, setup.rule, self._perron_qu)

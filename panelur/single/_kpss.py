@@ -6,15 +6,18 @@ from typing import Any
 
 import numpy as np
 
+from panelur._note import Note
 from panelur._options import check_number
-from panelur.core._lag_option import LagCost, LagOption, Lags
+from panelur.core._case import Setup, Verdict
+from panelur.core._description import Assumptions, Description, Hypotheses, Null, Shape
+from panelur.core._lag_option import LagCost, LagOption, Lags, long_order
 from panelur.core._model import Unusable
-from panelur.core._results import Results
+from panelur.core._sample import Sample
+from panelur.core._single_test import SingleCase, SingleTest
 from panelur.inference._kernel import Output, Panels, Sampler
 from panelur.inference._kpss_law import KPSSLaw
 from panelur.inference._laws import Law
 from panelur.inference._samplers import GaussianNull
-from panelur.numerics._lags import schwert_order
 from panelur.numerics._regression import LeastSquares, least_squares
 from panelur.numerics._types import N_TERMS, Floats, Ints, Trend
 from panelur.numerics._var import (
@@ -27,8 +30,6 @@ from panelur.numerics._var import (
     var_columns,
     var_gram,
 )
-from panelur.single._sample import Sample
-from panelur.single._unit_test import UnitTest, without_maic
 
 _BIAS_CONSTANT: dict[Trend, float] = {"c": 5 / 3, "ct": 19 / 15}
 
@@ -97,7 +98,65 @@ def weighted_autocovariances(phi: Floats) -> Floats:
     return np.where(stable, (f @ np.linalg.solve(gap @ gap, gamma))[:, 0, 0], np.nan)
 
 
-class KPSS(UnitTest):
+class KPSSCase(SingleCase):
+    """What is particular to KPSS's p-values and results."""
+
+    kernel: KPSSKernel
+    undefined = (
+        "has an autoregression that fits perfectly or is explosive, so the bias correction is "
+        "undefined. Use fewer lags, or lags='bic'."
+    )
+
+    def limit_laws(self) -> dict[str, Law]:
+        return {"KPSS": KPSSLaw(self.data.trend)}
+
+    def gaussian_null(self) -> Sampler:
+        return GaussianNull(self.panels.spans, stationary=True)
+
+    def residuals(self) -> Floats:
+        u = standardise(self.panels.y, self.data.trend)
+        return _autoregression(u, self.order).resid[0] if self.order else u[0, 0]
+
+    def figures(self) -> dict[str, Any]:
+        binds = bool(self.value("rho") > self.kernel.boundary)
+        return {"bias_correction": float(self.value("correction")), "boundary_binds": binds}
+
+    def doubts(self, verdict: Verdict) -> list[Note]:
+        correction, notes = self.value("correction"), []
+        if (best := self.value("best")) > self.order:
+            notes.append(
+                Note(
+                    f"The search chose {best} lags, but that autoregression is explosive or fits "
+                    f"perfectly, so {self.order} are used. Check the series, or lower max_lags.",
+                    "explosive_lags",
+                )
+            )
+        if correction > verdict.law.critical_values("right")[1]:
+            notes.append(
+                Note(
+                    f"The bias correction alone ({correction:.3f}) exceeds the 5% critical value, "
+                    "so any series this short and this persistent is rejected. Use a longer "
+                    "sample, or rely on a unit root test such as DFGLS.",
+                    "correction_rejects",
+                )
+            )
+        elif self.diagnostics["boundary_binds"]:
+            notes.append(
+                Note(
+                    f"The autoregressive coefficients sum to {self.value('rho'):.3f} and were held "
+                    f"at the boundary {self.kernel.boundary:g}. The test then rejects a stationary "
+                    "series that is more persistent than that too often, and misses many unit "
+                    "roots. Compare DFGLS.",
+                    "persistent",
+                )
+            )
+        return notes
+
+    def lines(self) -> dict[str, str]:
+        return super().lines() | {"Boundary": f"{self.kernel.boundary:g}"}
+
+
+class KPSS(SingleTest):
     """The KPSS stationarity test, with Kurozumi and Tanaka's correction of its bias.
 
     The null hypothesis is that the series is stationary around its mean (``trend="c"``) or trend
@@ -140,16 +199,18 @@ class KPSS(UnitTest):
     (False, True)
     """
 
-    _title = "Bias-corrected KPSS stationarity test"
-    _tails = {"KPSS": "right"}
-    _null_hypothesis = "The series is stationary"
-    _alternative_hypothesis = "The series has a unit root"
-    _refused_trends = {"n": "the bias correction assumes an intercept. Use trend='c'."}
-    _refused_methods = {"bootstrap": "the schemes impose a unit root, which is the alternative."}
-    _undefined = (
-        "has an autoregression that fits perfectly or is explosive, so the bias correction is "
-        "undefined. Use fewer lags, or lags='bic'."
+    _description = Description(
+        "Bias-corrected KPSS stationarity test",
+        {"KPSS": "right"},
+        Hypotheses(Null.STATIONARY, "The series is stationary", "The series has a unit root"),
+        refuses={
+            "n": "the bias correction assumes an intercept. Use trend='c'.",
+            "bootstrap": "the schemes impose a unit root, which is the alternative.",
+        },
+        shape=Shape.RAGGED,
+        assumes=Assumptions(white_noise="Use more lags."),
     )
+    _case_type = KPSSCase
 
     def __init__(
         self,
@@ -164,53 +225,12 @@ class KPSS(UnitTest):
         boundary: float = 0.95,
     ) -> None:
         self._boundary = check_number("boundary", boundary, 0, 1)
-        option = without_maic(LagOption(lags, max_lags), "KPSS")
-        super().__init__(data, trend, demean, unusable, unit, option)
+        option = LagOption(lags, max_lags, default=long_order).without_maic("KPSS")
+        self._build(data, trend, demean, unusable, unit, option)
 
-    def _lag_cost(self, sample: Sample) -> LagCost:
+    def _needs(self, sample: Sample) -> LagCost:
         return LagCost(1 + N_TERMS[sample.panel.trend])
 
-    def _default_lags(self, lengths: Ints) -> Ints:
-        return schwert_order(lengths, 12)
-
-    def _make_kernel(self) -> KPSSKernel:
-        order = VAROrder(int(self._rule.orders[0]), self._rule.criterion, least=0)
-        return KPSSKernel(self._data.trend, order, self._boundary)
-
-    def _limit_laws(self, output: Output) -> dict[str, Law]:
-        return {"KPSS": KPSSLaw(self._data.trend)}
-
-    def _null_sampler(self) -> Sampler:
-        return GaussianNull(self._panels.spans, stationary=True)
-
-    def _residuals(self) -> Floats:
-        u = standardise(self._panels.y, self._data.trend)
-        return _autoregression(u, self._lags).resid[0] if self._lags else u[0, 0]
-
-    def _own_diagnostics(self) -> dict[str, Any]:
-        binds = bool(self._value("rho") > self._boundary)
-        return {"bias_correction": float(self._value("correction")), "boundary_binds": binds}
-
-    def _own_notes(self, results: Results) -> list[str]:
-        correction, notes = self._value("correction"), []
-        if (best := self._value("best")) > self._lags:
-            notes.append(
-                f"The search chose {best} lags, but that autoregression is explosive or fits "
-                f"perfectly, so {self._lags} are used. Check the series, or lower max_lags."
-            )
-        if correction > results.critical_values[0.05]:
-            notes.append(
-                f"The bias correction alone ({correction:.3f}) exceeds the 5% critical value, so "
-                "any series this short and this persistent is rejected. Use a longer sample, or "
-                "rely on a unit root test such as DFGLS."
-            )
-        elif results.diagnostics["boundary_binds"]:
-            notes.append(
-                f"The autoregressive coefficients sum to {self._value('rho'):.3f} and were held at "
-                f"the boundary {self._boundary:g}. The test then rejects a stationary series that "
-                "is more persistent than that too often, and misses many unit roots. Compare DFGLS."
-            )
-        return notes
-
-    def _settings(self) -> dict[str, str]:
-        return super()._settings() | {"Boundary": f"{self._boundary:g}"}
+    def _make_kernel(self, setup: Setup) -> KPSSKernel:
+        order = VAROrder(int(setup.rule.orders[0]), setup.rule.criterion, least=0)
+        return KPSSKernel(setup.data.trend, order, self._boundary)

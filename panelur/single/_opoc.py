@@ -5,25 +5,26 @@ from typing import Any, Literal
 
 import numpy as np
 
+from panelur._note import Note
 from panelur._options import check_choice, check_integer, check_number
+from panelur.core._case import Setup, Verdict
 from panelur.core._lag_option import LagCost, LagOption, Lags, describe_lags
 from panelur.core._model import Unusable
-from panelur.core._results import Results
-from panelur.exceptions import PanelError
-from panelur.inference._kernel import Output
+from panelur.core._sample import Sample
+from panelur.core._single_test import UnitResults
+from panelur.exceptions import PanelError, _warn_ignored
 from panelur.inference._laws import Law
 from panelur.inference._opoc_law import PointOptimalLaw
 from panelur.inference._var_sampler import null_series
 from panelur.numerics._detrend import ols_detrend
 from panelur.numerics._lags import LagRule
 from panelur.numerics._regression import least_squares
-from panelur.numerics._types import N_TERMS, Bools, Floats, Ints, Trend
+from panelur.numerics._types import N_TERMS, Bools, Floats, Trend
 from panelur.numerics._var import VAROrder, var_columns
-from panelur.single._covariate_test import CovariateTest, Units
+from panelur.single._covariate_case import CovariateCase
+from panelur.single._covariate_test import CovariateTest, Units, covariate_description
 from panelur.single._opoc_kernel import OPOCKernel
-from panelur.single._sample import Sample
 from panelur.single._selection import FORWARD_CAP, MAX_EXHAUSTIVE, RULES, NullVAR, Rule
-from panelur.single._unit_test import UnitResults, without_maic
 
 _MAX_LAGS = 4
 _MAX_FACTORS = 4
@@ -36,25 +37,106 @@ _RULE_NAMES = {
 }
 
 
+class OPOCCase(CovariateCase):
+    """What is particular to OPOC's p-values and results."""
+
+    kernel: OPOCKernel
+    undefined = (
+        "and its covariates form a singular system: they are collinear, or its differences are "
+        "explosive or perfectly predictable. Use other covariates or fewer lags."
+    )
+
+    def var_order(self) -> VAROrder:
+        return VAROrder(int(self.rule.orders[0]), self.rule.criterion)
+
+    def limit_laws(self) -> dict[str, Law]:
+        details = self.output.details
+        return {"Lambda": PointOptimalLaw(self.data.trend, details["cbar"], details["r2"])}
+
+    def used(self) -> Bools:
+        return super().used() if self.kernel.select == "factor" else self.value("chosen")
+
+    def chosen_names(self) -> list[Hashable]:
+        chosen, names = np.flatnonzero(self.value("chosen")), self.sample.names
+        return [f"factor {j + 1}" if self.kernel.select == "factor" else names[j] for j in chosen]
+
+    def residuals(self) -> Floats:
+        trend = self.data.trend
+        searches = self.kernel.select not in (None, "factor")
+        panels = self.panels if searches else self.kernel.covariates(self.panels)[0]
+        w = null_series(panels, trend)[:, np.r_[True, self.value("chosen")]]
+        columns, size = ols_detrend(var_columns(w, self.order), trend), w.shape[1]
+        if not self.order:
+            return columns[0, 0]
+        return least_squares(columns[:, -size], columns[:, :-size]).resid[0]
+
+    def figures(self) -> dict[str, Any]:
+        names = [name for name in ("r2", "cbar", "score") if name in self.output.details]
+        return {name: float(self.value(name)) for name in names} | {
+            "n_candidates": len(self.sample.covariates),
+            "n_covariates": int(self.value("chosen").sum()),
+        }
+
+    def doubts(self, verdict: Verdict) -> list[Note]:
+        notes, r2 = super().doubts(verdict), self.value("r2")
+        if r2 > 0.99:
+            notes.append(
+                Note(
+                    f"The long-run R-squared is {r2:.4f}, so the system is nearly singular and the "
+                    "p-value fragile. Check that no covariate is pegged to the tested series, or "
+                    "built from it.",
+                    "near_singular",
+                )
+            )
+        asymptotic = verdict.method == "asymptotic"
+        if asymptotic and verdict.pvalue <= 0.10 and self.data.n_periods < _LONG_SAMPLE:
+            notes.append(
+                Note(
+                    f"With {self.data.n_periods} periods the asymptotic p-value is too small, "
+                    "above all when the covariates explain little. Confirm it with "
+                    'fit("bootstrap").',
+                    "limit_law",
+                )
+            )
+        return notes
+
+    def lines(self) -> dict[str, str]:
+        settings, order = super().lines(), self.var_order()
+        names, candidates = self.chosen_names(), len(self.sample.covariates)
+        if order.criterion:
+            end = order.largest(1 + len(names), self.data.n_periods - 1, self.data.trend)
+            search = describe_lags(LagRule.common(end, 1, order.criterion))
+            settings["Lags"] = f"{self.order} ({search})"
+        settings["Covariates"] = self.covariate_line(names)
+        if self.kernel.select is not None:
+            cap = f", at most {self.kernel.most}" if 1 < self.kernel.most < candidates else ""
+            settings["Chosen by"] = f"{_RULE_NAMES[self.kernel.select]}, among {candidates:,}{cap}"
+        optimal = " (optimal)" if self.kernel.cbar is None else ""
+        return settings | {
+            "Long-run R2": f"{self.value('r2'):.3f}",
+            "c-bar": f"{self.value('cbar'):.2f}{optimal}",
+        }
+
+
 class OPOCResults(UnitResults):
     """The outcome of :class:`OPOC`: it adds ``covariates``, ``r2``, ``cbar`` and ``lags``."""
 
-    _model: "OPOC"
+    _case: OPOCCase
 
     @property
     def covariates(self) -> list[Hashable]:
         """The units and extra variables chosen; under the factor rule ``"factor 1"``, and so on."""
-        return self._model._chosen_names()
+        return self._case.chosen_names()
 
     @property
     def r2(self) -> float:
         """The long-run R-squared of the differences on the covariates. A search inflates it."""
-        return float(self._model._value("r2"))
+        return float(self._case.value("r2"))
 
     @property
     def cbar(self) -> float:
         """The test is most powerful against the root 1 - cbar / T."""
-        return float(self._model._value("cbar"))
+        return float(self._case.value("cbar"))
 
 
 class OPOC(CovariateTest):
@@ -116,14 +198,12 @@ class OPOC(CovariateTest):
     (['DEU'], True)
     """
 
-    _title = "Point optimal covariate unit root test"
-    _tails = {"Lambda": "left"}
-    _results = OPOCResults
-    _undefined = (
-        "and its covariates form a singular system: they are collinear, or its differences are "
-        "explosive or perfectly predictable. Use other covariates or fewer lags."
+    _description = covariate_description(
+        "Point optimal covariate unit root test",
+        {"Lambda": "left"},
     )
-    _kernel: OPOCKernel
+    _case_type = OPOCCase
+    _results = OPOCResults
 
     def __init__(
         self,
@@ -147,8 +227,12 @@ class OPOC(CovariateTest):
         if max_covariates is not None:
             max_covariates = check_integer("max_covariates", max_covariates, 1)
         self._max_covariates, self._cbar = max_covariates, read_cbar(cbar)
-        option = LagOption(lags, max_lags, minimum=int(isinstance(lags, str)))
-        super().__init__(data, trend, demean, unusable, unit, without_maic(option, "OPOC"))
+        if max_covariates is not None and select == "single":
+            remedy = "Use select='power' to choose several."
+            _warn_ignored(["max_covariates"], "select='single' takes one covariate", remedy)
+        least = int(isinstance(lags, str))
+        option = LagOption(lags, max_lags, minimum=least, default=lambda _: np.full(1, _MAX_LAGS))
+        self._build(data, trend, demean, unusable, unit, option.without_maic("OPOC"))
 
     def _most(self, candidates: int) -> int:
         """Return the largest number of covariates that the statistic may use."""
@@ -169,83 +253,17 @@ class OPOC(CovariateTest):
             given or (FORWARD_CAP if candidates > MAX_EXHAUSTIVE else candidates), candidates
         )
 
-    def _lag_cost(self, sample: Sample) -> LagCost:
+    def _needs(self, sample: Sample) -> LagCost:
         count = max(len(sample.covariates), 1)
         size = 1 + (1 if self._searches else self._most(count))
         return LagCost(N_TERMS[sample.panel.trend] + size, size + 1)
 
-    def _default_lags(self, lengths: Ints) -> Ints:
-        return np.full(1, _MAX_LAGS)
-
-    def _var_order(self) -> VAROrder:
-        return VAROrder(int(self._rule.orders[0]), self._rule.criterion)
-
-    def _make_kernel(self) -> OPOCKernel:
-        most = self._most(len(self._sample.covariates))
-        return OPOCKernel(
-            NullVAR(self._data.trend, self._var_order()), self._select, most, self._cbar
-        )
-
-    def _limit_laws(self, output: Output) -> dict[str, Law]:
-        details = output.details
-        return {"Lambda": PointOptimalLaw(self._data.trend, details["cbar"], details["r2"])}
-
-    def _used(self) -> Bools:
-        return super()._used() if self._select == "factor" else self._value("chosen")
-
-    def _chosen_names(self) -> list[Hashable]:
-        chosen, names = np.flatnonzero(self._value("chosen")), self._sample.names
-        return [f"factor {j + 1}" if self._select == "factor" else names[j] for j in chosen]
-
-    def _residuals(self) -> Floats:
-        trend = self._data.trend
-        panels = self._kernel.covariates(self._panels)[0] if not self._searches else self._panels
-        w = null_series(panels, trend)[:, np.r_[True, self._value("chosen")]]
-        columns, size = ols_detrend(var_columns(w, self._lags), trend), w.shape[1]
-        if not self._lags:
-            return columns[0, 0]
-        return least_squares(columns[:, -size], columns[:, :-size]).resid[0]
-
-    def _own_diagnostics(self) -> dict[str, Any]:
-        names = [name for name in ("r2", "cbar", "score") if name in self._output.details]
-        return {name: float(self._value(name)) for name in names} | {
-            "n_candidates": len(self._sample.covariates),
-            "n_covariates": int(self._value("chosen").sum()),
-        }
-
-    def _own_notes(self, results: Results) -> list[str]:
-        notes, r2 = super()._own_notes(results), self._value("r2")
-        if r2 > 0.99:
-            notes.append(
-                f"The long-run R-squared is {r2:.4f}, so the system is nearly singular and the "
-                "p-value fragile. Check that no covariate is pegged to the tested series, or built "
-                "from it."
-            )
-        asymptotic = results.method == "asymptotic"
-        if asymptotic and results.pvalue <= 0.10 and results.n_periods < _LONG_SAMPLE:
-            notes.append(
-                f"With {results.n_periods} periods the asymptotic p-value is too small, above all "
-                "when the covariates explain little. Confirm it with "
-                'fit("bootstrap").'
-            )
-        return notes
-
-    def _settings(self) -> dict[str, str]:
-        settings, order = super()._settings(), self._var_order()
-        names, candidates = self._chosen_names(), len(self._sample.covariates)
-        if order.criterion:
-            end = order.largest(1 + len(names), self._data.n_periods - 1, self._data.trend)
-            search = describe_lags(LagRule.common(end, 1, order.criterion))
-            settings["Lags"] = f"{self._lags} ({search})"
-        settings["Covariates"] = self._covariate_line(names)
-        if self._select is not None:
-            cap = f", at most {self._kernel.most}" * (1 < self._kernel.most < candidates)
-            settings["Chosen by"] = f"{_RULE_NAMES[self._select]}, among {candidates:,}{cap}"
-        optimal = " (optimal)" * (self._cbar is None)
-        return settings | {
-            "Long-run R2": f"{self._value('r2'):.3f}",
-            "c-bar": f"{self._value('cbar'):.2f}{optimal}",
-        }
+    def _make_kernel(self, setup: Setup) -> OPOCKernel:
+        assert setup.panels.x is not None
+        most = self._most(setup.panels.x.shape[1])
+        self._settings["max_covariates"] = most
+        order = VAROrder(int(setup.rule.orders[0]), setup.rule.criterion)
+        return OPOCKernel(NullVAR(setup.data.trend, order), self._select, most, self._cbar)
 
 
 def read_cbar(cbar: Any) -> float | None:

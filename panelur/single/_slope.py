@@ -6,24 +6,25 @@ from typing import Any
 
 import numpy as np
 
+from panelur._note import Note
 from panelur._options import check_choice, check_flag
-from panelur.core._lag_option import LagCost
+from panelur.core._case import Setup, Verdict
+from panelur.core._description import NO_ASSUMPTIONS, Description, Hypotheses, Null, Shape
+from panelur.core._lag_option import LagCost, short_order
 from panelur.core._model import Unusable
-from panelur.core._results import Results
-from panelur.core._summary import Table
+from panelur.core._sample import Sample
+from panelur.core._single_test import SingleCase, SingleTest, UnitResults
+from panelur.core._table import Table
 from panelur.exceptions import PanelError
 from panelur.inference._kernel import Output, Panels, Sampler
-from panelur.inference._laws import Law, Normal
+from panelur.inference._laws import Normal
 from panelur.inference._samplers import GaussianNull
 from panelur.inference._schemes import Scheme, resampler
 from panelur.numerics._andrews import andrews_bandwidth
 from panelur.numerics._detrend import ols_detrend
-from panelur.numerics._lags import schwert_order
 from panelur.numerics._long_run import kernel_sum
 from panelur.numerics._spans import Spans
-from panelur.numerics._types import TRENDS, Floats, Ints, Trend
-from panelur.single._sample import Sample
-from panelur.single._unit_test import UnitResults, UnitTest
+from panelur.numerics._types import TRENDS, Floats, Trend
 
 _PERSISTENT = 0.4
 
@@ -72,24 +73,76 @@ class TrendSlopeResults(UnitResults):
     @property
     def slope(self) -> float:
         """The estimated change of the series in one period."""
-        return float(self._model._value("slope"))
+        return float(self._case.value("slope"))
 
     @property
     def std_error(self) -> float:
         """Its standard error, robust to serial correlation and changing variance."""
-        return float(self._model._value("std_error"))
+        return float(self._case.value("std_error"))
 
     @property
     def bandwidth(self) -> float:
         """The bandwidth of the quadratic spectral kernel."""
-        return float(self._model._value("bandwidth"))
+        return float(self._case.value("bandwidth"))
 
     def _findings(self) -> list[Table | str]:
         estimate = f"The slope is {self.slope:.4g} a period (standard error {self.std_error:.4g})."
         return [estimate, *super()._findings()]
 
 
-class TrendSlope(UnitTest):
+class TrendSlopeCase(SingleCase):
+    """What is particular to TrendSlope's p-values and results."""
+
+    kernel: SlopeKernel
+    undefined = "has residuals that follow an exact pattern, so its slope has no standard error."
+
+    def gaussian_null(self) -> Sampler:
+        return GaussianNull(self.panels.spans, stationary=not self.kernel.integrated)
+
+    def resampler(self, scheme: Scheme) -> Sampler:
+        panels, orders = self.panels, short_order(self.data)
+        if self.kernel.integrated:
+            return resampler(scheme, panels, "ct", orders)
+        # The schemes resample differences, so they are given the running sum of the residuals.
+        sums = np.pad(ols_detrend(panels.y, "ct"), ((0, 0), (0, 0), (1, 0))).cumsum(axis=-1)
+        longer = replace(panels, y=sums, spans=Spans.full(1, sums.shape[-1]))
+        return _Differences(resampler(scheme, longer, "c", orders), panels.spans)
+
+    def residuals(self) -> Floats:
+        return self.kernel.regression(self.panels.y[0, 0])[-1]
+
+    def figures(self) -> dict[str, Any]:
+        e = self.residuals()
+        e = e / np.abs(e).max()
+        correlation = float(e[1:] @ e[:-1] / (e @ e))
+        return {"bandwidth": float(self.value("bandwidth")), "autocorrelation": correlation}
+
+    def doubts(self, verdict: Verdict) -> list[Note]:
+        correlation = self.diagnostics["autocorrelation"]
+        if correlation < _PERSISTENT:
+            return []
+        remedy = 'fit("bootstrap") removes part of the excess.'
+        if verdict.method == "bootstrap":
+            remedy = "The bootstrap removes only part of the excess."
+        if not self.kernel.integrated:
+            remedy += " Use integrated=True unless a unit root is clearly rejected."
+        return [
+            Note(
+                f"The residuals are persistent (first autocorrelation {correlation:.2f}). The test "
+                "then finds falling trends too often, the more so the nearer that is to 1. "
+                f"{remedy}",
+                "persistent",
+            )
+        ]
+
+    def lines(self) -> dict[str, str]:
+        return {
+            "Estimated in": "first differences" if self.kernel.integrated else "levels",
+            "Standard error": f"QS kernel, bandwidth {self.value('bandwidth'):.2f}",
+        }
+
+
+class TrendSlope(SingleTest):
     """A one-sided test for a falling linear trend, such as that of Prebisch and Singer.
 
     The null hypothesis is that the slope of the trend is zero or positive, the alternative that it
@@ -126,13 +179,21 @@ class TrendSlope(UnitTest):
     (-0.05, True)
     """
 
-    _title = "Trend slope test"
-    _tails = {"t": "left"}
-    _null_hypothesis = "The slope of the trend is zero or positive"
-    _alternative_hypothesis = "The slope of the trend is negative"
+    _description = Description(
+        "Trend slope test",
+        {"t": "left"},
+        Hypotheses(
+            Null.SLOPE,
+            "The slope of the trend is zero or positive",
+            "The slope of the trend is negative",
+        ),
+        limit=Normal(),
+        refuses={"seasons": "its standard error does not allow for them."},
+        shape=Shape.RAGGED,
+        assumes=NO_ASSUMPTIONS,
+    )
+    _case_type = TrendSlopeCase
     _results = TrendSlopeResults
-    _undefined = "has residuals that follow an exact pattern, so its slope has no standard error."
-    _kernel: SlopeKernel
 
     def __init__(
         self,
@@ -149,56 +210,10 @@ class TrendSlope(UnitTest):
             raise PanelError(
                 f"TrendSlope does not take trend={trend!r}: it tests the trend. Leave trend out."
             )
-        super().__init__(data, "ct", demean, unusable, unit)
+        self._build(data, "ct", demean, unusable, unit)
 
-    def _lag_cost(self, sample: Sample) -> LagCost:
+    def _needs(self, sample: Sample) -> LagCost:
         return LagCost(3 + self._integrated)
 
-    def _make_kernel(self) -> SlopeKernel:
+    def _make_kernel(self, setup: Setup) -> SlopeKernel:
         return SlopeKernel(self._integrated)
-
-    def _limit_laws(self, output: Output) -> dict[str, Law]:
-        return {"t": Normal()}
-
-    def _null_sampler(self) -> Sampler:
-        return GaussianNull(self._panels.spans, stationary=not self._integrated)
-
-    def _sieve_orders(self) -> Ints:
-        return schwert_order(self._panels.spans.lengths)
-
-    def _resampler(self, panels: Panels, scheme: Scheme) -> Sampler:
-        if self._integrated:
-            return super()._resampler(panels, scheme)
-        # The schemes resample differences, so they are given the running sum of the residuals.
-        sums = np.pad(ols_detrend(panels.y, "ct"), ((0, 0), (0, 0), (1, 0))).cumsum(axis=-1)
-        longer = replace(panels, y=sums, spans=Spans.full(1, sums.shape[-1]))
-        return _Differences(resampler(scheme, longer, "c", self._sieve_orders()), panels.spans)
-
-    def _residuals(self) -> Floats:
-        return self._kernel.regression(self._panels.y[0, 0])[-1]
-
-    def _own_diagnostics(self) -> dict[str, Any]:
-        e = self._residuals()
-        e = e / np.abs(e).max()
-        correlation = float(e[1:] @ e[:-1] / (e @ e))
-        return {"bandwidth": float(self._value("bandwidth")), "autocorrelation": correlation}
-
-    def _notes(self, results: Results) -> list[str]:
-        correlation = results.diagnostics["autocorrelation"]
-        if correlation < _PERSISTENT:
-            return []
-        remedy = 'fit("bootstrap") removes part of the excess.'
-        if results.method == "bootstrap":
-            remedy = "The bootstrap removes only part of the excess."
-        if not self._integrated:
-            remedy += " Use integrated=True unless a unit root is clearly rejected."
-        return [
-            f"The residuals are persistent (first autocorrelation {correlation:.2f}). The test "
-            f"then finds falling trends too often, the more so the nearer that is to 1. {remedy}"
-        ]
-
-    def _settings(self) -> dict[str, str]:
-        return {
-            "Estimated in": "first differences" if self._integrated else "levels",
-            "Standard error": f"QS kernel, bandwidth {self._value('bandwidth'):.2f}",
-        }

@@ -6,21 +6,28 @@ from typing import Any
 
 import numpy as np
 
+from panelur._note import Note
 from panelur._options import check_flag
-from panelur.core._bandwidth_option import Bandwidth, BandwidthOption
+from panelur.core._bandwidth_option import Bandwidth, BandwidthOption, describe_long_run
+from panelur.core._case import Setup, Verdict
+from panelur.core._description import SOME_INTEGRATED, Assumptions, Description, Method, Shape
 from panelur.core._diagnostics import serial_correlation_share
 from panelur.core._lag_option import LagCost
-from panelur.core._model import Method, Unusable
+from panelur.core._model import Unusable
 from panelur.core._notes import dependence_note, serial_correlation_note
-from panelur.core._results import Results
+from panelur.core._panel_test import Needs, PanelTest
+from panelur.data._grid import Grid
+from panelur.exceptions import _warn_ignored
 from panelur.inference._kernel import Columns, Panels, PooledKernel
 from panelur.inference._kpss_law import KPSSLaw
+from panelur.inference._laws import Normal
 from panelur.numerics._autoregression import ar_residuals, yule_walker
 from panelur.numerics._detrend import ols_detrend
+from panelur.numerics._kpss import partial_sum_squares, standardise_kpss
 from panelur.numerics._long_run import KernelName, LongRun
 from panelur.numerics._spans import Spans
 from panelur.numerics._types import N_TERMS, Floats, Trend
-from panelur.stationarity._base import StationarityTest, partial_sum_squares, standardise
+from panelur.stationarity._base import NEEDS_LEVEL, NO_BOOTSTRAP, StationarityCase
 
 _ROBUST_TESTS = "HadriKurozumi or HarrisLeybourneMcCabe"
 
@@ -51,10 +58,94 @@ class HadriKernel(PooledKernel):
 
     def pool(self, means: Mapping[str, Floats], n_units: int) -> Columns:
         lm = means["kpss"] if self.heteroskedastic else means["numerator"] / means["variance"]
-        return {"z": standardise(lm, n_units, self.trend)}
+        return {"z": standardise_kpss(lm, n_units, self.trend)}
 
 
-class Hadri(StationarityTest):
+class HadriCase(StationarityCase):
+    """What is particular to Hadri's p-values and results."""
+
+    kernel: HadriKernel
+
+    def residuals(self) -> tuple[Floats, Spans]:
+        # Persistent series look correlated with each other by accident, so filter them first.
+        e, spans = self.deviations()[0], self.panels.spans.without_first(1)
+        return spans.clear_outside(ar_residuals(e, yule_walker(e, np.ones(1, np.intp)))), spans
+
+    def figures(self) -> dict[str, Any]:
+        share = serial_correlation_share(self.deviations()[0], self.panels.spans)
+        diagnostics = super().figures() | {"serial_correlation_share": share}
+        if self.kernel.long_run:
+            diagnostics["bandwidth"] = float(self.output.units["bandwidth"].mean())
+        return diagnostics
+
+    def unit_pvalues(self, method: Method) -> Floats | None:
+        if method != "asymptotic":
+            return None
+        return KPSSLaw(self.data.trend).survival(self.output.units["statistic"][0])
+
+    def lines(self) -> dict[str, str]:
+        by_unit = self.kernel.heteroskedastic
+        settings = {"Variance": "by unit" if by_unit else "common to all units"}
+        if self.kernel.long_run:
+            used = self.output.units["bandwidth"]
+            settings["Long-run variance"] = describe_long_run(self.kernel.long_run, used)
+        return settings
+
+    def doubts(self, verdict: Verdict) -> list[Note]:
+        asymptotic, diagnostics = verdict.method == "asymptotic", self.diagnostics
+        notes = self._serial_notes(verdict)
+        if asymptotic or not diagnostics["null_factor_share"]:
+            simulated = 'fit("simulated"), ' if diagnostics["null_factor_share"] else ""
+            notes += dependence_note(self, f"Use {simulated}{_ROBUST_TESTS}.")
+        if asymptotic and self.kernel.long_run:
+            notes.append(
+                Note(
+                    "A long-run variance is biased in finite samples, and summing over units "
+                    "magnifies that, so z is not standard normal even for white noise. Use "
+                    'fit("simulated").',
+                    "limit_law",
+                )
+            )
+        if not self.kernel.heteroskedastic and self._scales_differ():
+            notes.append(
+                Note(
+                    "The units' variances differ widely, so the largest few decide the statistic, "
+                    "and this p-value assumes that all count alike. Use heteroskedastic=True.",
+                    "unequal_variances",
+                )
+            )
+        return notes + super().doubts(verdict)
+
+    def _serial_notes(self, verdict: Verdict) -> list[Note]:
+        root = self.diagnostics["null_root"]
+        if verdict.method == "simulated":
+            remedy = (
+                f"The simulated null allows only for a first-order autoregression with the root "
+                f"{root:.2f} in every unit. For other dynamics use {_ROBUST_TESTS}."
+            )
+            return serial_correlation_note(self, remedy)
+        remedy = (
+            f"The test then rejects stationary data far too {'seldom' if root < 0 else 'often'}, "
+            f'even with a bandwidth. Use fit("simulated"), {_ROBUST_TESTS}.'
+        )
+        notes = serial_correlation_note(self, remedy)
+        if root and not notes:  # too weak to see in single units, but it adds up
+            return [
+                Note(
+                    f"The units are serially correlated (mean root {root:.2f}). {remedy}",
+                    "serial_correlation",
+                )
+            ]
+        return notes
+
+    def _scales_differ(self) -> bool:
+        """Tell whether unequal variances inflate that of the statistic by half or more."""
+        e = self.deviations()[0]
+        variances = np.vecdot(e, e) / self.panels.spans.lengths
+        return bool(np.var(variances / variances.mean()) > 0.5)
+
+
+class Hadri(PanelTest):
     """Hadri's test: the standardised mean of the units' KPSS statistics.
 
     The null hypothesis is that every unit is stationary, the alternative that some units have a
@@ -95,11 +186,16 @@ class Hadri(StationarityTest):
     (False, True)
     """
 
-    _title = "Hadri panel stationarity test"
-    _tails = {"z": "right"}
-    _unbalanced = True
-    _min_dof = 2  # with one, the statistic is a constant
-    _serial_remedy = ""  # it depends on the method: see _serial_notes
+    _description = Description(
+        "Hadri panel stationarity test",
+        {"z": "right"},
+        SOME_INTEGRATED,
+        limit=Normal(),
+        refuses=NO_BOOTSTRAP | NEEDS_LEVEL,
+        shape=Shape.RAGGED,
+        assumes=Assumptions(white_noise=None),
+    )
+    _case_type = HadriCase
 
     def __init__(
         self,
@@ -117,76 +213,14 @@ class Hadri(StationarityTest):
         self._dfcor = check_flag("dfcor", dfcor)
         self._bandwidth = BandwidthOption(bandwidth, kernel)
         self._white_noise = not bandwidth
-        super().__init__(data, trend, demean, unusable)
+        if bandwidth and not dfcor:
+            remedy = "It belongs to bandwidth=0."
+            _warn_ignored(["dfcor"], "a long-run variance has no such correction", remedy)
+        self._build(data, trend, demean, unusable)
 
-    def _make_kernel(self) -> HadriKernel:
+    def _make_kernel(self, setup: Setup) -> HadriKernel:
         long_run = None if self._white_noise else self._bandwidth.resolve(np.zeros(1, np.intp))
-        return HadriKernel(self._data.trend, self._heteroskedastic, long_run, self._dfcor)
+        return HadriKernel(setup.data.trend, self._heteroskedastic, long_run, self._dfcor)
 
-    def _lag_cost(self) -> LagCost:
-        return LagCost(N_TERMS[self._data.trend])
-
-    def _residuals(self) -> tuple[Floats, Spans]:
-        # Persistent series look correlated with each other by accident, so filter them first.
-        e, spans = self._deviations()[0], self._panels.spans.without_first(1)
-        return spans.clear_outside(ar_residuals(e, yule_walker(e, np.ones(1, np.intp)))), spans
-
-    def _own_diagnostics(self) -> dict[str, Any]:
-        share = serial_correlation_share(self._deviations()[0], self._panels.spans)
-        diagnostics = {"serial_correlation_share": share}
-        if not self._white_noise:
-            diagnostics["bandwidth"] = float(self._output.units["bandwidth"].mean())
-        return diagnostics
-
-    def _unit_pvalues(self, method: Method) -> Floats | None:
-        if method != "asymptotic":
-            return None
-        return KPSSLaw(self._data.trend).survival(self._output.units["statistic"][0])
-
-    def _settings(self) -> dict[str, str]:
-        settings = {"Variance": "by unit" if self._heteroskedastic else "common to all units"}
-        if not self._white_noise:
-            used = self._output.units["bandwidth"]
-            settings["Long-run variance"] = self._bandwidth.describe(used)
-        return settings
-
-    def _own_notes(self, results: Results) -> list[str]:
-        asymptotic, diagnostics = results.method == "asymptotic", results.diagnostics
-        notes = self._serial_notes(results)
-        if asymptotic or not diagnostics["null_factor_share"]:
-            simulated = 'fit("simulated"), ' if diagnostics["null_factor_share"] else ""
-            notes += dependence_note(diagnostics, self._data, f"Use {simulated}{_ROBUST_TESTS}.")
-        if asymptotic and not self._white_noise:
-            notes.append(
-                "A long-run variance is biased in finite samples, and summing over units magnifies "
-                'that, so z is not standard normal even for white noise. Use fit("simulated").'
-            )
-        if not self._heteroskedastic and self._scales_differ():
-            notes.append(
-                "The units' variances differ widely, so the largest few decide the statistic, and "
-                "this p-value assumes that all count alike. Use heteroskedastic=True."
-            )
-        return notes
-
-    def _serial_notes(self, results: Results) -> list[str]:
-        diagnostics, root = results.diagnostics, results.diagnostics["null_root"]
-        if results.method == "simulated":
-            remedy = (
-                f"The simulated null allows only for a first-order autoregression with the root "
-                f"{root:.2f} in every unit. For other dynamics use {_ROBUST_TESTS}."
-            )
-            return serial_correlation_note(diagnostics, self._data.n_units, remedy)
-        remedy = (
-            f"The test then rejects stationary data far too {'seldom' if root < 0 else 'often'}, "
-            f'even with a bandwidth. Use fit("simulated"), {_ROBUST_TESTS}.'
-        )
-        notes = serial_correlation_note(diagnostics, self._data.n_units, remedy)
-        if root and not notes:  # too weak to see in single units, but it adds up
-            return [f"The units are serially correlated (mean root {root:.2f}). {remedy}"]
-        return notes
-
-    def _scales_differ(self) -> bool:
-        """Tell whether unequal variances inflate that of the statistic by half or more."""
-        e = self._deviations()[0]
-        variances = np.vecdot(e, e) / self._panels.spans.lengths
-        return bool(np.var(variances / variances.mean()) > 0.5)
+    def _needs(self, data: Grid) -> Needs:
+        return Needs(LagCost(N_TERMS[data.trend]), dof=2)  # with one, the statistic is a constant

@@ -5,18 +5,25 @@ from typing import Any
 
 import numpy as np
 
-from panelur.core._lag_option import LagCost, LagOption, Lags
+from panelur._note import Note
+from panelur.core._case import Setup, Verdict
+from panelur.core._description import SOME_INTEGRATED, Description
+from panelur.core._lag_option import LagCost, LagOption, Lags, short_order
 from panelur.core._model import Unusable
-from panelur.core._results import Results
+from panelur.core._notes import leftover_note
+from panelur.core._panel_test import Needs, PanelTest
+from panelur.data._grid import Grid
 from panelur.exceptions import PanelError
 from panelur.inference._kernel import Output, Panels
+from panelur.inference._laws import Normal
 from panelur.numerics._adf import adf, adf_residuals
 from panelur.numerics._detrend import deterministic_terms, differences, ols_detrend
-from panelur.numerics._lags import LagRule, schwert_order
+from panelur.numerics._kpss import partial_sum_squares, standardise_kpss
+from panelur.numerics._lags import LagRule
 from panelur.numerics._regression import lag_windows, least_squares, stack_columns
 from panelur.numerics._spans import Spans
-from panelur.numerics._types import N_TERMS, Floats, Ints, Trend
-from panelur.stationarity._base import StationarityTest, partial_sum_squares, standardise
+from panelur.numerics._types import N_TERMS, Floats, Trend
+from panelur.stationarity._base import NEEDS_LEVEL, NO_BOOTSTRAP, StationarityCase
 
 
 @dataclass(frozen=True, eq=False)
@@ -49,8 +56,8 @@ class HadriKurozumiKernel:
         spc = scaled * (1 - np.minimum(root, 1 - 1 / np.sqrt(fit.rows))) ** 2
         la = scaled * (1 - augmented_root) ** 2
         statistics = {
-            "ZA_spc": standardise(spc.mean(axis=-1), n, self.trend),
-            "ZA_la": standardise(la.mean(axis=-1), n, self.trend),
+            "ZA_spc": standardise_kpss(spc.mean(axis=-1), n, self.trend),
+            "ZA_la": standardise_kpss(la.mean(axis=-1), n, self.trend),
         }
         units_table = {"statistic": spc, "lags": lags, "rho": root, "statistic_la": la}
         return Output(statistics, units_table, {"usable": np.isfinite(la)})
@@ -65,7 +72,37 @@ class HadriKurozumiKernel:
         return (flat - flat @ basis @ basis.mT).reshape(columns.shape)
 
 
-class HadriKurozumi(StationarityTest):
+class HadriKurozumiCase(StationarityCase):
+    """What is particular to HadriKurozumi's p-values and results."""
+
+    def own_part(self, e: Floats) -> Floats:
+        mean = e.mean(axis=1, keepdims=True)
+        return e - (np.vecdot(e, mean) / np.vecdot(mean, mean))[..., None] * mean
+
+    def residuals(self) -> tuple[Floats, Spans]:
+        y, spans, lags = self.panels.y, self.panels.spans, self.output.units["lags"]
+        resid = adf_residuals(y, spans, self.data.trend, lags - 1, y.mean(axis=1, keepdims=True))
+        return resid[0], spans.without_first(lags[0])
+
+    def doubts(self, verdict: Verdict) -> list[Note]:
+        remedy = (
+            "There may be more factors than the one that the mean can absorb. Use "
+            "HarrisLeybourneMcCabe."
+        )
+        notes = leftover_note(self, verdict, 1, remedy)
+        if verdict.method == "asymptotic" and self.diagnostics["null_root"] > 0.3:
+            notes.append(
+                Note(
+                    "On units as persistent as these the normal p-value of ZA_spc is too large, "
+                    "which costs power, and that of ZA_la can err either way. Use "
+                    'fit("simulated").',
+                    "limit_law",
+                )
+            )
+        return (notes or self.many_units_note(verdict)) + super().doubts(verdict)
+
+
+class HadriKurozumi(PanelTest):
     """Hadri and Kurozumi's test: the mean of KPSS statistics augmented by the cross-section mean.
 
     The null hypothesis is that every unit is stationary, the alternative that some units have a
@@ -105,9 +142,16 @@ class HadriKurozumi(StationarityTest):
     True
     """
 
-    _title = "Hadri-Kurozumi panel stationarity test"
-    _tails = {"ZA_spc": "right", "ZA_la": "right"}
-    _refused_demean = "the mean that it needs would be zero, and it already absorbs time effects."
+    _description = Description(
+        "Hadri-Kurozumi panel stationarity test",
+        {"ZA_spc": "right", "ZA_la": "right"},
+        SOME_INTEGRATED,
+        limit=Normal(),
+        refuses=NO_BOOTSTRAP
+        | NEEDS_LEVEL
+        | {"demean": "the mean that it needs would be zero, and it already absorbs time effects."},
+    )
+    _case_type = HadriKurozumiCase
 
     def __init__(
         self,
@@ -119,41 +163,17 @@ class HadriKurozumi(StationarityTest):
         lags: Lags = 1,
         max_lags: int | None = None,
     ) -> None:
-        super().__init__(data, trend, demean, unusable, LagOption(lags, max_lags, minimum=1))
+        option = LagOption(lags, max_lags, minimum=1, default=short_order)
+        self._build(data, trend, demean, unusable, option)
 
-    def _make_kernel(self) -> HadriKurozumiKernel:
-        steps = differences(self._panels.y[0], self._data.trend)
+    def _make_kernel(self, setup: Setup) -> HadriKurozumiKernel:
+        steps = differences(setup.panels.y[0], setup.data.trend)
         if not np.linalg.norm(steps.mean(axis=0)) > 1e-10 * np.linalg.norm(steps, axis=-1).max():
             raise PanelError(
                 "The cross-section mean is constant or a straight line, so it cannot stand for a "
                 "factor. Do not demean the data beforehand."
             )
-        return HadriKurozumiKernel(self._data.trend, self._rule)
+        return HadriKurozumiKernel(setup.data.trend, setup.rule)
 
-    def _lag_cost(self) -> LagCost:
-        return LagCost(3 + N_TERMS[self._data.trend], 3)
-
-    def _default_lags(self, lengths: Ints) -> Ints:
-        return schwert_order(lengths)
-
-    def _own_part(self, e: Floats) -> Floats:
-        mean = e.mean(axis=1, keepdims=True)
-        return e - (np.vecdot(e, mean) / np.vecdot(mean, mean))[..., None] * mean
-
-    def _residuals(self) -> tuple[Floats, Spans]:
-        y, spans, lags = self._panels.y, self._panels.spans, self._output.units["lags"]
-        resid = adf_residuals(y, spans, self._data.trend, lags - 1, y.mean(axis=1, keepdims=True))
-        return resid[0], spans.without_first(lags[0])
-
-    def _own_notes(self, results: Results) -> list[str]:
-        remedy = (
-            "There may be more factors than the one that the mean can absorb. Use "
-            "HarrisLeybourneMcCabe."
-        )
-        notes = self._leftover_note(results, 1, remedy)
-        if results.method == "asymptotic" and results.diagnostics["null_root"] > 0.3:
-            notes.append(
-                "On units as persistent as these the normal p-value of ZA_spc is too large, which "
-                'costs power, and that of ZA_la can err either way. Use fit("simulated").'
-            )
-        return notes or self._many_units_note(results)
+    def _needs(self, data: Grid) -> Needs:
+        return Needs(LagCost(3 + N_TERMS[data.trend], 3))

@@ -6,17 +6,27 @@ from typing import Any
 
 import numpy as np
 
+from panelur._note import Note
 from panelur._options import check_integer
-from panelur.core._bandwidth_option import Bandwidth, BandwidthOption
+from panelur.core._bandwidth_option import (
+    Bandwidth,
+    BandwidthOption,
+    bandwidth_setting,
+    describe_long_run,
+)
+from panelur.core._case import Setup, Verdict
+from panelur.core._description import SOME_INTEGRATED, Assumptions, Description
 from panelur.core._lag_option import LagCost
 from panelur.core._model import Unusable
-from panelur.core._results import Results
+from panelur.core._panel_test import Needs, PanelTest
+from panelur.data._grid import Grid
 from panelur.exceptions import PanelError
 from panelur.inference._kernel import Output, Panels
+from panelur.inference._laws import Normal
 from panelur.numerics._detrend import deterministic_terms, ols_detrend
 from panelur.numerics._long_run import KernelName, LongRun
 from panelur.numerics._types import Trend
-from panelur.stationarity._base import StationarityTest
+from panelur.stationarity._base import NEEDS_LEVEL, NO_BOOTSTRAP, StationarityCase
 
 _MIN_PRODUCTS = 4
 _POWERFUL_FROM = {"c": 50, "ct": 150}  # periods, at the default k
@@ -49,7 +59,34 @@ class HLMKernel:
         return Output({"S": statistic}, units, {"bandwidth": bandwidth})
 
 
-class HarrisLeybourneMcCabe(StationarityTest):
+class HLMCase(StationarityCase):
+    """What is particular to HarrisLeybourneMcCabe's p-values and results."""
+
+    kernel: HLMKernel
+
+    def lines(self) -> dict[str, str]:
+        long_run = describe_long_run(self.kernel.long_run, self.output.details["bandwidth"])
+        return {"Lag k": str(self.kernel.k), "Long-run variance": long_run}
+
+    def figures(self) -> dict[str, Any]:
+        bandwidth = int(self.output.details["bandwidth"][0, 0])
+        return super().figures() | {"k": self.kernel.k, "bandwidth": bandwidth}
+
+    def doubts(self, verdict: Verdict) -> list[Note]:
+        notes, data = self.many_units_note(verdict), self.data
+        if not verdict.rejects and data.n_periods < _POWERFUL_FROM[data.trend]:
+            notes.append(
+                Note(
+                    f"With {data.n_periods} periods and trend={data.trend!r}, even random walks "
+                    f"show little autocorrelation at lag {self.kernel.k}, so not rejecting says "
+                    'little. Use a smaller k with fit("simulated"), or HadriKurozumi.',
+                    "low_power",
+                )
+            )
+        return notes + super().doubts(verdict)
+
+
+class HarrisLeybourneMcCabe(PanelTest):
     """Harris, Leybourne and McCabe's test: the units' summed autocorrelations at a long lag.
 
     The null hypothesis is that every unit is stationary, the alternative that some units have a
@@ -91,10 +128,15 @@ class HarrisLeybourneMcCabe(StationarityTest):
     True
     """
 
-    _title = "Harris-Leybourne-McCabe panel stationarity test"
-    _tails = {"S": "right"}
-    _serial_remedy = ""
-    _kernel: HLMKernel
+    _description = Description(
+        "Harris-Leybourne-McCabe panel stationarity test",
+        {"S": "right"},
+        SOME_INTEGRATED,
+        limit=Normal(),
+        refuses=NO_BOOTSTRAP | NEEDS_LEVEL,
+        assumes=Assumptions(white_noise=None),
+    )
+    _case_type = HLMCase
 
     def __init__(
         self,
@@ -109,10 +151,10 @@ class HarrisLeybourneMcCabe(StationarityTest):
     ) -> None:
         self._k = None if k is None else check_integer("k", k, 1)
         self._bandwidth = BandwidthOption(bandwidth, kernel)
-        super().__init__(data, trend, demean, unusable)
+        self._build(data, trend, demean, unusable)
 
-    def _make_kernel(self) -> HLMKernel:
-        periods = self._data.n_periods
+    def _make_kernel(self, setup: Setup) -> HLMKernel:
+        periods = setup.data.n_periods
         k = self._k or math.ceil(math.sqrt(3 * periods))
         if periods < k + _MIN_PRODUCTS:
             raise PanelError(
@@ -120,24 +162,9 @@ class HarrisLeybourneMcCabe(StationarityTest):
                 "Use a smaller k."
             )
         default = np.array([math.ceil(12 * (periods / 100) ** 0.25)])
-        return HLMKernel(self._data.trend, k, self._bandwidth.resolve(default))
+        long_run = self._bandwidth.resolve(default)
+        self._settings |= {"k": k, "bandwidth": bandwidth_setting(long_run, setup.data)}
+        return HLMKernel(setup.data.trend, k, long_run)
 
-    def _lag_cost(self) -> LagCost:
-        return LagCost(9)  # the default k leaves enough products from ten periods on
-
-    def _settings(self) -> dict[str, str]:
-        used = self._output.details["bandwidth"]
-        return {"Lag k": str(self._kernel.k), "Long-run variance": self._bandwidth.describe(used)}
-
-    def _own_diagnostics(self) -> dict[str, Any]:
-        return {"k": self._kernel.k, "bandwidth": int(self._output.details["bandwidth"][0, 0])}
-
-    def _own_notes(self, results: Results) -> list[str]:
-        notes, data = self._many_units_note(results), self._data
-        if not results.reject() and data.n_periods < _POWERFUL_FROM[data.trend]:
-            notes.append(
-                f"With {data.n_periods} periods and trend={data.trend!r}, even random walks show "
-                f"little autocorrelation at lag {self._kernel.k}, so not rejecting says little. "
-                'Use a smaller k with fit("simulated"), or HadriKurozumi.'
-            )
-        return notes
+    def _needs(self, data: Grid) -> Needs:
+        return Needs(LagCost(9))  # the default k leaves enough products from ten periods on

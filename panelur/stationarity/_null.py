@@ -14,6 +14,7 @@ import numpy as np
 from panelur.inference._kernel import Panels
 from panelur.inference._samplers import GaussianNull
 from panelur.numerics._autoregression import autoregress
+from panelur.numerics._kpss import root_bound
 from panelur.numerics._spans import Spans
 from panelur.numerics._types import N_TERMS, Floats, Trend
 
@@ -65,14 +66,6 @@ class StationaryNull:
         e[..., 0] /= np.sqrt(1 - self.root[:, None] ** 2)
         y = autoregress(e, self.root[None, :, None])[:, np.argsort(self.noise.order)]
         return Panels(spans.hold_flat(y), spans)
-
-
-def root_bound(spans: Spans) -> float:
-    """Return the largest root that counts as stationary: Sul, Phillips and Choi's 1 - 1 / sqrt(T).
-
-    Without a bound the null would follow the data all the way to a unit root, and never reject.
-    """
-    return float(1 - 1 / np.sqrt(spans.lengths.mean()))
 
 
 def _mean_root(e: Floats, spans: Spans, trend: Trend) -> tuple[Floats, Floats]:

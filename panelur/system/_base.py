@@ -1,12 +1,17 @@
 """What the tests that invert the covariance matrix of the units share."""
 
+from collections.abc import Mapping
+
 import numpy as np
 
-from panelur.core._lag_option import default_max_lags
-from panelur.core._panel_test import PanelTest
-from panelur.core._screen import drop_or_raise
+from panelur.core._case import Setup
+from panelur.core._description import Assumptions, Description, Hypotheses, Refusable
+from panelur.core._lag_option import LagCost, search_end
+from panelur.core._panel_case import Failure, PanelCase
+from panelur.core._panel_test import Needs
 from panelur.data._grid import Grid
 from panelur.exceptions import PanelError
+from panelur.inference._laws import Tail
 from panelur.numerics._adf import adf
 from panelur.numerics._detrend import ols_detrend
 from panelur.numerics._types import N_TERMS, Floats, Ints
@@ -40,52 +45,63 @@ def invert_each(lower: Floats) -> Floats:
     return np.where(failed, np.nan, np.linalg.inv(np.where(failed, np.eye(lower.shape[-1]), lower)))
 
 
-class SystemTest(PanelTest):
-    """A test that estimates all units as one system, which takes more periods than units."""
+def system_description(
+    title: str, tails: Mapping[str, Tail], hypotheses: Hypotheses, assumes: Assumptions
+) -> Description:
+    """Describe a test that estimates all units as one system."""
+    refuses: dict[Refusable, str] = {
+        "asymptotic": "it has no limit law or table that fits a given panel.",
+        "demean": "demeaned units sum to zero, so their covariance matrix is singular. The test "
+        "already allows for time effects.",
+    }
+    return Description(title, tails, hypotheses, "bootstrap", refuses=refuses, assumes=assumes)
 
-    _default_method = "bootstrap"
-    _refused_methods = {"asymptotic": "it has no limit law or table that fits a given panel."}
-    _refused_demean = (
-        "demeaned units sum to zero, so their covariance matrix is singular. The test already "
-        "allows for time effects."
-    )
-    _distinct_units = True
 
-    def _most_lags(self) -> int:
-        """Return the largest order that leaves more rows, net of the terms, than units."""
-        return self._data.n_periods - 2 - N_TERMS[self._data.trend] - self._data.n_units
+def system_needs(data: Grid) -> Needs:
+    return Needs(LagCost.of_adf(data.trend), distinct_units=True)
 
-    def _default_lags(self, lengths: Ints) -> Ints:
-        return np.minimum(default_max_lags(lengths, self._data.trend), max(self._most_lags(), 0))
 
-    def _check_system(self) -> None:
-        """Refuse a panel whose covariance matrix cannot be inverted, or not in good time."""
-        data, name, lags = self._data, type(self).__name__, int(self._rule.orders.max())
-        if lags > self._most_lags():
-            fewer = f"at most {self._most_lags()} lags" if self._most_lags() >= 0 else "fewer units"
-            raise PanelError(
-                f"{name} inverts the covariance matrix of the units, so {data.n_units:,} units "
-                f"with {lags} lags need at least {data.n_periods + lags - self._most_lags():,} "
-                f"periods, and the panel has {data.n_periods:,}. Use {fewer}, or a test that "
-                f"takes any number of units: {OTHER_TESTS}."
-            )
-        if data.n_units > MAX_UNITS:
-            raise PanelError(
-                f"{name} takes at most {MAX_UNITS:,} units, because every draw inverts their "
-                f"covariance matrix, and the panel has {data.n_units:,}. Use {OTHER_TESTS}."
-            )
-        steps = ols_detrend(np.diff(self._panels.y[0]), "n" if data.trend == "n" else "c")
-        new = np.abs(np.diagonal(np.linalg.qr(steps.T, mode="r")))
-        redundant = data.units[new <= _COLLINEAR * np.linalg.norm(steps, axis=-1)]
-        if len(redundant):
-            raise PanelError(
-                f"Unit {redundant.tolist()[0]!r} is a linear combination of the units before it, "
-                "as with an aggregate, a cross rate or data that were demeaned, so their "
-                f"covariance matrix is singular and {name} cannot invert it. Remove that unit."
-            )
+def system_search_end(data: Grid) -> Ints:
+    return np.minimum(search_end(data), max(_most_lags(data), 0))
 
-    def _without_degenerate(self, drop: bool) -> Grid:
+
+def _most_lags(data: Grid) -> int:
+    """Return the largest order that leaves more rows, net of the terms, than units."""
+    return data.n_periods - 2 - N_TERMS[data.trend] - data.n_units
+
+
+def check_system(setup: Setup) -> None:
+    """Refuse a panel whose covariance matrix cannot be inverted, or not in good time."""
+    data, name, lags = setup.data, setup.name, int(setup.rule.orders.max())
+    most = _most_lags(data)
+    if lags > most:
+        fewer = f"at most {most} lags" if most >= 0 else "fewer units"
+        raise PanelError(
+            f"{name} inverts the covariance matrix of the units, so {data.n_units:,} units "
+            f"with {lags} lags need at least {data.n_periods + lags - most:,} "
+            f"periods, and the panel has {data.n_periods:,}. Use {fewer}, or a test that "
+            f"takes any number of units: {OTHER_TESTS}."
+        )
+    if data.n_units > MAX_UNITS:
+        raise PanelError(
+            f"{name} takes at most {MAX_UNITS:,} units, because every draw inverts their "
+            f"covariance matrix, and the panel has {data.n_units:,}. Use {OTHER_TESTS}."
+        )
+    steps = ols_detrend(np.diff(setup.panels.y[0]), "n" if data.trend == "n" else "c")
+    new = np.abs(np.diagonal(np.linalg.qr(steps.T, mode="r")))
+    redundant = data.units[new <= _COLLINEAR * np.linalg.norm(steps, axis=-1)]
+    if len(redundant):
+        raise PanelError(
+            f"Unit {redundant.tolist()[0]!r} is a linear combination of the units before it, "
+            "as with an aggregate, a cross rate or data that were demeaned, so their "
+            f"covariance matrix is singular and {name} cannot invert it. Remove that unit."
+        )
+
+
+class SystemCase(PanelCase):
+    """The case of a test that estimates all units as one system."""
+
+    def failure(self) -> Failure:
         # One such unit spoils the whole system, so only its own regression can name it.
-        fit = adf(self._panels.y, self._panels.spans, self._data.trend, self._rule)
-        problems = {"fitted perfectly, or with collinear regressors": ~np.isfinite(fit.tstat()[0])}
-        return drop_or_raise(self._data, problems, drop, "Fewer lags may also help.")
+        fit = adf(self.panels.y, self.panels.spans, self.data.trend, self.rule)
+        return Failure(~np.isfinite(fit.tstat()[0]))

@@ -10,16 +10,18 @@ import numpy as np
 import pandas as pd
 from scipy import special
 
-from panelur._figures import BLUE, GREY, RED, legend_below, plain, unit_rows
+from panelur._figures import BLUE, GREY, RED, legend_below, unit_rows
+from panelur._note import Note
 from panelur._options import check_choice, check_number, known_keywords
+from panelur.core._case import Setup, Verdict
+from panelur.core._description import Assumptions, Description, Method, Shape
 from panelur.core._lag_option import LagOption, Lags
-from panelur.core._model import Method, Unusable
+from panelur.core._model import Unusable
+from panelur.core._panel_case import Failure, PanelCase
 from panelur.core._panel_test import PanelTest
+from panelur.core._plots import plot_title
 from panelur.core._results import Results
-from panelur.core._screen import drop_or_raise
-from panelur.data._grid import Grid
-from panelur.inference._kernel import Output
-from panelur.inference._laws import Law, Normal
+from panelur.inference._laws import Normal
 from panelur.inference._unit_laws import unit_laws
 from panelur.numerics._types import Floats, Trend
 from panelur.system._iv import INSTRUMENTS, ChangIVKernel, Instrument, IVStatistic
@@ -56,12 +58,52 @@ class ChangIVResults(Results):
         DataFrame
             By unit: ``lower`` and ``upper``.
         """
-        units = self._units
+        units = self.units
         margin = -special.ndtri(check_number("alpha", alpha, 0, 1) / 2) * units["se"]
         return pd.DataFrame({"lower": units["rho"] - margin, "upper": units["rho"] + margin})
 
-    def _plots(self) -> dict[str, Callable[[Any], Figure]]:
-        return super()._plots() | {"intervals": _plot_intervals}
+    def _plots(self) -> dict[str, Callable[[], Figure]]:
+        return super()._plots() | {
+            "intervals": lambda: _plot_intervals(self, plot_title(self._case))
+        }
+
+
+class ChangIVCase(PanelCase):
+    """What is particular to ChangIV's p-values and results."""
+
+    kernel: ChangIVKernel
+
+    def failure(self) -> Failure:
+        return Failure(
+            ~np.isfinite(self.output.units["statistic"][0]),
+            "fitted perfectly, with collinear lags, or with an instrument that is always zero",
+            "Fewer lags, a smaller k or trend='c' may also help.",
+        )
+
+    def unit_pvalues(self, method: Method) -> Floats:
+        z = self.output.units["statistic"][0]
+        if method == "simulated":
+            statistic = IVStatistic(self.data.trend, self.kernel.instrument, self.kernel.k)
+            z = unit_laws(statistic, self.panels.spans.lengths, self.rule).scores(z)
+        return special.ndtr(z)
+
+    def lines(self) -> dict[str, str]:
+        kernel = self.kernel
+        return super().lines() | {"Instrument": f"{kernel.instrument}, k = {kernel.k:g}"}
+
+    def doubts(self, verdict: Verdict) -> list[Note]:
+        # Each t-ratio is off centre by about 1 / T, which the sum multiplies by the root of N.
+        exposure = np.sqrt(self.data.n_units) * np.mean(1 / self.panels.spans.lengths)
+        if verdict.method != "asymptotic" or exposure <= 0.06:
+            return []
+        return [
+            Note(
+                "With so few periods for so many units S_N is not standard normal: the small bias "
+                'of each t-ratio adds up. Use fit("simulated"), or fit("bootstrap") for dependent '
+                "units.",
+                "short_sample",
+            )
+        ]
 
 
 class ChangIV(PanelTest):
@@ -103,11 +145,18 @@ class ChangIV(PanelTest):
     (True, True)
     """
 
-    _title = "Chang nonlinear IV panel unit root test"
-    _tails = {"S_N": "left"}
+    _description = Description(
+        "Chang nonlinear IV panel unit root test",
+        {"S_N": "left"},
+        limit=Normal(),
+        shape=Shape.RAGGED,
+        assumes=Assumptions(
+            independence="The nonlinear instruments do not remove strong dependence, however long "
+            'the sample. Use fit("bootstrap").'
+        ),
+    )
+    _case_type = ChangIVCase
     _results = ChangIVResults
-    _unbalanced = True
-    _assumes_independence = True
 
     def __init__(
         self,
@@ -123,48 +172,13 @@ class ChangIV(PanelTest):
     ) -> None:
         self._instrument = check_choice("instrument", instrument, INSTRUMENTS)
         self._k = check_number("k", k, 0)
-        super().__init__(data, trend, demean, unusable, LagOption(lags, max_lags))
+        self._build(data, trend, demean, unusable, LagOption(lags, max_lags))
 
-    def _make_kernel(self) -> ChangIVKernel:
-        return ChangIVKernel(self._data.trend, self._rule, self._instrument, self._k)
-
-    def _without_degenerate(self, drop: bool) -> Grid:
-        failed = ~np.isfinite(self._output.units["statistic"][0])
-        problem = "fitted perfectly, with collinear lags, or with an instrument that is always zero"
-        remedy = "Fewer lags, a smaller k or trend='c' may also help."
-        return drop_or_raise(self._data, {problem: failed}, drop, remedy)
-
-    def _limit_laws(self, output: Output) -> dict[str, Law]:
-        return {"S_N": Normal()}
-
-    def _unit_pvalues(self, method: Method) -> Floats:
-        z = self._output.units["statistic"][0]
-        if method == "simulated":
-            statistic = IVStatistic(self._data.trend, self._instrument, self._k)
-            z = unit_laws(statistic, self._panels.spans.lengths, self._rule).scores(z)
-        return special.ndtr(z)
-
-    def _settings(self) -> dict[str, str]:
-        return super()._settings() | {"Instrument": f"{self._instrument}, k = {self._k:g}"}
-
-    def _dependence_remedy(self) -> str:
-        return (
-            "The nonlinear instruments do not remove strong dependence, however long the sample. "
-            'Use fit("bootstrap").'
-        )
-
-    def _own_notes(self, results: Results) -> list[str]:
-        # Each t-ratio is off centre by about 1 / T, which the sum multiplies by the root of N.
-        exposure = np.sqrt(self._data.n_units) * np.mean(1 / self._panels.spans.lengths)
-        if results.method != "asymptotic" or exposure <= 0.06:
-            return []
-        return [
-            "With so few periods for so many units S_N is not standard normal: the small bias of "
-            'each t-ratio adds up. Use fit("simulated"), or fit("bootstrap") for dependent units.'
-        ]
+    def _make_kernel(self, setup: Setup) -> ChangIVKernel:
+        return ChangIVKernel(setup.data.trend, setup.rule, self._instrument, self._k)
 
 
-def _plot_intervals(results: ChangIVResults) -> Figure:
+def _plot_intervals(results: ChangIVResults, title: str) -> Figure:
     """Draw each unit's root with its 95% interval, sorted by the root."""
     table = results.conf_int().assign(rho=results.units["rho"]).sort_values("rho", kind="stable")
     lower, upper, rho = table.to_numpy().T
@@ -190,6 +204,6 @@ def _plot_intervals(results: ChangIVResults) -> Figure:
         axes.axvline(1, color=GREY, linestyle="dashed", linewidth=0.8, label="unit root")
         axes.set_xlabel("root, with 95% interval")
         axes.set_xlim(low - 0.04 * (high - low), high + 0.04 * (high - low))
-    figure.suptitle(plain(f"{results._model._title}: {results._model.data.name}"))
+    figure.suptitle(title)
     legend_below(figure)
     return figure

@@ -2,10 +2,11 @@
 
 import numpy as np
 
+from panelur.core._description import SOME_STATIONARY
 from panelur.inference._kernel import Columns
 from panelur.numerics._types import Floats
-from panelur.system._base import factor_each, invert_each
-from panelur.system._sur import GLS, Equations, SURKernel, SURTest
+from panelur.system._base import factor_each, invert_each, system_description
+from panelur.system._sur import GLS, SUR_ASSUMES, Equations, SURKernel, SURTest
 
 
 class ChangSURKernel(SURKernel):
@@ -71,13 +72,17 @@ class ChangSUR(SURTest):
     (True, ['t_GT', 'F_GT', 'K_GT', 't_OT', 'F_OT', 'K_OT'])
     """
 
-    _title = "Chang system panel unit root tests"
-    _tails = {
-        "t_GT": "left",
-        "F_GT": "right",
-        "K_GT": "right",
-        "t_OT": "left",
-        "F_OT": "right",
-        "K_OT": "right",
-    }
+    _description = system_description(
+        "Chang system panel unit root tests",
+        {
+            "t_GT": "left",
+            "F_GT": "right",
+            "K_GT": "right",
+            "t_OT": "left",
+            "F_OT": "right",
+            "K_OT": "right",
+        },
+        SOME_STATIONARY,
+        SUR_ASSUMES,
+    )
     _kernel_class = ChangSURKernel

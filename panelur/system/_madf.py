@@ -2,11 +2,14 @@
 
 import numpy as np
 
-from panelur.core._results import Results
+from panelur._note import Note
+from panelur.core._case import Verdict
+from panelur.core._description import SOME_STATIONARY
 from panelur.exceptions import _listing
 from panelur.inference._kernel import Columns
 from panelur.numerics._types import Floats
-from panelur.system._sur import GLS, Equations, SURKernel, SURTest
+from panelur.system._base import SystemCase, system_description
+from panelur.system._sur import GLS, SUR_ASSUMES, Equations, SURKernel, SURTest
 
 
 class MADFKernel(SURKernel):
@@ -16,6 +19,24 @@ class MADFKernel(SURKernel):
 
     def statistics(self, equations: Equations, covariance: Floats, gls: GLS) -> Columns:
         return {"MADF": gls.form(gls.slopes, gls.slopes)}
+
+
+class MADFCase(SystemCase):
+    """What is particular to MADF's p-values and results."""
+
+    def doubts(self, verdict: Verdict) -> list[Note]:
+        t = self.output.units["statistic"][0]
+        if not verdict.rejects or np.sum(t[t > 0] ** 2) <= np.sum(t[t < 0] ** 2):
+            return []
+        return [
+            Note(
+                "MADF also rejects for roots above one, and here those carry most of the evidence "
+                f"({_listing(self.data.units[t > 0])}), so it does not show stationarity. Use the "
+                "one-sided t_GT or K_GT of ChangSUR, and trend='ct' if the series grow.",
+                "explosive_units",
+                self.data.units[t > 0],
+            )
+        ]
 
 
 class MADF(SURTest):
@@ -51,16 +72,11 @@ class MADF(SURTest):
     True
     """
 
-    _title = "Taylor-Sarno multivariate ADF test"
-    _tails = {"MADF": "right"}
+    _description = system_description(
+        "Taylor-Sarno multivariate ADF test",
+        {"MADF": "right"},
+        SOME_STATIONARY,
+        SUR_ASSUMES,
+    )
+    _case_type = MADFCase
     _kernel_class = MADFKernel
-
-    def _own_notes(self, results: Results) -> list[str]:
-        t = self._output.units["statistic"][0]
-        if not results.reject() or np.sum(t[t > 0] ** 2) <= np.sum(t[t < 0] ** 2):
-            return []
-        return [
-            "MADF also rejects for roots above one, and here those carry most of the evidence "
-            f"({_listing(self._data.units[t > 0])}), so it does not show stationarity. Use the "
-            "one-sided t_GT or K_GT of ChangSUR, and trend='ct' if the series grow."
-        ]

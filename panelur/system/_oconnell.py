@@ -5,8 +5,12 @@ from typing import Any
 
 import numpy as np
 
+from panelur.core._case import Setup
+from panelur.core._description import COMMON_ROOT, Assumptions
 from panelur.core._lag_option import LagOption
 from panelur.core._model import Unusable
+from panelur.core._panel_test import Needs, PanelTest
+from panelur.data._grid import Grid
 from panelur.inference._kernel import Output, Panels
 from panelur.numerics._adf_data import ADFData
 from panelur.numerics._adf_regression import ADFRegression
@@ -16,7 +20,15 @@ from panelur.numerics._lags import Candidates, Criterion, LagRule
 from panelur.numerics._spans import Spans
 from panelur.numerics._terms import Terms
 from panelur.numerics._types import N_TERMS, Floats, Ints, Trend
-from panelur.system._base import SystemTest, factor_each, invert_each
+from panelur.system._base import (
+    SystemCase,
+    check_system,
+    factor_each,
+    invert_each,
+    system_description,
+    system_needs,
+    system_search_end,
+)
 
 
 @dataclass(frozen=True, eq=False)
@@ -67,7 +79,14 @@ def _fit(gram: Floats, lags: int) -> Floats:
     return np.array([cross / level, level**2, resid**2])
 
 
-class OConnell(SystemTest):
+class OConnellCase(SystemCase):
+    """What is particular to OConnell's p-values and results."""
+
+    def figures(self) -> dict[str, Any]:
+        return {"rho": float(self.output.details["rho"][0])}
+
+
+class OConnell(PanelTest):
     """O'Connell's test: the pooled GLS t-ratio of one root that all units share.
 
     The null hypothesis is that every unit has a unit root, the alternative that all units are
@@ -105,9 +124,13 @@ class OConnell(SystemTest):
     True
     """
 
-    _title = "O'Connell GLS panel unit root test"
-    _tails = {"t": "left"}
-    _alternative_hypothesis = "All units are stationary, with a common root"
+    _description = system_description(
+        "O'Connell GLS panel unit root test",
+        {"t": "left"},
+        COMMON_ROOT,
+        Assumptions(),
+    )
+    _case_type = OConnellCase
 
     def __init__(
         self,
@@ -119,11 +142,12 @@ class OConnell(SystemTest):
         lags: int | Criterion = "bic",
         max_lags: int | None = None,
     ) -> None:
-        super().__init__(data, trend, demean, unusable, LagOption(lags, max_lags, per_unit=False))
+        option = LagOption(lags, max_lags, per_unit=False, default=system_search_end)
+        self._build(data, trend, demean, unusable, option)
 
-    def _make_kernel(self) -> OConnellKernel:
-        self._check_system()
-        return OConnellKernel(self._data.trend, self._rule)
+    def _make_kernel(self, setup: Setup) -> OConnellKernel:
+        check_system(setup)
+        return OConnellKernel(setup.data.trend, setup.rule)
 
-    def _own_diagnostics(self) -> dict[str, Any]:
-        return {"rho": float(self._output.details["rho"][0])}
+    def _needs(self, data: Grid) -> Needs:
+        return system_needs(data)

@@ -6,8 +6,12 @@ from typing import Any, ClassVar, Self
 
 import numpy as np
 
+from panelur.core._case import Setup
+from panelur.core._description import Assumptions
 from panelur.core._lag_option import LagOption, Lags
 from panelur.core._model import Unusable
+from panelur.core._panel_test import Needs, PanelTest
+from panelur.data._grid import Grid
 from panelur.exceptions import PanelError
 from panelur.inference._kernel import Columns, Output, Panels
 from panelur.numerics._adf import choose_lags
@@ -15,7 +19,15 @@ from panelur.numerics._detrend import ols_detrend
 from panelur.numerics._lags import LagRule
 from panelur.numerics._regression import lag_windows
 from panelur.numerics._types import Floats, Ints, Trend
-from panelur.system._base import OTHER_TESTS, SystemTest, factor_each, invert_each
+from panelur.system._base import (
+    OTHER_TESTS,
+    SystemCase,
+    check_system,
+    factor_each,
+    invert_each,
+    system_needs,
+    system_search_end,
+)
 
 MAX_COEFFICIENTS = 3_000
 
@@ -124,11 +136,15 @@ class SURKernel(ABC):
         return Output(statistics, {"statistic": slopes / se, "lags": lags, "rho": 1 + slopes})
 
 
-class SURTest(SystemTest):
+# Only the simulated null assumes independence.
+SUR_ASSUMES = Assumptions(independence='Use fit("bootstrap").')
+
+
+class SURTest(PanelTest, base=True):
     """A test on a system in which every unit has its own root and lag coefficients."""
 
     _kernel_class: ClassVar[type[SURKernel]]
-    _assumes_independence = True  # of the simulated null
+    _case_type = SystemCase
 
     def __init__(
         self,
@@ -140,18 +156,19 @@ class SURTest(SystemTest):
         lags: Lags = "bic",
         max_lags: int | None = None,
     ) -> None:
-        super().__init__(data, trend, demean, unusable, LagOption(lags, max_lags))
+        option = LagOption(lags, max_lags, default=system_search_end)
+        self._build(data, trend, demean, unusable, option)
 
-    def _make_kernel(self) -> SURKernel:
-        self._check_system()
-        n, lags = self._data.n_units, int(self._rule.orders.max())
+    def _needs(self, data: Grid) -> Needs:
+        return system_needs(data)
+
+    def _make_kernel(self, setup: Setup) -> SURKernel:
+        check_system(setup)
+        n, lags = setup.data.n_units, int(setup.rule.orders.max())
         if n * (lags + 1) > MAX_COEFFICIENTS:
             raise PanelError(
-                f"{type(self).__name__} solves for at most {MAX_COEFFICIENTS:,} coefficients in "
+                f"{setup.name} solves for at most {MAX_COEFFICIENTS:,} coefficients in "
                 f"each draw, and {n:,} units with {lags} lags have {n * (lags + 1):,}. Set lags or "
                 f"max_lags to at most {MAX_COEFFICIENTS // n - 1}, or use OConnell, {OTHER_TESTS}."
             )
-        return self._kernel_class(self._data.trend, self._rule)
-
-    def _dependence_remedy(self) -> str:
-        return 'Use fit("bootstrap").'
+        return self._kernel_class(setup.data.trend, setup.rule)

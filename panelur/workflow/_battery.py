@@ -7,7 +7,10 @@ from dataclasses import dataclass
 from typing import Any
 
 from panelur import factor, independent, stationarity, system
+from panelur._note import Note
 from panelur._options import suggest
+from panelur.core._description import Shape
+from panelur.core._model import case_of, description_of
 from panelur.core._panel_test import PanelTest
 from panelur.core._results import Results
 from panelur.data._grid import Grid
@@ -35,6 +38,7 @@ class Outcome:
     bootstrap: Results | None = None
     on_block: bool = False
     reason: str = ""  # why a p-value is missing, if the test should have had one
+    dropped: tuple[Note, ...] = ()  # what the test left out of the sample that it was given
 
     @property
     def either(self) -> Results | None:
@@ -79,32 +83,27 @@ def _entry(choice: Any) -> Entry:
     return Entry(kind.__name__ + f"({given})" * bool(given), kind, options)
 
 
-def attempt(test: Callable[..., Any], *args: Any, **options: Any) -> Any:
-    """Return a test's results, or None if it cannot be computed."""
-    try:
-        return test(*args, **options).fit()
-    except PanelError:
-        return None
-
-
 def run(entry: Entry, panel: Grid, differenced: bool, fit: Callable[..., Results]) -> Outcome:
     """Fit a test by its published method and by the bootstrap, or say why not."""
-    kind = entry.kind
-    on_block = not (kind._unbalanced or panel.is_balanced)
+    kind, description = entry.kind, description_of(entry.kind)
+    on_block = description.shape is Shape.BALANCED and not panel.is_balanced
     try:
-        panel = panel if kind._uses_x else panel.without_x()
-        panel = panel.with_settings(demean=False) if kind._refused_demean else panel
+        panel = panel if description.extra_variables else panel.without_x()
+        panel = panel.with_settings(demean=False) if "demean" in description.refuses else panel
         # The block is cut before differencing, so that both forms have the same units.
         panel = panel.balance() if on_block else panel
         options: dict[str, Any] = {"unusable": "drop"} | entry.options
-        model = kind(panel.diff() if differenced else panel, **options)
+        panel = panel.diff() if differenced else panel
+        model = kind(panel, **options)
     except PanelError as error:
         return Outcome(on_block=on_block, reason=str(error))
-    fitted, reason = {}, ""
-    for method in dict.fromkeys([kind._default_method, "bootstrap"]):
+    case, fitted, reason = case_of(model), {}, ""
+    default = case.default_method()
+    for method in dict.fromkeys([default, "bootstrap"]):
         try:
-            if method not in kind._refused_methods:
+            if method in description.methods:
                 fitted[method] = fit(model, method)
         except PanelError as error:
             reason = str(error)
-    return Outcome(fitted.get(kind._default_method), fitted.get("bootstrap"), on_block, reason)
+    dropped = case.data.notes[len(panel.notes) :]
+    return Outcome(fitted.get(default), fitted.get("bootstrap"), on_block, reason, dropped)

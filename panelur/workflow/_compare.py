@@ -7,15 +7,17 @@ from collections.abc import Hashable, Iterable, Mapping
 from dataclasses import dataclass
 from typing import TYPE_CHECKING, Any
 
+import numpy as np
 import pandas as pd
 
+from panelur._note import Note
 from panelur.core._model import Model
-from panelur.core._plots import series_name
 from panelur.core._results import Results
-from panelur.core._summary import Displayed, Table, format_pvalue, make_summary
+from panelur.core._stars import STARS_KEY, starred, stars
+from panelur.core._summary import Displayed, format_pvalue, make_summary
+from panelur.core._table import Table
 from panelur.exceptions import PanelError
 from panelur.workflow._doubts import merge_notes
-from panelur.workflow._stars import STARS_KEY, starred, stars
 
 if TYPE_CHECKING:
     from panelur.core._render import Summary
@@ -49,7 +51,7 @@ class Comparison(Displayed):
         )
 
     @property
-    def notes(self) -> list[str]:
+    def notes(self) -> list[Note]:
         """The results' notes, each doubt once."""
         return merge_notes((str(label), n) for label, r in self._results.items() for n in r.notes)
 
@@ -122,8 +124,8 @@ def _checked(results: Iterable[Any]) -> list[Results]:
 
 
 def _labels(items: list[Results]) -> list[str]:
-    labels = [type(r._model).__name__ for r in items]
-    series, methods = [series_name(r) for r in items], [str(r.method) for r in items]
+    labels = [r.test for r in items]
+    series, methods = [r.series for r in items], [str(r.method) for r in items]
     for details in (series, methods, [f"({i})" for i in range(1, len(items) + 1)]):
         pairs = list(zip(labels, details, strict=True))
         variants = Counter(label for label, _ in set(pairs))
@@ -133,10 +135,10 @@ def _labels(items: list[Results]) -> list[str]:
 
 def _row(results: Results) -> dict[str, Any]:
     return {
-        "test": type(results._model).__name__,
-        "series": series_name(results),
+        "test": results.test,
+        "series": results.series,
         "null_hypothesis": results.null_hypothesis,
-        "name": results._headline,
+        "name": results.critical_values.name,
         "statistic": results.statistic,
         "pvalue": results.pvalue,
         "stars": stars(results.pvalue),
@@ -146,29 +148,20 @@ def _row(results: Results) -> dict[str, Any]:
 
 
 def _column(results: Results) -> dict[str, str]:
-    data = results._model.data
-    lags = results._model._output.units.get("lags")
+    lags, demeaned = results.lags, results.settings["demean"]
     return {
-        "Test": type(results._model).__name__,
-        "Series": series_name(results),
-        "Null": short_null(results.null_hypothesis),
-        "Statistic": results._headline,
+        "Test": results.test,
+        "Series": results.series,
+        "Null": results.null.value,
+        "Statistic": results.critical_values.name,
         "Value": starred(results.statistic, results.pvalue),
         "p-value": format_pvalue(results.pvalue),
         "Method": results.method,
         "Draws": f"{results.reps:,}" if results.reps else "",
-        "Trend": results.trend + ", demeaned" * data.demean,
-        "Extra variables": ", ".join(data.x_names),
-        "Mean lags": "" if lags is None else f"{lags.mean():.2f}",
+        "Trend": f"{results.trend}, demeaned" if demeaned else results.trend,
+        "Extra variables": ", ".join(results.x_names),
+        "Mean lags": "" if lags is None else f"{np.mean(lags):.2f}",
         "Units": f"{results.n_units:,}",
         "Periods": f"{results.n_periods:,}",
         "Observations": f"{results.nobs:,}",
     }
-
-
-def short_null(hypothesis: str) -> str:
-    """Return a null hypothesis in a word or two."""
-    if "idiosyncratic" in hypothesis or "factors are removed" in hypothesis:
-        return "defactored unit root"
-    known = ("unit root", "stationary", "uncorrelated")
-    return next((words for words in known if words in hypothesis), hypothesis)

@@ -1,48 +1,35 @@
-"""Doubts about a whole panel, and merging many results' notes so that each is stated once."""
+"""Merging many results' notes so that each doubt is stated once."""
 
-import re
-from collections.abc import Iterable
+from collections.abc import Hashable, Iterable
 
-from panelur.data._grid import Grid
+from panelur._note import Note, headed
 
-# Two notes state the same doubt if they differ only in figures and quoted names.
-_PARTICULARS = re.compile(r"<?-?\d[\d,]*(\.\d+)?(e[-+]?\d+)?|(?<!\w)'[^']*'")
 _MAX_SOURCES = 6
+# Under these codes each text is a matter of its own.
+_PARTICULAR = ("cannot_run", "data_lost")
 
 
-def drift_note(panel: Grid) -> list[str]:
-    """Say that the typical unit's mean difference is far from zero, if no trend allows for it."""
-    steps = panel.to_wide().diff()
-    steps /= steps.abs().max()
-    t_ratios = steps.mean().abs() / steps.sem()
-    if panel.trend == "ct" or not t_ratios.fillna(0).median() > 3:
-        return []
-    return [
-        "Most units seem to drift, and without a trend term the tests cannot find stationarity "
-        "around a trend. Use trend='ct'."
-    ]
-
-
-def gist(note: str) -> str:
+def gist(note: Note) -> Hashable:
     """Return what two statements of one doubt have in common."""
-    return _PARTICULARS.sub("", note)
+    return (note.code, str(note)) if note.code in _PARTICULAR else note.code
 
 
-def merge_notes(notes: Iterable[tuple[str, str]]) -> list[str]:
+def merge_notes(notes: Iterable[tuple[str, Note]]) -> list[Note]:
     """Turn pairs of a source and its note into one note a doubt, headed by its sources."""
-    doubts: dict[str, dict[str, str]] = {}
+    doubts: dict[Hashable, dict[str, Note]] = {}
     for source, note in notes:
         doubts.setdefault(gist(note), {}).setdefault(source, note)
     merged = []
     for by_source in doubts.values():
         (first, note), *others = by_source.items()
-        if all(text == note for _, text in others):
-            merged.append(f"{_join(list(by_source))}: {note}")
-        else:
-            merged.append(f"{first} (likewise {_join([name for name, _ in others])}): {note}")
+        sources = _join(list(by_source))
+        if any(text != note for _, text in others):
+            sources = f"{first} (likewise {_join([name for name, _ in others])})"
+        units = dict.fromkeys(unit for each in by_source.values() for unit in each.units)
+        merged.append(headed(Note(note, note.code, units), sources))
     return merged
 
 
 def _join(sources: list[str]) -> str:
-    more = len(sources) - _MAX_SOURCES
-    return ", ".join(sources[:_MAX_SOURCES]) + f" and {more:,} more" * (more > 0)
+    shown, more = ", ".join(sources[:_MAX_SOURCES]), len(sources) - _MAX_SOURCES
+    return f"{shown} and {more:,} more" if more > 0 else shown

@@ -1,18 +1,18 @@
 """Everything that a report finds out about one variable."""
 
 from collections.abc import Callable
-from dataclasses import dataclass
-from functools import partial
+from dataclasses import dataclass, replace
 from typing import Any, Literal
 
 import numpy as np
 
+from panelur.core._model import attempt, case_of
 from panelur.core._results import Results
 from panelur.data._grid import Grid
 from panelur.exceptions import PanelError
 from panelur.factor import PANIC, FactorResults
 from panelur.independent import IPS, PesaranCD
-from panelur.workflow._battery import Entry, Outcome, attempt, run
+from panelur.workflow._battery import Entry, Outcome, run
 from panelur.workflow._variables import Changes
 
 Form = Literal["levels", "differences"]
@@ -56,22 +56,23 @@ def examine(
     bar: Any,
 ) -> Findings:
     """Run the battery on one variable, advancing ``bar`` once for each test and form."""
-    record = partial(changes.record, name)
-    panel = record("", _screened, panel)
+    before, panel = panel, _screened(panel)
+    changes.add(name, panel.notes[len(before.notes) :])
     deciding, outcomes = {}, {}
     for form in FORMS:
         differenced = form == "differences"
-        deciding[form] = record(form, run, _IPS, _with_intercept(panel), differenced, fit)
+        deciding[form] = run(_IPS, _with_intercept(panel), differenced, fit)
+        changes.add(name, deciding[form].dropped, form)
         bar.update()
         for entry in entries:
             if entry.kind is IPS and not entry.options and panel.trend != "n":
                 outcome = deciding[form]
             else:
-                outcome = record(f"{entry.label} in {form}", run, entry, panel, differenced, fit)
+                outcome = run(entry, panel, differenced, fit)
+                changes.add(name, outcome.dropped, f"{entry.label} in {form}")
             outcomes[form, entry.label] = outcome
             bar.update()
-    cd, factors = record("dependence", _dependence, panel)
-    return Findings(panel, cd, factors, deciding, outcomes)
+    return Findings(panel, *_dependence(panel), deciding, outcomes)
 
 
 def _dependence(panel: Grid) -> tuple[Results | None, FactorResults | None]:
@@ -90,7 +91,7 @@ def _with_intercept(panel: Grid) -> Grid:
 def _screened(panel: Grid) -> Grid:
     """Drop the units that even IPS cannot use, so that all tests start from one sample."""
     try:
-        kept = IPS(_with_intercept(panel.without_x()), unusable="drop").data.units
+        kept = case_of(IPS(_with_intercept(panel.without_x()), unusable="drop")).data
     except PanelError:
         return panel  # each test will give its own reason
-    return panel.select(panel.units.isin(kept))
+    return replace(panel.select(panel.units.isin(kept.units)), notes=kept.notes)

@@ -10,11 +10,14 @@ from typing import TYPE_CHECKING, Any, Literal
 import numpy as np
 import pandas as pd
 
+from panelur._note import Note
 from panelur._options import check_choice, known_keywords
+from panelur.core._description import Method
 from panelur.core._model import DEFAULT_REPS, Model, check_reps
 from panelur.core._results import Results
 from panelur.core._summary import Displayed
 from panelur.data._grid import Grid
+from panelur.data._panel import PanelData
 from panelur.exceptions import PanelError, _listing
 from panelur.inference._runner import Runner, Seed
 from panelur.numerics._types import TRENDS, Trend
@@ -37,7 +40,7 @@ class Report(Displayed):
     """The outcome of :func:`report`. It can be pickled, like the Results in it."""
 
     _findings: Mapping[Hashable, Findings]
-    _changes: tuple[str, ...]
+    _changes: tuple[Note, ...]
 
     @property
     def order(self) -> pd.Series:
@@ -101,7 +104,7 @@ class Report(Displayed):
         return deciding | {key: o.bootstrap for key, o in self._outcomes() if o.bootstrap}
 
     @property
-    def notes(self) -> list[str]:
+    def notes(self) -> list[Note]:
         """What was dropped from the data, then each doubt of the tests, once."""
         return [*self._changes, *self._doubts]
 
@@ -139,7 +142,7 @@ class Report(Displayed):
         return pd.Index(list(self._findings), name="variable", tupleize_cols=False)
 
     @cached_property
-    def _doubts(self) -> list[str]:
+    def _doubts(self) -> list[Note]:
         return report_notes(self._findings)
 
     def _outcomes(self) -> Iterator[tuple[Key, Outcome]]:
@@ -212,7 +215,7 @@ def report(
     entries, runner = read_tests(tests), Runner.from_options(rng, n_jobs, progress)
     # One seed serves every fit, so that no p-value depends on which other tests are run.
     seed = rng if isinstance(rng, int | np.integer) else runner.entropy[0]
-    fit = partial(Model.fit, reps=reps, rng=seed, n_jobs=n_jobs, progress=False)
+    fit = partial(_fit, reps=reps, rng=seed, n_jobs=n_jobs, progress=False)
     changes = Changes()
     panels = _read(data, variables, entity, time, changes)
     with runner.bar(len(panels) * len(FORMS) * (len(entries) + 1), "Report", "tests") as bar:
@@ -221,7 +224,11 @@ def report(
             for name, panel in panels.items()
         }
     _refuse_empty(findings)
-    return Report(findings, tuple(changes.messages))
+    return Report(findings, tuple(changes.notes))
+
+
+def _fit(test: Model, method: Method, **drawing: Any) -> Results:
+    return test.fit(method) if method == "asymptotic" else test.fit(method, **drawing)
 
 
 def _read(
@@ -232,15 +239,17 @@ def _read(
     for variable in list_variables(data, variables, entity, time):
         name = "" if variable is None else str(variable)
         try:
-            panel = changes.record(name, "", read_variable, data, variable, entity, time)
+            panel = read_variable(data, variable, entity, time)
         except PanelError as error:
             errors[variable] = error
             continue
+        if not isinstance(data, PanelData):  # that warned when it was built
+            changes.add(name, panel.notes)
         panels[panel.name if variable is None else variable] = panel
     if errors and (variables is not None or not panels):
         raise next(iter(errors.values()))
     for variable, reason in errors.items():
-        changes.add(str(variable), f"Left out of the report. {reason}")
+        changes.add(str(variable), [Note(f"Left out of the report. {reason}", "cannot_run")])
     return panels
 
 

@@ -6,8 +6,8 @@ from collections.abc import Hashable, Mapping
 from typing import TYPE_CHECKING, Any
 
 from panelur._figures import BLUE, GREY, RED, label_units, legend_below, plain, subplots
+from panelur.core._description import Null
 from panelur.data._plot import draw_series
-from panelur.workflow._compare import short_null
 from panelur.workflow._findings import FORMS, LEVEL, Findings, Form
 from panelur.workflow._report_text import FORM_TITLES
 
@@ -48,8 +48,8 @@ def _draw_pvalues(axes: Any, found: Findings, form: Form) -> None:
             axes.plot(max(outcome.bootstrap.pvalue, _FLOOR), height, "o", **style)
         if outcome.either is None:
             axes.text(0.003, height, "cannot run", color=GREY, ha="center", va="center")
-        elif "unit root" not in (null := short_null(outcome.either.null_hypothesis)):
-            axes.text(1.5 * _FLOOR, height - 0.2, f"null: {null}", color=GREY, fontsize=8)
+        elif (null := outcome.either.null) not in (Null.UNIT_ROOT, Null.DEFACTORED_UNIT_ROOT):
+            axes.text(1.5 * _FLOOR, height - 0.2, f"null: {null.value}", color=GREY, fontsize=8)
     axes.axvline(LEVEL, color=RED, linestyle="dashed", linewidth=1, label="5% level")
     axes.set(xscale="log", xlim=(_FLOOR / 2, 1.6), xlabel="p-value", title=FORM_TITLES[form])
     axes.set_xticks([_FLOOR, 0.001, 0.01, 0.1, 1], ["≤0.0001", "0.001", "0.01", "0.1", "1"], size=8)

@@ -6,12 +6,19 @@ from collections.abc import Hashable, Mapping
 from dataclasses import replace
 from typing import TYPE_CHECKING
 
-from panelur.core._results import TREND_NAMES, Results
-from panelur.core._summary import Table, format_number, format_pvalue, make_summary
-from panelur.data._grid import Grid
+from panelur._note import Note
+from panelur.classify._drift import drift_note
+from panelur.core._results import Results
+from panelur.core._summary import (
+    TREND_NAMES,
+    describe_sample,
+    format_number,
+    format_pvalue,
+    make_summary,
+)
+from panelur.core._table import Table
 from panelur.workflow._battery import Outcome
-from panelur.workflow._compare import short_null
-from panelur.workflow._doubts import drift_note, gist, merge_notes
+from panelur.workflow._doubts import gist, merge_notes
 from panelur.workflow._findings import FORMS, Findings, Form
 
 if TYPE_CHECKING:
@@ -21,7 +28,7 @@ FORM_TITLES = {"levels": "Levels", "differences": "First differences"}
 _COLUMNS = ["Null", "Statistic", "Published p", "Bootstrap p"]
 
 
-def report_summary(findings: Mapping[Hashable, Findings], notes: list[str]) -> Summary:
+def report_summary(findings: Mapping[Hashable, Findings], notes: list[Note]) -> Summary:
     """Lay out the variables one after another, then what applies to all."""
     blocks: list[Table | str] = []
     for name, found in findings.items():
@@ -30,7 +37,7 @@ def report_summary(findings: Mapping[Hashable, Findings], notes: list[str]) -> S
     return make_summary("Panel unit root report", [*blocks, _reading(findings)], notes)
 
 
-def report_notes(findings: Mapping[Hashable, Findings]) -> list[str]:
+def report_notes(findings: Mapping[Hashable, Findings]) -> list[Note]:
     """Return why tests could not run and what they doubt, each reason once."""
     notes = []
     for name, found in findings.items():
@@ -44,14 +51,6 @@ def report_notes(findings: Mapping[Hashable, Findings]) -> list[str]:
     return merge_notes(notes)
 
 
-def describe_sample(panel: Grid) -> str:
-    """Say how large a panel is."""
-    return (
-        f"{panel.n_units:,} unit{'s' * (panel.n_units > 1)}, {panel.n_periods:,} periods "
-        f"({panel.periods[0]} to {panel.periods[-1]})" + ", unbalanced" * (not panel.is_balanced)
-    )
-
-
 def _by_test(found: Findings) -> dict[str, dict[Form, Outcome]]:
     """Return each test's outcomes, with the bootstrap IPS even if it is not listed."""
     tests: dict[str, dict[Form, Outcome]] = {}
@@ -63,9 +62,9 @@ def _by_test(found: Findings) -> dict[str, dict[Form, Outcome]]:
     return tests
 
 
-def _notes(outcome: Outcome) -> list[str]:
+def _notes(outcome: Outcome) -> list[Note]:
     fitted = filter(None, (outcome.published, outcome.bootstrap))
-    reason = [f"No p-value. {outcome.reason}"] * bool(outcome.reason)
+    reason = [Note(f"No p-value. {outcome.reason}", "cannot_run")] if outcome.reason else []
     return reason + [note for results in fitted for note in results.notes]
 
 
@@ -96,7 +95,7 @@ def _dependence(cd: Results | None) -> str:
 def _factors(found: Findings) -> str:
     if found.factors is None:
         return "cannot be estimated"
-    count, most = found.factors.n_factors, found.factors._model._factor_rule.most
+    count, most = found.factors.n_factors, found.factors.settings["max_factors"]
     block = ", on the balanced block" * (not found.panel.is_balanced)
     return f"{count}{', the most tried' * (count == most)} (Bai and Ng's IC2{block})"
 
@@ -128,7 +127,7 @@ def _cells(outcome: Outcome) -> list[str]:
     if (results := outcome.either) is None:
         return ["cannot run", "", "", ""]
     return [
-        short_null(results.null_hypothesis),
+        results.null.value,
         format_number(results.statistic),
         *(format_pvalue(r.pvalue) if r else "" for r in (outcome.published, outcome.bootstrap)),
     ]

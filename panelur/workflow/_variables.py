@@ -1,18 +1,17 @@
 """Reading the variables of a report, and keeping a record of what was dropped from them."""
 
-import warnings
-from collections.abc import Callable, Hashable, Iterable
-from typing import Any, TypeVar
+from collections.abc import Hashable, Iterable
+from typing import Any
 
 import pandas as pd
 
+from panelur._note import Note, headed
 from panelur.data import PanelData
 from panelur.data._grid import Grid
 from panelur.data._layouts import as_frame, value_columns
 from panelur.data._panel import grid_of
-from panelur.exceptions import PanelError, PanelWarning, _listing, _warn
-
-T = TypeVar("T")
+from panelur.data._reading import formula_grid, read_grid
+from panelur.exceptions import PanelError, _listing, _warn
 
 
 def list_variables(data: Any, variables: Any, entity: Any, time: Any) -> list[Hashable]:
@@ -43,8 +42,8 @@ def read_variable(data: Any, variable: Hashable, entity: Any, time: Any) -> Grid
     columns = as_frame(data).columns
     is_expression = isinstance(variable, str) and not variable.isidentifier()
     if is_expression and variable not in columns and columns.nlevels == 1:
-        return grid_of(PanelData.from_formula(str(variable), data, entity=entity, time=time))
-    return grid_of(PanelData(data, variable, entity=entity, time=time))
+        return formula_grid(str(variable), data, entity, time)
+    return read_grid(data, variable, entity=entity, time=time)
 
 
 def _as_list(variables: Any) -> list[Hashable]:
@@ -58,28 +57,16 @@ def _as_list(variables: Any) -> list[Hashable]:
 
 
 class Changes:
-    """The PanelWarnings of many steps: each is raised once, and kept for the summary."""
+    """What many steps dropped from the data: each is raised once, and kept for the summary."""
 
     def __init__(self) -> None:
-        self.messages: list[str] = []
+        self.notes: list[Note] = []
         self._seen: set[tuple[str, str]] = set()
 
-    def record(self, variable: str, step: str, work: Callable[..., T], *args: Any) -> T:
-        """Return ``work(*args)``, and pass on its warnings headed by the variable and the step."""
-        with warnings.catch_warnings(record=True) as caught:
-            warnings.simplefilter("always", PanelWarning)
-            result = work(*args)
-        for item in caught:
-            if issubclass(item.category, PanelWarning):
-                self.add(variable, str(item.message), step)
-            else:
-                warnings.warn_explicit(item.message, item.category, item.filename, item.lineno)
-        return result
-
-    def add(self, variable: str, message: str, step: str = "") -> None:
-        """Warn, unless the same has been said of this variable."""
-        if (variable, message) not in self._seen:
-            self._seen.add((variable, message))
-            source = ", ".join(filter(None, (variable, step)))
-            self.messages.append(f"{source}: {message}" if source else message)
-            _warn(self.messages[-1])
+    def add(self, variable: str, notes: Iterable[Note], step: str = "") -> None:
+        """Warn of each note, headed by the variable and the step, unless it has been said."""
+        for note in notes:
+            if (variable, note) not in self._seen:
+                self._seen.add((variable, note))
+                self.notes.append(headed(note, ", ".join(filter(None, (variable, step)))))
+                _warn(str(self.notes[-1]))

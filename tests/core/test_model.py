@@ -46,7 +46,7 @@ def test_extreme_levels(test, shift, scale):
     [
         ({"lag": 2}, "no option 'lag'. Did you mean 'lags'"),
         ({"entity": "country"}, "Give it to PanelData"),
-        ({"lags": "BIC"}, "Did you mean 'bic'"),
+        ({"lags": "bicc"}, "Did you mean 'bic'"),
         ({"lags": -1}, "at least 0"),
         ({"lags": 1.5}, "integer"),
         ({"lags": True}, "integer"),
@@ -85,7 +85,7 @@ def test_bad_fit_options(options, message):
 
 
 def test_data_that_a_test_cannot_take():
-    with pytest.raises(pu.PanelError, match=r"balance\(\).*IPS, Fisher"):
+    with pytest.raises(pu.PanelError, match=r"balance\(\).*Fisher, Hadri, IPS"):
         pu.Breitung(wide(ragged=True))
     with pytest.raises(pu.PanelError, match="at least 2 units, and the panel has 1"):
         pu.IPS(wide(1))

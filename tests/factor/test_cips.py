@@ -62,7 +62,7 @@ def test_combinations_use_the_unit_pvalues(q):
 
 def test_unit_pvalue_matches_pesarans_table():
     """Pesaran (2007), Table I(b): the 5% point of one CADF is -3.24 at T = 100."""
-    laws = pu.CIPS(wide(5, 101), lags=0)._kernel.laws
+    laws = pu.CIPS(wide(5, 101), lags=0)._case.kernel.laws
     assert np.interp(-1.645, laws.grid, laws.quantiles[0]) == pytest.approx(-3.24, abs=0.05)
 
 

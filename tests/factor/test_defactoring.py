@@ -10,7 +10,7 @@ from hypothesis import strategies as st
 from numpy.testing import assert_allclose
 
 import panelur as pu
-from panelur.inference._kernel import evaluate
+from panelur.core._model import case_of
 from tests.helpers import assert_invariant, draw_panels, statistics, wide
 
 LIMIT = {"unit_pvalues": "limit"}  # saves simulating unit laws where they do not matter
@@ -67,7 +67,7 @@ def test_a_batch_gives_what_its_panels_give(name, shape):
     if test in (pu.PANIC, pu.Westerlund, pu.PhillipsSul, pu.Choi):
         options = options | {"lags": "bic"}
     model = test(y[0].T, **options)
-    batch = evaluate(model._kernel, model._prepare(y, [])).statistics
+    batch = case_of(model).on(y).output.statistics
     for r, panel in enumerate(y):
         alone = statistics(test, panel.T, **options)
         assert_allclose([batch[key][r] for key in alone], list(alone.values()), rtol=1e-7)
@@ -236,7 +236,7 @@ def test_notes_of_single_tests():
 def test_the_callers_data_are_not_changed(name):
     frame = wide(factors=1)
     model = build(name, frame)
-    before = model._panels.y.copy()
+    before = case_of(model).panels.y.copy()
     str(model.fit("bootstrap", reps=19))
     pd.testing.assert_frame_equal(frame, wide(factors=1))
-    np.testing.assert_array_equal(model._panels.y, before)
+    np.testing.assert_array_equal(case_of(model).panels.y, before)

@@ -3,8 +3,8 @@ import pytest
 from statsmodels.regression.linear_model import GLS
 
 import panelur as pu
+from panelur.core._model import case_of
 from panelur.factor._optimal import quasi_difference_rss, trend_centring
-from panelur.inference._kernel import evaluate
 from tests.helpers import draw_panels
 
 
@@ -28,6 +28,6 @@ def test_the_centring_tends_to_its_limit():
 def test_the_statistics_are_standard_normal_in_long_panels(test, options):
     y = draw_panels(200, 15, 500, ar=0.3)
     model = test(y[0].T, n_factors=0, **options)
-    (values,) = evaluate(model._kernel, model._prepare(y, [])).statistics.values()
+    (values,) = case_of(model).on(y).output.statistics.values()
     assert abs(values.mean()) < 3 / np.sqrt(200)
     assert values.std() == pytest.approx(1, abs=0.2)

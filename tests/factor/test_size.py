@@ -1,11 +1,10 @@
 """Size and power at 20 units and 100 periods, with one null draw for each panel."""
 
-import copy
-
 import numpy as np
 import pytest
 
 import panelur as pu
+from panelur.core._model import case_of
 from panelur.inference._kernel import evaluate
 from panelur.inference._laws import Empirical
 from tests.helpers import draw_panels
@@ -19,14 +18,13 @@ def nominal(reps):
 
 
 def rejection_rate(model, y, method):
-    panels, rng = model._prepare(y, []), np.random.default_rng(1)
-    model = copy.copy(model)
-    model._output = output = evaluate(model._kernel, panels)  # a null is fitted to each panel
-    simulated = method == "simulated"
-    sampler = model._null_sampler() if simulated else model._resampler(panels, "sieve_wild")
-    drawn = evaluate(model._kernel, sampler.draw(rng, len(y))).statistics
+    batch, rng = case_of(model).on(y), np.random.default_rng(1)
+    output, sampler = batch.output, batch.sampler(method)  # a null is fitted to each panel
+    drawn = evaluate(case_of(model).kernel, sampler.draw(rng, len(y))).statistics
     name, values = next(iter(output.statistics.items()))
-    return np.mean(Empirical(drawn[name]).pvalue(values, model._tails[name]) <= 0.05)
+    return np.mean(
+        Empirical(drawn[name]).pvalue(values, case_of(model).description.tails[name]) <= 0.05
+    )
 
 
 @pytest.mark.parametrize(

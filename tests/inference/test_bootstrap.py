@@ -1,11 +1,12 @@
 import time
 import tracemalloc
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 import pytest
 
 import panelur as pu
+from panelur.core._model import case_of
 from panelur.inference._kernel import evaluate
 from panelur.inference._runner import Runner
 from panelur.inference._schemes import SCHEMES
@@ -17,7 +18,9 @@ def test_pvalues_count_the_draws_at_least_as_extreme(q):
     model = pu.IPS(q, lags=1)
     result = model.fit("bootstrap", reps=99, rng=3)
     rng = Runner.from_options(3, None, False).generator()
-    drawn = evaluate(model._kernel, model._resampler(model._panels, "sieve_wild").draw(rng, 99))
+    drawn = evaluate(
+        case_of(model).kernel, case_of(model).sampler("bootstrap", "sieve_wild").draw(rng, 99)
+    )
     assert result.pvalue == (1 + np.sum(drawn.statistics["W_tbar"] <= result.statistic)) / 100
     below = (drawn.units["statistic"] <= result.units["statistic"].to_numpy()).sum(axis=0)
     np.testing.assert_allclose(result.units["pvalue"], (1 + below) / 100)
@@ -98,11 +101,13 @@ class Interrupting:
 def test_interrupt_stops_the_run_and_leaves_the_cache_sound(q, method, n_jobs):
     model = pu.IPS(q, lags=0)
     before, cached = model.fit(method, reps=199).pvalue, list(NULLS._entries)
-    model._kernel = interrupting = Interrupting(model._kernel)
+    case = case_of(model)
+    interrupting = Interrupting(case.kernel)
+    model._case = replace(case, kernel=interrupting)
     with pytest.raises(KeyboardInterrupt):
         model.fit(method, reps=1_000_000, n_jobs=n_jobs)
     time.sleep(0.1)
     assert len(interrupting.calls) < 100  # of 7,000 chunks
     assert list(NULLS._entries) == cached
-    model._kernel = interrupting.kernel
+    model._case = case
     assert model.fit(method, reps=199).pvalue == before

@@ -2,6 +2,7 @@ import numpy as np
 import pytest
 
 import panelur as pu
+from panelur.core._model import case_of
 from panelur.inference._kernel import Panels, evaluate
 from panelur.inference._schemes import SCHEMES, resampler
 from panelur.numerics._spans import Spans
@@ -19,7 +20,7 @@ class GivenSigns:
 
 
 def sampler_of(model, scheme="sieve_wild"):
-    return model._resampler(model._panels, scheme)
+    return case_of(model).sampler("bootstrap", scheme)
 
 
 def balanced(y, x=None):
@@ -38,13 +39,13 @@ def test_worked_values(q, trend, lags, unchanged, flipped):
     model, dates = pu.IPS(q, trend=trend, lags=lags), np.arange(2, 105)
     for positive, expected in (dates > 0, unchanged), (dates % 3 != 0, flipped):
         drawn = sampler_of(model).draw(GivenSigns(positive), 1)
-        t_bar = evaluate(model._kernel, drawn).statistics["t_bar"][0]
+        t_bar = evaluate(case_of(model).kernel, drawn).statistics["t_bar"][0]
         assert t_bar == pytest.approx(expected, abs=5e-7)
 
 
 @pytest.mark.parametrize("pooled", [False, True])
 def test_positive_signs_give_back_an_unbalanced_panel(pooled):
-    panels = pu.Fisher(wide(ragged=True, ar=0.4, factors=1) + 5, trend="n")._panels
+    panels = pu.Fisher(wide(ragged=True, ar=0.4, factors=1) + 5, trend="n")._case.panels
     sampler = resampler("sieve_wild", panels, "n", np.arange(8) % 4, pooled)
     np.testing.assert_allclose(sampler.draw(GivenSigns(True), 1).y, panels.y)
 
@@ -53,7 +54,7 @@ def test_positive_signs_give_back_an_unbalanced_panel(pooled):
 def test_units_move_only_within_their_spans(scheme):
     model = pu.IPS(wide(t=80, ragged=True, ar=0.4))
     y = sampler_of(model, scheme).draw(np.random.default_rng(0), 3).y
-    assert ((np.diff(y) != 0) == model._panels.spans.mask(1)[:, 1:]).all()
+    assert ((np.diff(y) != 0) == case_of(model).panels.spans.mask(1)[:, 1:]).all()
 
 
 @pytest.mark.parametrize("scheme", SCHEMES)

@@ -65,7 +65,7 @@ def test_the_order_of_the_units_does_not_move_the_pvalue():
 
 def test_panels_of_one_shape_share_a_null_and_other_options_do_not():
     def law(seed, **options):
-        return pu.IPS(wide(seed=seed), **options).fit("simulated", reps=200)._law
+        return pu.IPS(wide(seed=seed), **options).fit("simulated", reps=200)._verdict.law
 
     assert law(0) is law(1)
     assert all(law(0, **o) is not law(0) for o in ({"lags": 1}, {"trend": "ct"}, {"demean": True}))
@@ -120,9 +120,9 @@ def test_progress_is_shown_only_on_request(capsys):
 @pytest.mark.parametrize("ragged", [False, True])
 def test_large_panel_short_cuts_agree_with_brute_force(test, ragged, monkeypatch):
     model = test(wide(600, 22, ragged=ragged), lags=0)
-    quick = fresh(model, reps=4000)._laws
+    quick = fresh(model, reps=4000)._verdict.laws
     monkeypatch.setattr(_large_panels, "BRUTE_FORCE_UNITS", 10**6)
-    exact = fresh(model, reps=1500, rng=1)._laws
+    exact = fresh(model, reps=1500, rng=1)._verdict.laws
     for name, law in quick.items():
         assert stats.ks_2samp(law.draws, exact[name].draws).statistic < 0.07, name
         assert law.draws.std() == pytest.approx(exact[name].draws.std(), rel=0.08), name

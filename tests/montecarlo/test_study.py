@@ -9,6 +9,7 @@ import pytest
 
 import panelur as pu
 from panelur import montecarlo as mc
+from panelur.core._model import case_of, description_of
 from tests.catalogue import TESTS, required_options
 
 SMALL = mc.FactorDesign(6, 40, root=(0.8, 1), ar=0.3)
@@ -61,9 +62,9 @@ def test_a_study_decides_as_fit_does_panel_by_panel(test, method, design):
 def test_every_test_runs_under_each_of_its_methods(test):
     options = required_options(test, 0)
     methods = [
-        m for m in ("asymptotic", "simulated", "bootstrap") if m not in test._refused_methods
+        m for m in ("asymptotic", "simulated", "bootstrap") if m not in description_of(test).refuses
     ]
-    shared = not test._null_is_fitted
+    shared = not case_of(test(SMALL.sample(), **options)).fitted_null
     specs = [
         mc.Spec(test, m, reps=99 if m == "simulated" and shared else None, **options)
         for m in methods

@@ -17,4 +17,13 @@ class Correction(NamedTuple):
         return all(map(fnmatchcase, names, patterns))
 
 
-CORRECTIONS: list[Correction] = []
+CORRECTIONS: list[Correction] = [
+    Correction(
+        subject,
+        "ragged/*demean=True*",
+        "*",
+        "The mean of differences kept a shift from every entry and exit, which made stationary "
+        "units look integrated: tests/stationarity/test_demeaning.py.",
+    )
+    for subject in ("Hadri", "KPSS")
+]

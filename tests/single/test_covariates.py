@@ -7,6 +7,7 @@ from statsmodels.api import OLS
 from statsmodels.tsa.api import VAR
 
 import panelur as pu
+from panelur.core._model import case_of
 from panelur.inference._kernel import evaluate
 from panelur.inference._var_sampler import VARSampler, null_series
 from panelur.numerics._var import VAROrder, standardise
@@ -140,10 +141,10 @@ def null_panels(reps, candidates, r2):
 def test_bootstrap_size(test, r2):
     y = null_panels(1200, 1, r2)
     model, rng = test(y[0].T, unit=0, stationary=[1], max_lags=2), np.random.default_rng(1)
-    panels = model._prepare(y, [])
-    sampler = model._resampler(panels, "sieve_wild")
+    case = case_of(model).on(y)
+    panels, sampler = case.panels, case.sampler("bootstrap")
     batches = [panels, *(sampler.draw(rng, len(y)) for _ in range(19))]
-    values = [evaluate(model._kernel, batch).units["statistic"] for batch in batches]
+    values = [evaluate(case_of(model).kernel, batch).units["statistic"] for batch in batches]
     assert 0.03 < np.mean(np.argmin(values, axis=0) == 0) < 0.07
 
 
@@ -160,8 +161,8 @@ def test_draws_keep_the_dynamics_and_the_correlation(shocks):
 
 def test_the_bootstrap_repeats_the_selection(q):
     model = pu.OPOC(q.iloc[:, :6], unit="CAN")
-    drawn = model._resampler(model._panels, "sieve_wild").draw(np.random.default_rng(0), 50)
-    assert len(np.unique(evaluate(model._kernel, drawn).details["chosen"], axis=0)) > 5
+    drawn = case_of(model).sampler("bootstrap", "sieve_wild").draw(np.random.default_rng(0), 50)
+    assert len(np.unique(evaluate(case_of(model).kernel, drawn).details["chosen"], axis=0)) > 5
 
 
 @pytest.mark.parametrize("method", ["simulated", "bootstrap"])

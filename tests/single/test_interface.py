@@ -5,7 +5,7 @@ import pandas as pd
 import pytest
 
 import panelur as pu
-from panelur.inference._kernel import evaluate
+from panelur.core._model import case_of
 from tests.helpers import draw_panels
 
 ALONE = [pu.DFGLS, pu.KPSS, pu.TrendSlope]
@@ -43,9 +43,10 @@ def test_a_batch_gives_what_its_panels_give(test, options):
     y = draw_panels(6, 12, 70, factors=2, ar=0.3)
     y[:, 2, :5] = y[:, 1, -3:] = np.nan
     model = test(y[0].T, unit=1, **options)
-    output = evaluate(model._kernel, model._prepare(y, []))
+    batch = case_of(model).on(y)
+    output = batch.output
     ((name, values),) = output.statistics.items()
-    pvalues = model._limit_laws(output)[name].pvalue(values, model._tails[name])
+    pvalues = batch.limit_laws()[name].pvalue(values, case_of(model).description.tails[name])
     fits = [test(one.T, unit=1, **options).fit() for one in y]
     np.testing.assert_allclose(np.c_[values, pvalues], [[r.statistic, r.pvalue] for r in fits])
 
@@ -55,7 +56,7 @@ def test_a_failed_replication_spoils_no_other(test):
     y = draw_panels(3, 3, 50)
     model = test(y[0].T, unit=0)
     y[1, 0] = 1.0
-    values = evaluate(model._kernel, model._prepare(y, [])).units["statistic"][:, 0]
+    values = case_of(model).on(y).output.units["statistic"][:, 0]
     assert list(np.isnan(values)) == [False, True, False]
 
 

@@ -4,7 +4,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import panelur as pu
-from panelur.inference._kernel import evaluate
+from panelur.core._model import case_of
 from tests.helpers import assert_invariant, draw_panels, statistics, wide
 
 HLM = pu.HarrisLeybourneMcCabe
@@ -34,7 +34,7 @@ def test_against_plain_matrices():
 def test_corrected_statistic_is_nearly_standard_normal(trend):
     y = draw_panels(600, 10, 300, roots=0.4, factors=2)
     model = HLM(y[0].T, trend=trend)
-    s = evaluate(model._kernel, model._prepare(y, [])).statistics["S"]
+    s = case_of(model).on(y).output.statistics["S"]
     assert abs(s.mean()) < 0.15
     assert s.std() == pytest.approx(1, abs=0.12)
 

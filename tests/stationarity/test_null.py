@@ -2,6 +2,7 @@ import numpy as np
 import pytest
 
 import panelur as pu
+from panelur.core._model import case_of
 from panelur.inference._kernel import evaluate
 from panelur.inference._samplers import GaussianNull
 from panelur.numerics._detrend import ols_detrend
@@ -41,8 +42,7 @@ def test_fit_recovers_what_was_drawn(trend, root, share):
 def test_white_noise_nearly_always_gets_the_one_cached_null(demean):
     y = draw_panels(500, 6, 60, roots=0.0)
     model = pu.Hadri(y[0].T, demean=demean)
-    model._panels = model._prepare(y, [])
-    null = model._fitted_null()
+    null = case_of(model).on(y).fit_null()
     assert np.mean((null.root == 0) & (null.share == 0)) > 0.95
 
 
@@ -50,14 +50,14 @@ def test_white_noise_nearly_always_gets_the_one_cached_null(demean):
 def test_size_with_serial_correlation_and_a_factor(test):
     y, rng = draw_panels(1000, 8, 50, roots=0.5, factors=1), np.random.default_rng(1)
     model = test(y[0].T)
-    model._panels = model._prepare(y, [])
-    sampler = model._null_sampler()
+    batch = case_of(model).on(y)
+    sampler = batch.sampler("simulated")
 
     def headline(panels):
-        return next(iter(evaluate(model._kernel, panels).statistics.values()))
+        return next(iter(evaluate(case_of(model).kernel, panels).statistics.values()))
 
     largest = np.max([headline(sampler.draw(rng, len(y))) for _ in range(19)], axis=0)
-    assert np.mean(headline(model._panels) > largest) == pytest.approx(0.05, abs=0.021)
+    assert np.mean(headline(batch.panels) > largest) == pytest.approx(0.05, abs=0.021)
 
 
 def test_a_few_unit_roots_are_not_taken_for_mild_persistence():

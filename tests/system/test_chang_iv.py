@@ -4,7 +4,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import panelur as pu
-from panelur.inference._kernel import evaluate
+from panelur.core._model import case_of
 from tests.helpers import assert_invariant, draw_panels, rejection_rates, statistics, wide
 
 
@@ -127,7 +127,7 @@ def test_a_failed_unit_leaves_the_others_alone():
     y = draw_panels(2, 4, 40)
     model = pu.ChangIV(y[0].T, lags=1)
     y[1, 2] = np.arange(40) % 2
-    failed = np.isnan(evaluate(model._kernel, model._prepare(y, [])).units["statistic"])
+    failed = np.isnan(case_of(model).on(y).output.units["statistic"])
     assert np.argwhere(failed).tolist() == [[1, 2]]
 
 

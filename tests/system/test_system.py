@@ -10,7 +10,7 @@ from hypothesis import strategies as st
 from scipy.linalg import block_diag
 
 import panelur as pu
-from panelur.inference._kernel import evaluate
+from panelur.core._model import case_of
 from tests.helpers import assert_invariant, draw_panels, rejection_rates, statistics, wide
 
 TESTS = [pu.ChangSUR, pu.MADF, pu.OConnell]
@@ -142,7 +142,7 @@ def test_batch_equals_its_panels_and_a_singular_one_fails_alone(test):
     y = draw_panels(7, 4, 40, factors=1, ar=0.25)
     y[3, 0] = y[3, 1]
     model = test(y[0].T, lags="aic")
-    output = evaluate(model._kernel, model._prepare(y, []))
+    output = case_of(model).on(y).output
     assert len(set(output.units["lags"].max(axis=1))) > 1
     for name, values in output.statistics.items():
         alone = [statistics(test, panel.T, lags="aic")[name] for panel in np.delete(y, 3, axis=0)]
@@ -161,7 +161,7 @@ class TestRefusals:
             test(wide(5000, 40))
 
     def test_default_search_shrinks_to_fit(self, test):
-        assert test(wide(30, 33))._rule.orders.max() == 0
+        assert test(wide(30, 33))._case.rule.orders.max() == 0
 
     def test_too_many_units(self, test):
         with pytest.raises(pu.PanelError, match="at most 1,000 units"):
@@ -201,7 +201,7 @@ def test_normal_matrices_of_a_chunk_are_not_held_at_once():
     y = draw_panels(40, 50, 100)
     model = pu.ChangSUR(y[0].T, lags=8)
     tracemalloc.start()
-    evaluate(model._kernel, model._prepare(y, []))
+    case_of(model).on(y)
     peak = tracemalloc.get_traced_memory()[1]
     tracemalloc.stop()
     assert peak < 40 * 450**2 * 8 / 3

@@ -1,8 +1,8 @@
 import pytest
 
 import panelur as pu
+from panelur.core._stars import stars
 from panelur.workflow._doubts import merge_notes
-from panelur.workflow._stars import stars
 from tests.helpers import wide
 
 

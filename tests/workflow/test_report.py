@@ -91,7 +91,7 @@ def test_variables_may_be_expressions_formulas_or_odd_column_names(long):
 def test_extra_variables_and_demeaning_reach_only_the_tests_that_take_them(long):
     panel = pu.PanelData(long, "walk", "noise", **KEYS, demean=True)
     results = quick(panel, tests=["IPS", "CIPS"]).results
-    ips, cips = (results["walk", "levels", test]._model.data for test in ("IPS", "CIPS"))
+    ips, cips = (results["walk", "levels", test]._case.data for test in ("IPS", "CIPS"))
     assert (ips.x_names, ips.demean, cips.x_names, cips.demean) == ((), True, ("noise",), False)
 
 

@@ -6,10 +6,13 @@ from typing import Any
 
 import numpy as np
 
+from panelur._note import Note
 from panelur._options import check_choice, check_flag, check_integer
+from panelur.core._case import Setup, Verdict
 from panelur.core._lag_option import LagCost, LagOption, Lags
 from panelur.core._model import Unusable
-from panelur.core._results import Results
+from panelur.core._sample import Sample
+from panelur.core._single_test import UnitResults
 from panelur.inference._hansen_law import HansenLaw
 from panelur.inference._kernel import Output, Panels
 from panelur.inference._laws import Law
@@ -22,9 +25,8 @@ from panelur.numerics._long_run import KERNELS, KernelName
 from panelur.numerics._regression import least_squares
 from panelur.numerics._types import N_TERMS, Floats, Ints, Trend
 from panelur.numerics._var import COLLINEAR, VAROrder, standardise
-from panelur.single._covariate_test import CovariateTest, Units
-from panelur.single._sample import Sample
-from panelur.single._unit_test import UnitResults
+from panelur.single._covariate_case import CovariateCase
+from panelur.single._covariate_test import CovariateTest, Units, covariate_description
 
 _ROWS_PER_REGRESSOR = 5
 
@@ -103,7 +105,7 @@ class CovariateADFResults(UnitResults):
     @property
     def covariates(self) -> list[Hashable]:
         """The names of the units and extra variables in the regression."""
-        return self._model._sample.names
+        return self._case.sample.names
 
     @property
     def rho2(self) -> float:
@@ -111,7 +113,54 @@ class CovariateADFResults(UnitResults):
 
         It is near 1 if the covariates are useless, and near 0 if they explain nearly everything.
         """
-        return float(self._model._value("rho2"))
+        return float(self._case.value("rho2"))
+
+
+class CovariateADFCase(CovariateCase):
+    """What is particular to CovariateADF's p-values and results."""
+
+    kernel: CovariateADFKernel
+    undefined = "is fitted perfectly, or has collinear regressors. Use fewer covariates or lags."
+
+    def limit_laws(self) -> dict[str, Law]:
+        return {"t": HansenLaw(self.data.trend, self.output.details["rho2"])}
+
+    def var_order(self) -> VAROrder:
+        most = max(int(self.rule.orders[0]), self.kernel.x_lags, self.kernel.x_leads, 1)
+        return VAROrder(most, "bic" if self.rule.criterion else None)
+
+    def _columns(self) -> Floats:
+        return self.kernel.columns(*self.kernel.series(self.panels), self.order)[0]
+
+    def residuals(self) -> Floats:
+        columns = self._columns()
+        return least_squares(columns[None, -1], columns[None, :-1]).resid[0]
+
+    def figures(self) -> dict[str, Any]:
+        return {name: float(self.value(name)) for name in ("rho2", "bandwidth")}
+
+    def doubts(self, verdict: Verdict) -> list[Note]:
+        notes = super().doubts(verdict)
+        width, rows = self._columns()[:-1].shape
+        if verdict.method == "asymptotic" and _ROWS_PER_REGRESSOR * width > rows:
+            notes.append(
+                Note(
+                    f"The regression has {width} regressors for {rows} rows, so the covariates "
+                    "seem to explain more than they do and the test can reject too often. Use "
+                    'fit("bootstrap"), or fewer covariates.',
+                    "many_regressors",
+                )
+            )
+        return notes
+
+    def lines(self) -> dict[str, str]:
+        kernel = self.kernel
+        estimator = f"{kernel.kernel} kernel{', prewhitened' if kernel.prewhite else ''}"
+        return super().lines() | {
+            "Covariates": self.covariate_line(self.sample.names),
+            "Their lags and leads": f"{kernel.x_lags} and {kernel.x_leads}",
+            "Long-run rho2": f"{self.value('rho2'):.3f} ({estimator})",
+        }
 
 
 class CovariateADF(CovariateTest):
@@ -156,12 +205,13 @@ class CovariateADF(CovariateTest):
     (['DEU', 'FRA'], True)
     """
 
-    _title = "Covariate augmented Dickey-Fuller test"
-    _tails = {"t": "left"}
+    _description = covariate_description(
+        "Covariate augmented Dickey-Fuller test",
+        {"t": "left"},
+    )
+    _case_type = CovariateADFCase
     _results = CovariateADFResults
-    _undefined = "is fitted perfectly, or has collinear regressors. Use fewer covariates or lags."
     _fewer = "Name fewer covariates, or let OPOC choose among them."
-    _kernel: CovariateADFKernel
 
     def __init__(
         self,
@@ -183,49 +233,12 @@ class CovariateADF(CovariateTest):
         self._named = covariates, stationary
         self._shifts = check_integer("x_lags", x_lags), check_integer("x_leads", x_leads)
         self._long_run = check_choice("kernel", kernel, KERNELS), check_flag("prewhite", prewhite)
-        super().__init__(data, trend, demean, unusable, unit, LagOption(lags, max_lags))
+        self._build(data, trend, demean, unusable, unit, LagOption(lags, max_lags))
 
-    def _lag_cost(self, sample: Sample) -> LagCost:
+    def _needs(self, sample: Sample) -> LagCost:
         x_lags, x_leads = self._shifts
         columns = max(len(sample.covariates), 1) * (x_lags + x_leads + 1)
         return LagCost(3 + N_TERMS[sample.panel.trend] + columns + max(x_lags - 1, 0) + x_leads)
 
-    def _make_kernel(self) -> CovariateADFKernel:
-        return CovariateADFKernel(self._data.trend, self._rule, *self._shifts, *self._long_run)
-
-    def _limit_laws(self, output: Output) -> dict[str, Law]:
-        return {"t": HansenLaw(self._data.trend, output.details["rho2"])}
-
-    def _var_order(self) -> VAROrder:
-        most = max(int(self._rule.orders[0]), *self._shifts, 1)
-        return VAROrder(most, "bic" if self._rule.criterion else None)
-
-    def _columns(self) -> Floats:
-        return self._kernel.columns(*self._kernel.series(self._panels), self._lags)[0]
-
-    def _residuals(self) -> Floats:
-        columns = self._columns()
-        return least_squares(columns[None, -1], columns[None, :-1]).resid[0]
-
-    def _own_diagnostics(self) -> dict[str, Any]:
-        return {name: float(self._value(name)) for name in ("rho2", "bandwidth")}
-
-    def _own_notes(self, results: Results) -> list[str]:
-        notes = super()._own_notes(results)
-        width, rows = self._columns()[:-1].shape
-        if results.method == "asymptotic" and _ROWS_PER_REGRESSOR * width > rows:
-            notes.append(
-                f"The regression has {width} regressors for {rows} rows, so the covariates seem to "
-                "explain more than they do and the test can reject too often. Use "
-                'fit("bootstrap"), or fewer covariates.'
-            )
-        return notes
-
-    def _settings(self) -> dict[str, str]:
-        (x_lags, x_leads), (kernel, prewhite) = self._shifts, self._long_run
-        estimator = f"{kernel} kernel" + ", prewhitened" * prewhite
-        return super()._settings() | {
-            "Covariates": self._covariate_line(self._sample.names),
-            "Their lags and leads": f"{x_lags} and {x_leads}",
-            "Long-run rho2": f"{self._value('rho2'):.3f} ({estimator})",
-        }
+    def _make_kernel(self, setup: Setup) -> CovariateADFKernel:
+        return CovariateADFKernel(setup.data.trend, setup.rule, *self._shifts, *self._long_run)

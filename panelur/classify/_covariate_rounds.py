@@ -1,18 +1,12 @@
 """The iterated covariate tests of Kurozumi, Yamazaki and Hadri (2013, section 5.1)."""
 
-import warnings
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
-from panelur.data._grid import Grid
-from panelur.exceptions import PanelWarning
-from panelur.inference._runner import Runner
-from panelur.numerics._types import Bools, Ints
-from panelur.single import DFGLS, OPOC, TrendSlope
-from panelur.workflow._battery import attempt
-from panelur.workflow._labelling import (
+from panelur._note import Note
+from panelur.classify._labelling import (
     Labelling,
     about,
     as_tested,
@@ -21,6 +15,11 @@ from panelur.workflow._labelling import (
     labels,
     too_short_for_kpss,
 )
+from panelur.core._model import attempt
+from panelur.data._grid import Grid
+from panelur.inference._runner import Runner
+from panelur.numerics._types import Bools, Ints
+from panelur.single import DFGLS, OPOC, TrendSlope
 
 _SCREEN_LEVEL = 0.01
 
@@ -98,28 +97,30 @@ def _opoc(panel: Grid, row: int, stationary: Bools, max_covariates: int | None) 
     """Test one unit, with every unit that covers its span as a candidate."""
     spans = panel.spans
     covers = (spans.start <= spans.start[row]) & (spans.stop >= spans.stop[row])
-    with warnings.catch_warnings():
-        # A candidate that is flat on this unit's span is passed over here, not lost to the panel.
-        warnings.simplefilter("ignore", PanelWarning)
-        return attempt(
-            OPOC,
-            panel.select(covers),
-            unusable="drop",
-            unit=panel.units[row],
-            stationary=panel.units[covers & stationary].tolist(),
-            max_covariates=max_covariates,
-        )
+    # A candidate that is flat on this unit's span is passed over here, not lost to the panel.
+    return attempt(
+        OPOC,
+        panel.select(covers),
+        unusable="drop",
+        unit=panel.units[row],
+        stationary=panel.units[covers & stationary].tolist(),
+        max_covariates=max_covariates,
+    )
 
 
-def _notes(panel: Grid, table: pd.DataFrame, short: Bools) -> list[str]:
+def _notes(panel: Grid, table: pd.DataFrame, short: Bools) -> list[Note]:
     units, label = panel.units, table["label"].to_numpy()
     notes = [
-        "This procedure controls no error rate: each unit is tested on its own, again in every "
-        "round, and with asymptotic p-values that are too small in short samples. Expect false "
-        'I(0) labels. Use procedure="stepdown" for labels that hold one.',
+        Note(
+            "This procedure controls no error rate: each unit is tested on its own, again in every "
+            "round, and with asymptotic p-values that are too small in short samples. Expect false "
+            'I(0) labels. Use procedure="stepdown" for labels that hold one.',
+            "no_error_rate",
+        ),
         *about(
             units,
             (table["round"] > 0).to_numpy(bool, na_value=False),
+            "persistent",
             "The slope of {} is estimated in levels, but a unit that only OPOC finds stationary "
             "is persistent, and the slope's p-value is then too small. Compare "
             "TrendSlope(integrated=True).",
@@ -127,6 +128,7 @@ def _notes(panel: Grid, table: pd.DataFrame, short: Bools) -> list[str]:
         *about(
             units,
             table["r2"].to_numpy() > 0.99,
+            "near_singular",
             "The covariates explain over 99% of the long-run variance of {}, which makes OPOC "
             "fragile. Check for units that are pegged to one another, or too short for so many "
             "candidates.",
@@ -134,19 +136,24 @@ def _notes(panel: Grid, table: pd.DataFrame, short: Bools) -> list[str]:
         *about(
             units,
             short & (label == "I(1)"),
+            "correction_rejects",
             "The label I(1) of {} is doubtful: in a series this short and persistent the bias "
             "correction of KPSS rejects by itself. Use a longer sample.",
         ),
         *about(
             units,
             table["statistic"].isna().to_numpy() & (label == "undecided"),
+            "cannot_run",
             "OPOC cannot test {}: the series is too short, or no usable unit covers its span. "
             "Use balance().",
         ),
     ]
     if not panel.is_balanced:
         notes.append(
-            "The panel is unbalanced, so each unit's covariates come from the units that cover "
-            "its whole span. Use balance() to let all serve."
+            Note(
+                "The panel is unbalanced, so each unit's covariates come from the units that cover "
+                "its whole span. Use balance() to let all serve.",
+                "short_overlap",
+            )
         )
     return notes

@@ -4,7 +4,12 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from panelur.core._panel_test import PanelTest
+from panelur.core._case import Setup
+from panelur.core._description import Description, Shape
+from panelur.core._lag_option import LagCost
+from panelur.core._panel_case import PanelCase
+from panelur.core._panel_test import Needs, PanelTest
+from panelur.data._grid import Grid
 from panelur.inference._bootstrap import resample
 from panelur.inference._kernel import Output, Panels, Sampler
 from panelur.inference._runner import Runner
@@ -31,18 +36,10 @@ class UnitKernel:
         return Output({"t_min": np.fmin.reduce(units["statistic"], axis=-1)}, units)
 
 
-class ADF(PanelTest):
+class ADFCase(PanelCase):
     """The screened panel and its unit statistics, on which a classification is built."""
 
-    _tails = {"t_min": "left"}
-    _unbalanced = True
-    _min_units = 1
-    _min_dof = 3  # with fewer the t-ratio has no variance
-
-    def _make_kernel(self) -> UnitKernel:
-        return UnitKernel(self._data.trend, self._rule)
-
-    def _resampler(self, panels: Panels, scheme: Scheme) -> Sampler:
+    def resampler(self, scheme: Scheme) -> Sampler:
         """Resample what is left of the differences once each unit's mean reversion is removed.
 
         A stationary unit's own differences are over-differenced. Walks built from them would
@@ -50,8 +47,8 @@ class ADF(PanelTest):
         does not stand in for omitted lags. It is set to zero where chance can explain it, and
         shrunk the less the further it lies beyond.
         """
-        y, spans, trend = panels.y, panels.spans, self._data.trend
-        slope = adf(y, spans, trend, replace(self._rule, criterion=None)).slope
+        y, spans, trend = self.panels.y, self.panels.spans, self.data.trend
+        slope = adf(y, spans, trend, replace(self.rule, criterion=None)).slope
         threshold = _CHANCE_REVERSION[trend] / spans.lengths
         slope = np.fmin(slope, -threshold)
         slope -= threshold**2 / slope
@@ -60,13 +57,32 @@ class ADF(PanelTest):
         walks = Panels(integrate(shocks, spans), spans)
         # Each unit keeps its own sieve: a pooled one would be right for the mean, not for the
         # most extreme unit.
-        return self._as_tested(resampler(scheme, walks, trend, self._rule.orders, pooled=False))
+        return resampler(scheme, walks, trend, self.rule.orders, pooled=False)
 
-    def _joint_draws(self, reps: int, scheme: Scheme, runner: Runner) -> Floats:
+    def joint_draws(self, reps: int, scheme: Scheme, runner: Runner) -> Floats:
         """Return (1 + reps, units): the data's t-ratios, then those of the bootstrap."""
-        sampler = self._resampler(self._panels, scheme)
-        draws = resample(self._kernel, sampler, reps, runner, _statistics)
-        return np.concatenate([_statistics(self._output), *draws])
+        sampler = self.sampler("bootstrap", scheme)
+        draws = resample(self.kernel, sampler, reps, runner, _statistics)
+        return np.concatenate([_statistics(self.output), *draws])
+
+
+class ADF(PanelTest, serves="Classify"):
+    """Screens the units and runs their ADF regressions."""
+
+    _description = Description(
+        "Unit root tests of each unit",
+        {"t_min": "left"},
+        default_method="bootstrap",
+        refuses={"asymptotic": "the labels rest on joint draws."},
+        shape=Shape.RAGGED,
+    )
+    _case_type = ADFCase
+
+    def _needs(self, data: Grid) -> Needs:
+        return Needs(LagCost.of_adf(data.trend), dof=3, units=1)  # fewer leave t no variance
+
+    def _make_kernel(self, setup: Setup) -> UnitKernel:
+        return UnitKernel(setup.data.trend, setup.rule)
 
 
 def _statistics(output: Output) -> Floats:

@@ -10,14 +10,21 @@ import numpy as np
 import pandas as pd
 
 from panelur._figures import BLUE, GREY, RED, legend_below, plain, unit_rows
-from panelur.core._results import TREND_NAMES
-from panelur.core._summary import Displayed, Table, format_number, format_pvalue, make_summary
+from panelur._note import Note
+from panelur.classify._drift import drift_note
+from panelur.classify._labelling import LABELS, STATIONARY, Labelling, Procedure
+from panelur.core._stars import STARS_KEY, starred
+from panelur.core._summary import (
+    TREND_NAMES,
+    Displayed,
+    describe_sample,
+    format_number,
+    format_pvalue,
+    make_summary,
+)
+from panelur.core._table import Table
 from panelur.data._grid import Grid
 from panelur.numerics._types import Trend
-from panelur.workflow._doubts import drift_note
-from panelur.workflow._labelling import LABELS, STATIONARY, Labelling, Procedure
-from panelur.workflow._report_text import describe_sample
-from panelur.workflow._stars import STARS_KEY, starred
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -68,7 +75,7 @@ class Classification(Displayed):
         return self._labelling.units["label"].value_counts().reindex(LABELS, fill_value=0)
 
     @property
-    def notes(self) -> list[str]:
+    def notes(self) -> list[Note]:
         """Why the labels may mislead on these data, each reason with its remedy."""
         return [*drift_note(self._data), *self._labelling.notes]
 

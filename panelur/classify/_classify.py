@@ -2,23 +2,25 @@
 
 import math
 from collections.abc import Hashable, Mapping
-from typing import Any, Literal, Self, get_args
+from typing import Any, Self, cast, get_args
 
 import pandas as pd
 
 from panelur._options import check_choice, check_integer, check_number, known_keywords
+from panelur.classify._classification import Classification
+from panelur.classify._covariate_rounds import label_by_covariates
+from panelur.classify._labelling import Procedure, label_by_bootstrap
+from panelur.classify._unit_roots import ADF, ADFCase
 from panelur.core._docstrings import expand
-from panelur.core._lag_option import LagOption, Lags
-from panelur.core._model import DEFAULT_REPS, Unusable, check_reps
+from panelur.core._lag_option import Lags
+from panelur.core._model import DEFAULT_REPS, Unusable, case_of, check_reps
 from panelur.data import PanelData
-from panelur.exceptions import PanelError, _listing
+from panelur.data._grid import Gaps
+from panelur.data._panel import panel_of
+from panelur.exceptions import PanelError, _warn_ignored
 from panelur.inference._runner import Runner, Seed
 from panelur.inference._schemes import SCHEMES, Scheme
 from panelur.numerics._types import Trend
-from panelur.workflow._classification import Classification
-from panelur.workflow._covariate_rounds import label_by_covariates
-from panelur.workflow._labelling import Procedure, label_by_bootstrap
-from panelur.workflow._unit_roots import ADF
 
 _DRAWS_IN_TAIL = 20  # the default gives at least this many draws beyond the critical value
 
@@ -97,18 +99,13 @@ class Classify:
             if procedure != "covariate":
                 raise PanelError("max_covariates belongs to procedure='covariate'. Leave it out.")
         self._max_covariates = max_covariates
-        panel = data if isinstance(data, PanelData) else PanelData(data)
-        if panel.x_names:
-            raise PanelError(
-                f"Classify has no use for the extra variables x ({_listing(panel.x_names)}). "
-                "Leave them out."
-            )
         if lags is None:
             lags = "maic" if procedure == "covariate" else "bic"
-        self._adf = ADF(panel, trend, demean, unusable, LagOption(lags, max_lags))
+        shared: dict[str, Any] = {"trend": trend, "demean": demean, "unusable": unusable}
+        self._adf = cast(ADFCase, case_of(ADF(data, lags=lags, max_lags=max_lags, **shared)))
         if isinstance(lags, Mapping | pd.Series):
             lags = {unit: lags[unit] for unit in self.data.units}  # some may have been dropped
-        self._lags = {"lags": lags, "max_lags": max_lags}
+        self._lags = {"lags": lags, "max_lags": max_lags if isinstance(lags, str) else None}
         if procedure == "covariate" and (self.data.trend == "n" or self.data.n_units < 2):
             raise PanelError(
                 "procedure='covariate' needs at least 2 units, and trend='c' or 'ct'. Otherwise "
@@ -123,7 +120,7 @@ class Classify:
         *,
         entity: Hashable | None = None,
         time: Hashable | None = None,
-        gaps: Literal["longest", "raise"] = "longest",
+        gaps: Gaps = "longest",
         **options: Any,
     ) -> Self:
         """Set up the classification from a formula such as ``"log(price) ~ 1 + trend"``.
@@ -145,7 +142,7 @@ class Classify:
     @property
     def data(self) -> PanelData:
         """The panel as classified: with this trend, and without units that were dropped."""
-        return self._adf.data
+        return panel_of(self._adf.data)
 
     @known_keywords
     def fit(
@@ -175,14 +172,19 @@ class Classify:
         reps = check_reps(reps)
         procedure, alpha = self._procedure, self._alpha
         if procedure == "covariate":
+            set_by_user = {"reps": reps, "scheme": scheme != "sieve_wild", "rng": rng != 0}
+            idle = [name for name, is_set in set_by_user.items() if is_set]
+            idle += [] if n_jobs in (None, 1) else ["n_jobs"]
+            remedy = "They belong to procedure='stepdown' and 'fdr'."
+            _warn_ignored(idle, "procedure='covariate' draws nothing", remedy)
             reps = None
             found = label_by_covariates(
-                self._adf._data, alpha, self._lags, self._max_covariates, runner
+                self._adf.data, alpha, self._lags, self._max_covariates, runner
             )
         else:
             reps = self._check_reps(reps)
             found = label_by_bootstrap(self._adf, procedure, alpha, reps, scheme, runner)
-        return Classification(self._adf._data, procedure, alpha, reps, found)
+        return Classification(self._adf.data, procedure, alpha, reps, found)
 
     def __repr__(self) -> str:
         data = self.data

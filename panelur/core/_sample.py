@@ -7,9 +7,10 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from panelur._note import Note
 from panelur._options import suggest
 from panelur.data._grid import Grid
-from panelur.exceptions import PanelError, _listing, _warn
+from panelur.exceptions import PanelError, _listing
 from panelur.inference._kernel import Panels
 from panelur.numerics._means import cross_section_mean
 from panelur.numerics._spans import Spans, longest_runs
@@ -35,6 +36,8 @@ class Sample:
     start: int
     stop: int
     covariates: tuple[Covariate, ...] = ()
+    levels: bool = False  # whether demeaning fits levels, as for a stationarity test
+    redundant: tuple[Hashable, ...] = ()  # covariates that a search is to pass over
 
     @classmethod
     def shared(cls, panel: Grid, row: int, covariates: Iterable[Covariate] = ()) -> "Sample":
@@ -43,7 +46,7 @@ class Sample:
         rows = [row, *(c.row for c in covariates if c.extra is None)]
         start = int(panel.spans.start[rows].max()) + any(c.differenced for c in covariates)
         sample = cls(panel, row, start, max(int(panel.spans.stop[rows].min()), start), covariates)
-        if not (complete := sample._complete()).any():
+        if not (complete := sample.complete()).any():
             return replace(sample, stop=start)
         first, last = longest_runs(complete[None])
         return replace(sample, start=start + int(first[0]), stop=start + int(last[0]))
@@ -54,18 +57,38 @@ class Sample:
 
     @property
     def length(self) -> int:
-        return self.stop - self.start
+        return int(self.spans.lengths[0]) if self.stop > self.start else 0
+
+    @property
+    def spans(self) -> Spans:
+        """The tested unit's observations within the sample."""
+        if not self.panel.spans.has_holes:
+            return Spans.full(1, self.stop - self.start)
+        return Spans.of(~np.isnan(self.panel.values[[self.row], self.start : self.stop]))
+
+    @property
+    def holed(self) -> list[Hashable]:
+        """The units among the tested one and its covariates that have holes."""
+        spans, rows = (
+            self.panel.spans,
+            [self.row, *(c.row for c in self.covariates if c.extra is None)],
+        )
+        return [
+            self.panel.units[i] for i in rows if spans.lengths[i] < spans.stop[i] - spans.start[i]
+        ]
 
     @property
     def names(self) -> list[Hashable]:
         return [covariate.name for covariate in self.covariates]
 
-    def prepare(self, y: Floats, x: list[Floats]) -> Panels:
+    def __call__(self, y: Floats, x: list[Floats]) -> Panels:
         """Cut the sample from batches that are shaped like the whole panel."""
         if self.panel.demean:
-            y = y - cross_section_mean(y, self.panel.spans.mask(), self.panel.trend)[:, None]
+            observed, terms = self.panel.spans.mask(), self.panel.terms
+            y = y - cross_section_mean(y, observed, terms, levels=self.levels)[:, None]
         now, before = slice(self.start, self.stop), slice(self.start - 1, self.stop - 1)
-        tested, spans = y[:, [self.row], now], Spans.full(1, self.length)
+        spans = self.spans
+        tested = spans.hold_flat(y[:, [self.row], now])
         if not self.covariates:
             return Panels(tested, spans)
         covariates = np.empty((len(y), len(self.covariates), self.length))
@@ -78,13 +101,13 @@ class Sample:
 
     def observed(self) -> Panels:
         """Return the sample of the user's data, as a batch of one."""
-        return self.prepare(self.panel.values[None], [x.values[None] for x in self.panel.extras])
+        return self(self.panel.values[None], [x.values[None] for x in self.panel.extras])
 
     def magnitudes(self) -> Floats:
         """Return the size of the numbers behind the tested series, and behind each covariate."""
         panel, now = self.panel, slice(self.start, self.stop)
         rows = [panel.values[self.row]] + [self._source(c) for c in self.covariates]
-        size = np.abs(np.array(rows)[:, now]).max(axis=-1)
+        size = np.nanmax(np.abs(np.array(rows)[:, now]), axis=-1)
         if panel.demean:
             units = [True] + [c.extra is None for c in self.covariates]
             size[units] = np.nanmax(np.abs(panel.values))
@@ -97,31 +120,36 @@ class Sample:
         used = {c.extra for c in self.covariates}
         extras = tuple(extra for i, extra in enumerate(panel.extras) if i in used)
         grid = replace(panel, extras=extras).select(keep, self.start, self.stop)
-        name = panel.name + ", less cross-section means" * panel.demean
-        return replace(grid, name=name, values=y.copy(), demean=False)
+        name = f"{panel.name}, less cross-section means" if panel.demean else panel.name
+        return replace(grid, name=name, values=np.where(self.spans.mask(), y, np.nan), demean=False)
 
-    def warn_of_holes(self) -> None:
-        """Warn if a hole in an extra variable cost periods in which every series is observed."""
+    def with_note(self, note: Note) -> "Sample":
+        return replace(self, panel=self.panel.with_note(note))
+
+    def noting_holes(self) -> "Sample":
+        """Add a note if a hole in an extra variable cost periods that every series has."""
         if all(c.extra is None for c in self.covariates):
-            return
+            return self
         units = [c for c in self.covariates if c.extra is None]
         around = replace(Sample.shared(self.panel, self.row, units), covariates=self.covariates)
-        if lost := int(around._complete().sum()) - self.length:
+        if lost := int(around.complete().sum()) - self.length:
             periods = self.panel.periods
-            _warn(
+            text = (
                 f"The extra variables of unit {_listing([self.unit])} have a hole. Kept the "
                 f"longest run ({periods[self.start]} to {periods[self.stop - 1]}) and dropped "
                 f"{lost:,} other periods."
             )
+            return self.with_note(Note(text, "data_lost", [self.unit]))
+        return self
 
     def _source(self, covariate: Covariate) -> Floats:
         if covariate.extra is None:
             return self.panel.values[covariate.row]
         return self.panel.extras[covariate.extra].values[covariate.row]
 
-    def _complete(self) -> Bools:
+    def complete(self) -> Bools:
         """Mark the periods of the sample in which no extra variable is missing."""
-        complete = np.ones(self.length, bool)
+        complete = np.ones(self.stop - self.start, bool)
         for c in self.covariates:
             if c.extra is not None:
                 complete &= ~np.isnan(self._source(c)[self.start : self.stop])

@@ -8,6 +8,9 @@ from typing import Any, Literal
 import numpy as np
 import pandas as pd
 
+from panelur._note import Note
+from panelur.classify._unit_roots import ADFCase
+from panelur.core._model import attempt
 from panelur.core._results import Results
 from panelur.data._grid import Grid
 from panelur.exceptions import _listing
@@ -17,8 +20,6 @@ from panelur.inference._schemes import Scheme
 from panelur.numerics._detrend import differences
 from panelur.numerics._types import Bools, Floats
 from panelur.single import KPSS
-from panelur.workflow._battery import attempt
-from panelur.workflow._unit_roots import ADF
 
 Procedure = Literal["stepdown", "fdr", "covariate"]
 LABELS = STATIONARY, INTEGRATED, UNDECIDED = ("I(0)", "I(1)", "undecided")
@@ -32,7 +33,7 @@ class Labelling:
 
     units: pd.DataFrame
     settings: dict[str, str]
-    notes: list[str]
+    notes: list[Note]
 
 
 def labels(stationary: Bools, integrated: Bools) -> np.ndarray:
@@ -61,28 +62,28 @@ def kpss_tests(panel: Grid) -> list[Results | None]:
 def too_short_for_kpss(results: list[Any]) -> Bools:
     """Mark the units that the bias correction alone would reject at 5%."""
     limit = next((r.critical_values[0.05] for r in results if r is not None), np.inf)
-    return np.array([r is not None and r._model._value("correction") > limit for r in results])
+    return np.array([r is not None and r.diagnostics["bias_correction"] > limit for r in results])
 
 
-def about(units: pd.Index, mask: Bools, sentence: str) -> list[str]:
+def about(units: pd.Index, mask: Bools, code: str, sentence: str) -> list[Note]:
     """Return a note that names the marked units in place of ``{}``, if there are any."""
     named: list[Hashable] = units[mask].tolist()
-    return [sentence.format(_listing(named))] if named else []
+    return [Note(sentence.format(_listing(named)), code, named)] if named else []
 
 
 def label_by_bootstrap(
-    adf: ADF, procedure: Procedure, alpha: float, reps: int, scheme: Scheme, runner: Runner
+    adf: ADFCase, procedure: Procedure, alpha: float, reps: int, scheme: Scheme, runner: Runner
 ) -> Labelling:
     """Label I(0) by bootstrap ADF tests and I(1) by KPSS tests, each family at ``alpha``."""
-    units, draws = adf.data.units, adf._joint_draws(reps, scheme, runner)
+    units, draws = adf.data.units, adf.joint_draws(reps, scheme, runner)
     adjusted = adjust_unit_roots(draws, procedure)
-    kpss = kpss_tests(as_tested(adf._data))
+    kpss = kpss_tests(as_tested(adf.data))
     short = too_short_for_kpss(kpss)
     kpss_pvalues = np.where(short, np.nan, column(kpss, "pvalue"))
     kpss_adjusted = adjust(kpss_pvalues, procedure)
     stationary, integrated = adjusted <= alpha, kpss_adjusted <= alpha
 
-    table = adf._unit_table("bootstrap", multiple.own_pvalues(draws))
+    table = adf.unit_table(multiple.own_pvalues(draws))
     table.insert(0, "label", labels(stationary, integrated))
     table.insert(4, "adjusted_pvalue", adjusted)
     table = table.assign(
@@ -94,29 +95,33 @@ def label_by_bootstrap(
         *about(
             units,
             stationary & integrated,
+            "both_rejected",
             "Both a unit root and stationarity are rejected for {}. The label is I(0), but a "
             "break or an omitted trend is likely: look at the series.",
         ),
         *about(
             units,
             np.isnan(kpss_pvalues) & ~stationary,
+            "correction_rejects",
             "KPSS cannot judge {}: the series is too short for its persistence, or explosive. "
             "Only a longer sample could give the label I(1).",
         ),
         *about(
             units,
             close,
+            "close_call",
             "The adjusted p-value of {} is within two Monte Carlo standard errors of alpha, so "
             "another seed could change the label. Raise reps.",
         ),
         *about(
             units,
             np.isnan(draws).mean(axis=0) > 0.01,
+            "failed_draws",
             "The statistic of {} is undefined in over 1% of the draws. Use fewer lags.",
         ),
     ]
     source = {"P-values": f"bootstrap ({scheme}), {reps:,} draws; asymptotic for KPSS"}
-    return Labelling(table, adf._settings() | source, notes)
+    return Labelling(table, adf.lines() | source, notes)
 
 
 def adjust_unit_roots(draws: Floats, procedure: Procedure) -> Floats:
@@ -136,10 +141,10 @@ def adjust(pvalues: Floats, procedure: Procedure) -> Floats:
     return np.where(np.isnan(pvalues), np.nan, adjusted)
 
 
-def _serial_notes(adf: ADF, stationary: Bools) -> list[str]:
+def _serial_notes(adf: ADFCase, stationary: Bools) -> list[Note]:
     """Warn of negative serial correlation in a short sample, which a lag search can miss."""
-    panels = adf._panels
-    if stationary.all() or not stationary.any() or not adf._rule.criterion:
+    panels = adf.panels
+    if stationary.all() or not stationary.any() or not adf.rule.criterion:
         return []
     # The differences of a stationary unit are negatively correlated anyway.
     u = differences(panels.y[0], adf.data.trend, panels.spans)[~stationary]
@@ -148,8 +153,11 @@ def _serial_notes(adf: ADF, stationary: Bools) -> list[str]:
     if correlation > -0.15 or np.median(panels.spans.lengths) > _SHORT_SAMPLE:
         return []
     return [
-        "The differences of the units that are not labelled I(0) are negatively autocorrelated "
-        f"(median {correlation:.2f}). In a sample this short a lag search then takes too few lags, "
-        "and false I(0) labels are more common than alpha. Confirm them with a fixed order, such "
-        "as lags=2."
+        Note(
+            "The differences of the units that are not labelled I(0) are negatively autocorrelated "
+            f"(median {correlation:.2f}). In a sample this short a lag search then takes too few "
+            "lags, and false I(0) labels are more common than alpha. Confirm them with a fixed "
+            "order, such as lags=2.",
+            "missed_lags",
+        )
     ]
