@@ -9,20 +9,17 @@ from panelur.inference._differences import Differences, factor_model
 from panelur.numerics._autoregression import (
     STATIONARY,
     ar_residuals,
-    autocorrelations,
     autoregress,
-    from_partials,
     levinson,
-    partial_autocorrelations,
     yule_walker,
 )
+from panelur.numerics._long_run import autocovariance_sums
 from panelur.numerics._pooled_autoregression import pooled_yule_walker
 from panelur.numerics._steps import Steps
 from panelur.numerics._types import Floats, Ints
 
-# A few rounds undo most of what closing up does to the first lags, and stop short of magnifying
-# the noise in the later ones, of which closed-up series say little.
-_REOPENING_ROUNDS = 4
+_REACH = 24  # the lags of a first-order autoregression that count
+_CORRECTING_ROUNDS = 3
 
 
 @dataclass(frozen=True, eq=False)
@@ -78,40 +75,30 @@ class Sieve:
 
 
 def _separate_fit(u: Floats, orders: Ints, steps: Steps) -> Floats:
-    """Fit restored differences by Yule and Walker's equations, allowing for terms and holes."""
-    partials = partial_autocorrelations(yule_walker(steps.closed(u), orders))
-    used = np.arange(len(partials))[:, None] < orders
-    partials += (steps.excess_bias(len(partials)) * used)[:, None]
-    return on_calendar(from_partials(np.clip(partials, -STATIONARY, STATIONARY)), orders, steps)
+    """Fit the closed-up steps by Yule and Walker's equations, less the bias from fitted terms.
 
-
-def _pooled_fit(u: Floats, orders: Ints, steps: Steps, like: Floats | None = None) -> Floats:
-    """Fit restored differences with shrinkage, allowing for terms and holes."""
-    bias, demeaned = steps.excess_bias(int(orders.max())), steps.terms.trend == "ct"
-    phi = pooled_yule_walker(steps.closed(u), orders, steps.counts, demeaned, like, bias)
-    return on_calendar(np.nan_to_num(phi), orders, steps)  # a factor that is not needed is zero
-
-
-def on_calendar(phi: Floats, orders: Ints, steps: Steps) -> Floats:
-    """Return the autoregressions on the calendar whose closed-up steps would be fitted by ``phi``.
-
-    Closing up weakens serial correlation. The draws lose the data's cells and are closed up too,
-    so with ``phi`` itself (lag, ..., series) they would have it weakened twice.
+    Closing up weakens serial correlation, and the draws are closed up again. Undoing that would
+    magnify the noise in the fit, and make the bootstrap reject too seldom.
     """
-    if not steps.spans.has_holes:
-        return phi
-    order = len(phi)
-    reach = min(4 * order + 20, steps.spans.n_periods - 2)
-    mixing = steps.mixing(order, reach)
-    pairs = np.maximum(steps.counts[:, None] - np.arange(order + 1), 0)
+    if steps.terms.is_plain:
+        return yule_walker(steps.closed(u), orders)
+    order = int(orders.max())
+    sums = corrected = np.moveaxis(autocovariance_sums(steps.closed(u), order), -1, 0)
+    # The terms take the sum over k of bias(j - k) c(k) off the autocovariance c(j). In that sum a
+    # first-order autoregression stands for c, whose later lags would bring only noise.
+    k = np.arange(-_REACH, _REACH + 1)
+    bias = np.pad(steps.excess_bias(order + _REACH), [(1, 0), (0, 0)])
+    weights = bias.T[:, np.abs(np.arange(order + 1)[:, None] - k)]
+    for _ in range(_CORRECTING_ROUNDS):
+        root = np.clip(corrected[1] / corrected[0], -STATIONARY, STATIONARY)
+        smooth = corrected[0, ..., None] * root[..., None] ** np.abs(k)
+        corrected = sums + np.moveaxis((weights @ smooth[..., None])[..., 0], -1, 0)
+    return levinson(corrected, orders, STATIONARY)
 
-    def fitted(sums: Floats) -> Floats:
-        return partial_autocorrelations(levinson(np.moveaxis(sums, -1, 0), orders))
 
-    partials = partial_autocorrelations(phi)
-    target = fitted(np.moveaxis(autocorrelations(partials, order), 0, -1) * pairs)
-    for _ in range(_REOPENING_ROUNDS):
-        calendar = np.moveaxis(autocorrelations(partials, reach), 0, -1)
-        gap = target - fitted((mixing @ calendar[..., None])[..., 0])
-        partials = np.clip(partials + np.nan_to_num(gap), -STATIONARY, STATIONARY)
-    return from_partials(partials)
+@np.errstate(all="ignore")
+def _pooled_fit(u: Floats, orders: Ints, steps: Steps, like: Floats | None = None) -> Floats:
+    """Fit the closed-up steps, and shrink the fits towards each other."""
+    own, demeaned = _separate_fit(u, orders, steps), steps.terms.trend == "ct"
+    phi = pooled_yule_walker(steps.closed(u), orders, steps.counts, demeaned, like, own)
+    return np.nan_to_num(phi)  # a factor that is not needed is zero

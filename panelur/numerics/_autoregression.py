@@ -17,13 +17,16 @@ def yule_walker(u: Floats, orders: Ints) -> Floats:
     return levinson(np.moveaxis(autocovariance_sums(u, int(np.max(orders))), -1, 0), orders)
 
 
-def levinson(sums: Floats, orders: Ints) -> Floats:
-    """Return the coefficients that autocovariances (lag from 0, ..., series) imply."""
+def levinson(sums: Floats, orders: Ints, bound: float = np.inf) -> Floats:
+    """Return the coefficients that autocovariances (lag from 0, ..., series) imply.
+
+    Autocovariances that were corrected need a ``bound`` on the partial autocorrelations.
+    """
     phi = np.zeros(sums[1:].shape)
     variance = sums[0].copy()
     for k in range(len(phi)):  # Levinson and Durbin's recursion
         partial = (sums[k + 1] - (phi[:k] * sums[k:0:-1]).sum(axis=0)) / variance
-        partial = np.where(k < orders, partial, 0)
+        partial = np.where(k < orders, np.clip(partial, -bound, bound), 0)
         phi[:k] -= partial * phi[:k][::-1]
         phi[k] = partial
         variance *= 1 - partial**2
@@ -36,28 +39,6 @@ def partial_autocorrelations(phi: Floats) -> Floats:
     for k in range(len(phi) - 1, 0, -1):
         out[:k] = (out[:k] + out[k] * out[:k][::-1]) / (1 - out[k] ** 2)
     return out
-
-
-def from_partials(partials: Floats) -> Floats:
-    """Return the coefficients of the autoregression with these partial autocorrelations."""
-    phi = partials.copy()
-    for k in range(1, len(phi)):
-        phi[:k] -= phi[k] * phi[:k][::-1]
-    return phi
-
-
-def autocorrelations(partials: Floats, lags: int) -> Floats:
-    """Return those of the same autoregression, (lag from 0 to ``lags``, ...)."""
-    order = len(partials)
-    out = np.ones((max(lags, order) + 1, *partials.shape[1:]))
-    phi, variance = partials.copy(), out[0].copy()
-    for k, partial in enumerate(partials):
-        out[k + 1] = (phi[:k] * out[k:0:-1]).sum(axis=0) + partial * variance
-        phi[:k] -= partial * phi[:k][::-1]
-        variance *= 1 - partial**2
-    for k in range(order, lags):
-        out[k + 1] = np.einsum("j...,j...->...", phi, out[k : k - order : -1])
-    return out[: lags + 1]
 
 
 def ar_residuals(u: Floats, phi: Floats) -> Floats:

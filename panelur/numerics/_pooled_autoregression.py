@@ -23,16 +23,16 @@ def pooled_yule_walker(
     lengths: Ints,
     demeaned: bool,
     like: Floats | None = None,
-    bias: Floats | None = None,
+    own: Floats | None = None,
 ) -> Floats:
     """Fit stationary autoregressions to ``u`` (..., series, periods), zero outside their spans.
 
     At each lag the partial autocorrelations are freed of their bias and of the part of their
     spread that is sampling noise. Their mean is replaced by zero, or by that of the
     autoregression ``like``, if it cannot be told from the nearer of the two. Returns coefficients
-    (lag, ..., series), like ``yule_walker``. ``bias`` (lag, series) is a further known shortfall.
+    (lag, ..., series), like ``yule_walker``. ``own`` replaces the series' separate fits.
     """
-    own = yule_walker(u, orders)
+    own = yule_walker(u, orders) if own is None else own
     z = ar_residuals(u, own)
     z /= np.linalg.norm(z, axis=-1, keepdims=True)
     phi, tail = np.zeros_like(own), np.zeros(1, bool)
@@ -41,8 +41,6 @@ def pooled_yule_walker(
         lag, used = k + 1, k < orders
         # To first order an estimate is too low by a constant, and too near zero by a factor.
         partial = partial + (demeaned + (lag % 2 == 0)) / lengths
-        if bias is not None:
-            partial += bias[k]
         factor = 1 + (demeaned + 2 * lag + 1) / lengths
         mean, error, deviation = _shrink(partial, z[..., lag:] * z[..., :-lag], used)
         guess = guesses[k] / factor

@@ -96,31 +96,10 @@ class Steps:
         It is (lag, series), for the closed-up restored steps. Seasonal means that are estimated
         from five years, for one, leave about -1/5 at the seasonal lag.
         """
-        if self.terms.is_plain:
-            return np.zeros((lags, 1))
         columns = self.closed(self._basis.swapaxes(0, 1) * self._gain)
         free = self.closed(self._gain * self.spans.filled().mask(1)[:, 1:]) > 0
         bias = autocovariance_sums(columns, lags).sum(axis=0).T[1:] / free.sum(axis=-1)
         return bias - (self.terms.trend == "ct") / self.counts
-
-    def mixing(self, lags: int, reach: int) -> Floats:
-        """Return the weights (series, lags + 1, reach + 1) that closing up gives autocovariances.
-
-        Entry (j, k) is the weight of the differences' autocovariance at lag k in the expected sum
-        of products of the closed-up steps at lag j, each step over the root of its length.
-        """
-        n_series, dates = self.lengths.shape
-        weight = self.spans.filled().mask(1)[:, 1:] / np.sqrt(self.lengths)
-        step = np.cumsum(self.spans.mask(), axis=-1)[:, :-1]
-        rows = np.arange(n_series)[:, None] * (lags + 2)
-        out = np.zeros((n_series, lags + 2, reach + 1))
-        for k in range(min(reach + 1, dates)):
-            apart = np.minimum(step[:, k:] - step[:, : dates - k], lags + 1)
-            products = weight[:, k:] * weight[:, : dates - k]
-            sums = np.bincount((rows + apart).ravel(), products.ravel(), out[..., k].size)
-            out[..., k] = sums.reshape(n_series, -1)
-        out[:, 0, 1:] *= 2  # a pair of dates within one step counts in both orders
-        return out[:, :-1]
 
     @cached_property
     def _basis(self) -> Floats:

@@ -87,15 +87,22 @@ def test_a_step_across_a_hole_keeps_its_variance_and_its_dependence(scheme, pool
 
 
 @pytest.mark.parametrize("fit", [Sieve.separate, Sieve.pooled])
-@pytest.mark.parametrize("ar", [-0.4, 0.4])
-def test_the_sieve_is_that_of_the_calendar_and_not_of_the_closed_up_series(fit, ar):
-    panels = panels_of(draw_panels(1, 30, 600, ar=ar), "25%")
-    phi = fit(Differences.of(panels, Terms("c")), np.full(30, 1)).phi
-    assert phi[0, 0, :30].mean() == pytest.approx(ar, abs=0.035)  # three standard errors
+def test_estimated_seasonal_means_do_not_pass_for_seasonal_dynamics(fit):
+    panels = panels_of(draw_panels(1, 400, 21), "complete")
+    plain, seasonal = (fit(Differences.of(panels, Terms("c", s)), np.full(400, 4)) for s in (0, 4))
+    # Three standard errors; the gap is -0.15 if the bias is ignored.
+    assert abs((seasonal.phi - plain.phi)[3, 0, :400].mean()) < 3 / np.sqrt(400 * 20)
+
+
+@pytest.mark.parametrize("ar", [-0.3, 0.3, 0.8])
+def test_seasonal_means_leave_the_fitted_dynamics_as_they_are(ar):
+    panels = panels_of(draw_panels(1, 1000, 41, ar=ar), "complete")
+    phi = Sieve.pooled(Differences.of(panels, Terms("c", 4)), np.full(1000, 5)).phi
+    assert_allclose(phi[:, 0, :1000].mean(axis=-1), [ar, 0, 0, 0, 0], atol=4 / np.sqrt(40_000))
 
 
 @pytest.mark.parametrize("fit", [Sieve.separate, Sieve.pooled])
-def test_estimated_seasonal_means_do_not_pass_for_seasonal_dynamics(fit):
-    panels = panels_of(draw_panels(1, 400, 21), "complete")
-    phi = fit(Differences.of(panels, Terms("c", 4)), np.full(400, 4)).phi
-    assert abs(phi[3, 0, :400].mean()) < 0.05  # it is -0.2 if the bias is ignored
+def test_a_step_shared_among_its_dates_does_not_pass_for_serial_correlation(fit):
+    panels = panels_of(draw_panels(1, 30, 200), "25%")
+    phi = fit(Differences.of(panels, Terms("c")), np.full(30, 1)).phi
+    assert abs(phi[0, 0, :30].mean()) < 3 / np.sqrt(30 * 150)

@@ -1,14 +1,7 @@
 import numpy as np
 import pytest
 from numpy.testing import assert_allclose, assert_array_equal
-from scipy.linalg import toeplitz
 
-from panelur.numerics._autoregression import (
-    autocorrelations,
-    from_partials,
-    levinson,
-    partial_autocorrelations,
-)
 from panelur.numerics._bridged import bridged_components
 from panelur.numerics._factors import FACTOR_CRITERIA
 from panelur.numerics._spans import Spans
@@ -62,21 +55,6 @@ def test_restored_white_noise_has_variance_one_and_the_stated_bias(name):
     for lag, excess in enumerate(steps.excess_bias(4), 1):
         expected = (closed[..., lag:] * closed[..., :-lag]).sum(axis=(0, 2)) / free
         assert_allclose(-excess - 1 / steps.counts, expected)
-
-
-def test_mixing_gives_the_autocovariances_of_the_closed_up_steps():
-    steps, gamma = steps_of("25%", 3, 30), 0.6 ** np.arange(29)
-    for observed, sums in zip(steps.spans.mask(), steps.mixing(3, 28) @ gamma, strict=True):
-        rows = step_matrix(observed)
-        assert_allclose(sums, [np.trace(rows @ toeplitz(gamma) @ rows.T, j) for j in range(4)])
-
-
-def test_partial_autocorrelations_coefficients_and_autocorrelations_agree():
-    partials = np.array([[0.5], [-0.3], [0.2]])
-    phi = from_partials(partials)
-    assert_allclose(partial_autocorrelations(phi), partials)
-    longer = levinson(autocorrelations(partials, 6), np.array([6]))
-    assert_allclose(longer, np.vstack([phi, np.zeros((3, 1))]), atol=1e-12)
 
 
 def plain_em(b, matrices, most):
