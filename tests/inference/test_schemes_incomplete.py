@@ -97,8 +97,11 @@ def test_estimated_seasonal_means_do_not_pass_for_seasonal_dynamics(fit):
 @pytest.mark.parametrize("ar", [-0.3, 0.3, 0.8])
 def test_seasonal_means_leave_the_fitted_dynamics_as_they_are(ar):
     panels = panels_of(draw_panels(1, 1000, 41, ar=ar), "complete")
-    phi = Sieve.pooled(Differences.of(panels, Terms("c", 4)), np.full(1000, 5)).phi
-    assert_allclose(phi[:, 0, :1000].mean(axis=-1), [ar, 0, 0, 0, 0], atol=4 / np.sqrt(40_000))
+    plain, seasonal = (
+        Sieve.separate(Differences.of(panels, Terms("c", s)), np.full(1000, 5)).phi for s in (0, 4)
+    )
+    # What is left is below the fit's own bias of 1/T. Uncorrected, it is 3/T at the seasonal lag.
+    assert_allclose(seasonal.mean(axis=-1), plain.mean(axis=-1), atol=1 / 40)
 
 
 @pytest.mark.parametrize("fit", [Sieve.separate, Sieve.pooled])
