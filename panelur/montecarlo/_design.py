@@ -10,7 +10,7 @@ from panelur._options import check_choice, check_integer
 from panelur.data import PanelData
 from panelur.inference._runner import Runner, Seed
 from panelur.montecarlo._batch import Drawn
-from panelur.montecarlo._parameters import draw_alike, name_of, parameters_of, same, varied
+from panelur.montecarlo._parameters import draw_alike, parameters_of, varied
 from panelur.montecarlo._source import Source
 
 Hypothesis = Literal["unit_root", "stationary", "independent", "slope"]
@@ -127,24 +127,6 @@ class Design(ABC):
         runner = source.stream(Runner.from_options(rng, None, False))
         batches = runner.run(source.batch, reps, source.chunk_size())
         return (batch.panel(i) for batch in batches for i in range(batch.size))
-
-    def _name(self) -> str:
-        return name_of(self)
-
-    def _parameters(self) -> dict[str, Any]:
-        return parameters_of(self)
-
-    def _batch(self, rng: np.random.Generator, size: int) -> Any:
-        return Source(self).batch(rng, size)
-
-    def _chunk_size(self) -> int:
-        return Source(self).chunk_size()
-
-    def _stream(self, runner: Runner) -> Runner:
-        return Source(self).stream(runner)
-
-    def _same_as(self, other: "Design") -> bool:
-        return same(self, other)
 
 
 def root_under(hypothesis: Hypothesis, root: Any) -> dict[str, float]:

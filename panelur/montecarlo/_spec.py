@@ -5,12 +5,11 @@ from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import Any
 
-from panelur._options import check_choice, suggest
+from panelur._options import check_choice
 from panelur.core._description import METHODS, Method
-from panelur.core._model import Model, case_of, check_reps
+from panelur.core._model import Model, check_reps
 from panelur.exceptions import PanelError
 from panelur.inference._schemes import SCHEMES, Scheme
-from panelur.montecarlo._batch import Batch
 
 Factory = Callable[..., Model]
 
@@ -83,36 +82,6 @@ class Spec:
             options=options,
         )
 
-    def _label(self) -> str:
-        """Name the test with what was set, but for the method, which has its own column."""
-        settings = {**self.options, "x": self.x, "reps": self.reps, "scheme": self.scheme}
-        defaults = {"x": None, "reps": None, "scheme": "sieve_wild"}
-        shown = [
-            f"{name}={value!r}"
-            for name, value in settings.items()
-            if name not in defaults or value != defaults[name]
-        ]
-        name = getattr(self.test, "__name__", type(self.test).__name__)
-        return f"{name}({', '.join(shown)})" if shown else name
-
-    def _build(self, first: Batch) -> tuple[Model, tuple[str, ...]]:
-        """Return the test on a first sample, and the extra variables that it took."""
-        for name in set(self.x or ()) - first.x.keys():
-            hint = suggest(name, first.x) if first.x else "It has none."
-            raise PanelError(f"The design has no extra variable {name!r}. {hint}")
-        x = tuple(first.x) if self.x is None else self.x
-        try:
-            return self.test(first.panel(0, x), **self.options), x
-        except PanelError:
-            if self.x is not None or not x:
-                raise
-            model = self.test(first.panel(0, ()), **self.options)
-            if (
-                case_of(model).description.extra_variables
-            ):  # so the extra variables were wanted, and the error is real
-                raise
-            return model, ()
-
 
 Test = Spec | Factory
 Tests = Test | Iterable[Test] | Mapping[str, Test]
@@ -125,7 +94,7 @@ def labelled(tests: Tests) -> list[tuple[str, Spec]]:
     else:
         several = isinstance(tests, Iterable) and not isinstance(tests, str)
         listed: Any = tests if several else [tests]
-        specs = [(spec._label(), spec) for spec in map(_as_spec, listed)]
+        specs = [(_label(spec), spec) for spec in map(_as_spec, listed)]
     if not specs:
         raise PanelError("A study needs at least one test, such as panelur.IPS.")
     return specs
@@ -133,3 +102,16 @@ def labelled(tests: Tests) -> list[tuple[str, Spec]]:
 
 def _as_spec(test: Test) -> Spec:
     return test if isinstance(test, Spec) else Spec(test)
+
+
+def _label(spec: Spec) -> str:
+    """Name the test with what was set, but for the method, which has its own column."""
+    settings = {**spec.options, "x": spec.x, "reps": spec.reps, "scheme": spec.scheme}
+    defaults = {"x": None, "reps": None, "scheme": "sieve_wild"}
+    shown = [
+        f"{name}={value!r}"
+        for name, value in settings.items()
+        if name not in defaults or value != defaults[name]
+    ]
+    name = getattr(spec.test, "__name__", type(spec.test).__name__)
+    return f"{name}({', '.join(shown)})" if shown else name

@@ -2,7 +2,7 @@
 
 from collections import Counter
 from collections.abc import Iterable, Iterator, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from functools import partial
 from typing import Any
 
@@ -10,11 +10,15 @@ import numpy as np
 import pandas as pd
 
 from panelur._options import check_integer, check_number, known_keywords
+from panelur.core._description import Method
 from panelur.exceptions import PanelError, _listing, _warn
 from panelur.inference._runner import FIXED_STREAM, Runner, Seed
 from panelur.montecarlo._batch import Batch
+from panelur.montecarlo._counterparts import counterparts
 from panelur.montecarlo._design import Design
+from panelur.montecarlo._parameters import name_of, parameters_of, same
 from panelur.montecarlo._rates import adjusted_power, rejection_rate
+from panelur.montecarlo._source import Source
 from panelur.montecarlo._spec import Tests, labelled
 from panelur.montecarlo._trial import Chunk, Outcome, Trial
 
@@ -60,14 +64,17 @@ class Study:
             [self._build(design, test)[1] for test in range(len(self._tests))]
             for design in self._designs
         ]
-        self._methods = [trial.method for trial in trials[0]]
         self._hypotheses = [trial.hypothesis for trial in trials[0]]
-        names = Counter(zip((label for label, _ in self._tests), self._methods, strict=True))
-        if twice := [label for (label, _), count in names.items() if count > 1]:
-            raise PanelError(
-                f"Several tests are called {_listing(twice)} and have the same method. Pass a dict "
-                "from labels to tests."
-            )
+        labels = [label for label, _ in self._tests]
+        for own in trials:  # a test's default method can depend on the design's terms
+            names = Counter(zip(labels, (trial.method for trial in own), strict=True))
+            if twice := [label for (label, _), count in names.items() if count > 1]:
+                raise PanelError(
+                    f"Several tests are called {_listing(twice)} and have the same method. Pass a "
+                    "dict from labels to tests."
+                )
+        for label, trial in zip(labels, trials[0], strict=True):
+            trial.warn_of_idle_options(label)
 
     @known_keywords
     def run(
@@ -106,24 +113,29 @@ class Study:
             ``adjusted_power``, each with a standard error (``size_se``, ...) that includes the
             error of simulated critical values; ``reps``; and ``failed``, the replications of the
             design and its counterpart that gave no result, which the rates leave out. Power is
-            NaN where the null hypothesis holds.
+            NaN where the null hypothesis holds. Where no counterpart is known, ``size`` and
+            ``adjusted_power`` are NaN, and ``power`` is the design's own rejection rate.
 
         Warns
         -----
         PanelWarning
-            If any replication failed.
+            If a counterpart is not known, or if any replication failed.
         """
         listed = np.atleast_1d(level).tolist() or [level]
         levels = [check_number("level", value, 0, 1) for value in listed]
-        cases: list[_Case] = []
+        runs: list[_Run] = []
         pairs = []
-        for design in self._designs:
-            for test, hypothesis in enumerate(self._hypotheses):
-                null = design.under_null(hypothesis)
-                pairs.append((design, test, _enrol(cases, design, test), _enrol(cases, null, test)))
-        self._simulate(cases, reps, Runner.from_options(rng, n_jobs, progress))
+        labels = [label for label, _ in self._tests]
+        nulls = counterparts(self._designs, labels, self._hypotheses)
+        for design, by_test in zip(self._designs, nulls, strict=True):
+            for test, null in enumerate(by_test):
+                own = _enrol(runs, design, test)
+                pairs.append(
+                    (design, test, own, None if null is None else _enrol(runs, null, test))
+                )
+        self._simulate(runs, reps, Runner.from_options(rng, n_jobs, progress))
         rows = [
-            (design, self._labels(test) | row)
+            (design, self._labels(own, test) | row)
             for design, test, own, null in pairs
             for row in _rows(own, null, test, levels, reps)
         ]
@@ -160,84 +172,85 @@ class Study:
             and ``pvalue``. The last two are NaN where a replication failed.
         """
         tests = range(len(self._tests))
-        cases = [_Case(design, {test: {} for test in tests}) for design in self._designs]
-        self._simulate(cases, reps, Runner.from_options(rng, n_jobs, progress))
+        runs = [_Run(design, {test: {} for test in tests}) for design in self._designs]
+        self._simulate(runs, reps, Runner.from_options(rng, n_jobs, progress))
         designs, parts = [], []
-        for case in cases:
+        for run in runs:
             for test in tests:
-                for name, outcome in case.outcomes[test].items():
-                    labels = self._labels(test) | {"statistic": name, "replication": range(reps)}
+                for name, outcome in run.outcomes[test].items():
+                    labels = self._labels(run, test)
+                    labels |= {"statistic": name, "replication": range(reps)}
                     values = {"value": outcome.values, "pvalue": outcome.pvalues}
-                    designs.append(case.design)
+                    designs.append(run.design)
                     parts.append(pd.DataFrame(labels | values))
         return _table(designs, pd.concat(parts, ignore_index=True))
 
     def __repr__(self) -> str:
         return f"<Study: tests {len(self._tests)}, designs {len(self._designs)}>"
 
-    def _labels(self, test: int) -> dict[str, Any]:
-        return {"test": self._tests[test][0], "method": self._methods[test]}
+    def _labels(self, run: "_Run", test: int) -> dict[str, Any]:
+        return {"test": self._tests[test][0], "method": run.methods[test]}
 
     def _build(self, design: Design, test: int) -> tuple[Batch, Trial]:
         """Build a test on a sample that is not among the replications."""
         label, spec = self._tests[test]
         for attempt in range(_ATTEMPTS):
-            first = design._batch(FIXED_STREAM.generator(attempt), 1)
+            first = Source(design).batch(FIXED_STREAM.generator(attempt), 1)
             try:
                 return first, Trial.build(spec, first)
             except PanelError as error:
                 reason = error
         raise PanelError(f"{label} cannot be run on {design!r}. {reason}") from None
 
-    def _simulate(self, cases: list["_Case"], reps: int, runner: Runner) -> None:
-        """Fill in the outcomes of each case."""
+    def _simulate(self, runs: list["_Run"], reps: int, runner: Runner) -> None:
+        """Fill in the outcomes of each run."""
         import joblib
 
         reps = check_integer("reps", reps, 1)
         quiet = replace(runner, progress=False)
-        with runner.bar(reps * len(cases), "Study", "panels") as bar:
-            for case in cases:
-                design = case.design
-                firsts, trials = zip(*(self._build(design, t) for t in case.outcomes), strict=True)
+        with runner.bar(reps * len(runs), "Study", "panels") as bar:
+            for run in runs:
+                design, source = run.design, Source(run.design)
+                firsts, trials = zip(*(self._build(design, t) for t in run.outcomes), strict=True)
                 # Trials that differ only in their method share the statistics too.
                 keys = [joblib.hash((trial.case, trial.x)) for trial in trials]
-                task = partial(_chunk, design, firsts[0], list(zip(keys, trials, strict=True)))
+                task = partial(_chunk, source, firsts[0], list(zip(keys, trials, strict=True)))
                 chunks = []
-                for size, chunk in design._stream(quiet).run(task, reps, design._chunk_size()):
+                for size, chunk in source.stream(quiet).run(task, reps, source.chunk_size()):
                     chunks.append(chunk)
                     bar.update(size)
-                for test, trial, *own in zip(case.outcomes, trials, *chunks, strict=True):
+                for test, trial, *own in zip(run.outcomes, trials, *chunks, strict=True):
                     # The seed's own stream, so the null is the one that fit(rng=rng) simulates.
-                    case.outcomes[test] = trial.finish(own, quiet)
+                    run.outcomes[test] = trial.finish(own, quiet)
+                    run.methods[test] = trial.method
 
 
 @dataclass(frozen=True, eq=False)
-class _Case:
+class _Run:
     """A design to draw from, with the outcomes of the tests that need it."""
 
     design: Design
     outcomes: dict[int, dict[str, Outcome]]
+    methods: dict[int, Method] = field(default_factory=dict)
 
 
-def _enrol(cases: list[_Case], design: Design | None, test: int) -> _Case | None:
-    if design is None:
-        return None
-    case = next((case for case in cases if case.design._same_as(design)), None)
-    if case is None:
-        cases.append(case := _Case(design, {}))
-    case.outcomes[test] = {}
-    return case
+def _enrol(runs: list[_Run], design: Design, test: int) -> _Run:
+    run = next((run for run in runs if same(run.design, design)), None)
+    if run is None:
+        runs.append(run := _Run(design, {}))
+    run.outcomes[test] = {}
+    return run
 
 
 def _chunk(
-    design: Design,
+    source: Source,
     first: Batch,
     trials: list[tuple[str, Trial]],
     rng: np.random.Generator,
     size: int,
 ) -> tuple[int, list[Chunk]]:
-    batch = design._batch(rng, size)
-    complete, seed = batch.complete(first, design._name()), int(rng.integers(2**63))
+    batch = source.batch(rng, size)
+    complete, seed = batch.complete(first, name_of(source.design)), int(rng.integers(2**63))
     evaluated, chunks = {}, []
     for key, trial in trials:
         if key not in evaluated:
@@ -247,7 +260,7 @@ def _chunk(
 
 
 def _rows(
-    own: Any, null: _Case | None, test: int, levels: list[float], reps: int
+    own: _Run, null: _Run | None, test: int, levels: list[float], reps: int
 ) -> Iterator[dict[str, Any]]:
     for name, outcome in own.outcomes[test].items():
         true = None if null is None else null.outcomes[test].get(name)
@@ -266,8 +279,8 @@ def _table(designs: list[Design], results: pd.DataFrame) -> pd.DataFrame:
     """Put the parameters of each design in front of its block of the results."""
     taken = {"design", *results.columns}
     rows = [
-        {"design": design._name()}
-        | {f"design_{k}" if k in taken else k: v for k, v in design._parameters().items()}
+        {"design": name_of(design)}
+        | {f"design_{k}" if k in taken else k: v for k, v in parameters_of(design).items()}
         for design in designs
     ]
     blocks = np.repeat(np.arange(len(designs)), len(results) // len(designs))

@@ -6,11 +6,12 @@ from typing import Self
 
 import numpy as np
 
+from panelur._options import suggest
 from panelur.core._case import Case, refuse_failed_draws
 from panelur.core._description import Method, Null
 from panelur.core._model import DEFAULT_REPS, Model, case_of
 from panelur.core._refusals import check_method
-from panelur.exceptions import PanelError
+from panelur.exceptions import PanelError, _warn_ignored
 from panelur.inference._kernel import Columns, Output, evaluate, join
 from panelur.inference._laws import Empirical, Law, Tail
 from panelur.inference._runner import Runner
@@ -57,13 +58,7 @@ class Trial:
 
     @classmethod
     def build(cls, spec: Spec, first: Batch) -> Self:
-        model, x = spec._build(first)
-        if not isinstance(model, Model):
-            raise PanelError(
-                f"It returned {type(model).__name__}, not a test. Return the test without calling "
-                "fit(), and give the method to Spec."
-            )
-        case = case_of(model)
+        case, x = _on_first_sample(spec, first)
         method = check_method(case.name, case.description, spec.method) or case.default_method()
         trial = cls(spec, case, x, method)
         if not trial._reproduces(first):
@@ -76,6 +71,15 @@ class Trial:
     @property
     def hypothesis(self) -> Hypothesis:
         return _HYPOTHESES[self.case.description.hypotheses.kind]
+
+    def warn_of_idle_options(self, label: str) -> None:
+        method = self.method
+        if method == "asymptotic" and self.spec.reps is not None:
+            reason = f"the asymptotic p-value of {label} draws nothing"
+            _warn_ignored(["reps"], reason, "Give Spec another method, or give reps to run().")
+        if method != "bootstrap" and self.spec.scheme != "sieve_wild":
+            reason = f"the {method} p-value of {label} resamples nothing"
+            _warn_ignored(["scheme"], reason, 'Give Spec the method "bootstrap".')
 
     def evaluate(self, batch: Batch) -> Case:
         return self.case.on(batch.y, [batch.x[name] for name in self.x])
@@ -152,6 +156,33 @@ class Trial:
             for name, values in evaluate(batch.kernel, drawn).statistics.items():
                 draws[name][usable] = values
         return draws
+
+
+def _on_first_sample(spec: Spec, first: Batch) -> tuple[Case, tuple[str, ...]]:
+    """Return the test on a design's first sample, and the extra variables that it took."""
+
+    def build(x: tuple[str, ...]) -> Case:
+        model = spec.test(first.panel(0, x), **spec.options)
+        if not isinstance(model, Model):
+            raise PanelError(
+                f"It returned {type(model).__name__}, not a test. Return the test without calling "
+                "fit(), and give the method to Spec."
+            )
+        return case_of(model)
+
+    for name in set(spec.x or ()) - first.x.keys():
+        hint = suggest(name, first.x) if first.x else "It has none."
+        raise PanelError(f"The design has no extra variable {name!r}. {hint}")
+    x = tuple(first.x) if spec.x is None else spec.x
+    try:
+        return build(x), x
+    except PanelError:
+        if spec.x is not None or not x:
+            raise
+        case = build(())
+        if case.description.extra_variables:  # so they were wanted, and the error is real
+            raise
+        return case, ()
 
 
 def _usable(output: Output) -> Bools:

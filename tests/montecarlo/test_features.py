@@ -2,6 +2,7 @@
 
 import pickle
 from dataclasses import replace
+from functools import partial
 
 import numpy as np
 import pandas as pd
@@ -78,6 +79,30 @@ def test_a_function_gets_terms_and_a_calendar_for_its_extra_variables_too():
 
     panel = mc.FunctionDesign(with_x, seasons=12, terms="seasons()").sample()
     assert panel.x_names == ("own", "common") and "12 seasonal means" in repr(panel)
+
+
+RICH = mc.FactorDesign(6, 48, root=0.9, missing=0.1, late_share=0.3, seasons=4, level_shift=3)
+
+
+@pytest.mark.parametrize(
+    ("test", "design"),
+    [
+        (partial(pu.IPS, lags=1, demean=True), RICH),
+        (partial(pu.CIPS, lags=0), replace(RICH, terms="seasons() + level_shift(after='2005Q4')")),
+        (pu.HarrisTzavalis, replace(PLAIN, seasons=4, terms="seasons()")),
+    ],
+)
+def test_a_study_with_holes_and_terms_decides_as_fit_does(test, design):
+    drawn = mc.Study(mc.Spec(test, "simulated", reps=99), design).replications(3, rng=1)
+    fits = [test(panel).fit("simulated", reps=99, rng=1) for panel in design.samples(3, rng=1)]
+    expected = [[fit.statistic, fit.pvalue] for fit in fits]
+    np.testing.assert_allclose(drawn[["value", "pvalue"]][:3], expected, rtol=1e-7)
+
+
+def test_each_row_names_the_method_that_its_design_got():
+    designs = mc.grid(mc.FactorDesign(4, 12, seasons=4), terms=["", "seasons()"])
+    table = mc.Study(pu.HarrisTzavalis, designs).run(5)
+    assert table["method"].tolist() == ["asymptotic", "simulated"]
 
 
 @pytest.mark.parametrize(

@@ -286,3 +286,9 @@ class Shifting(mc.Design):
 def test_bad_input_is_named(make, message):
     with pytest.raises(pu.PanelError, match=message):
         make()
+
+
+@pytest.mark.parametrize(("option", "value"), [("reps", 99), ("scheme", "sieve")])
+def test_an_option_that_the_method_has_no_use_for_is_announced(option, value):
+    with pytest.warns(pu.OptionWarning, match=f"{option}= is ignored"):
+        mc.Study(mc.Spec(pu.Simes, **{option: value}), SMALL)
