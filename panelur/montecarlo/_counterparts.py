@@ -37,12 +37,12 @@ def counterparts(
                 contrary.append(_Withheld(label, name_of(design)))
                 null = None
             found[-1].append(null)
-    _warn_of(
+    _announce(
         unknown,
         "no counterpart is known in which the null hypothesis holds",
         "Define under_null for a design of your own, or give FunctionDesign null=.",
     )
-    _warn_of(
+    _announce(
         contrary,
         "the same panels cannot both have a unit root and be stationary",
         "Give the design a parameter root instead, or study the two kinds of test apart.",
@@ -60,7 +60,7 @@ def _under_null(design: Design, hypothesis: Hypothesis) -> Design | None:
     return null
 
 
-def _warn_of(withheld: list[_Withheld], reason: str, remedy: str) -> None:
+def _announce(withheld: list[_Withheld], reason: str, remedy: str) -> None:
     if withheld:
         tests = _listing(dict.fromkeys(cell.test for cell in withheld))
         designs = _listing(dict.fromkeys(cell.design for cell in withheld))

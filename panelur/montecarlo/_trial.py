@@ -151,9 +151,10 @@ class Trial:
     def _one_draw_each(self, batch: Case, usable: Bools, runner: Runner) -> Columns:
         draws = {name: np.full(len(usable), np.nan) for name in batch.output.statistics}
         if usable.any():
-            sampler = batch.take(usable).sampler(self.method, self.spec.scheme)
+            kept = batch.take(usable)  # its kernel too may be fitted to each replication
+            sampler = kept.sampler(self.method, self.spec.scheme)
             drawn = sampler.draw(runner.generator(), int(usable.sum()))
-            for name, values in evaluate(batch.kernel, drawn).statistics.items():
+            for name, values in evaluate(kept.kernel, drawn).statistics.items():
                 draws[name][usable] = values
         return draws
 

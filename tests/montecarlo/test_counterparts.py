@@ -146,7 +146,8 @@ def test_a_slope_that_trend_does_not_control_has_no_counterpart(trend):
 
 
 @pytest.mark.parametrize(
-    "design", [mc.FunctionDesign(trending), mc.FunctionDesign(drifting, null={"drift": 0})]
+    "design",
+    [mc.FunctionDesign(trending), mc.FunctionDesign(drifting, drift=-1, null={"drift": 0})],
 )
 def test_a_slope_that_can_be_switched_off_has_one(design):
     row = first_row(SLOPE, design)
