@@ -29,7 +29,7 @@ class Spec:
         Draws from the null distribution. The simulated null is drawn once a design, 10,000 times
         by default. The bootstrap takes one draw from each replication and pools them, unless
         `reps` asks for a full bootstrap of every replication. So does a simulated null that is
-        fitted to each panel.
+        fitted to each panel; from 1,000 draws on, its p-values are those of ``fit(rng=rng)``.
     scheme : {"sieve_wild", "sieve", "ar_wild"}
         How the bootstrap resamples.
     x : sequence of str, optional

@@ -214,7 +214,8 @@ class Study:
                 firsts, trials = zip(*(self._build(design, t) for t in run.outcomes), strict=True)
                 # Trials that differ only in their method share the statistics too.
                 keys = [joblib.hash((trial.case, trial.x)) for trial in trials]
-                task = partial(_chunk, source, firsts[0], list(zip(keys, trials, strict=True)))
+                keyed = list(zip(keys, trials, strict=True))
+                task = partial(_chunk, source, firsts[0], keyed, replace(quiet, n_jobs=1))
                 chunks = []
                 for size, chunk in source.stream(quiet).run(task, reps, source.chunk_size()):
                     chunks.append(chunk)
@@ -246,6 +247,7 @@ def _chunk(
     source: Source,
     first: Batch,
     trials: list[tuple[str, Trial]],
+    study: Runner,
     rng: np.random.Generator,
     size: int,
 ) -> tuple[int, list[Chunk]]:
@@ -255,7 +257,7 @@ def _chunk(
     for key, trial in trials:
         if key not in evaluated:
             evaluated[key] = trial.evaluate(batch)
-        chunks.append(trial.digest(evaluated[key], complete, seed))
+        chunks.append(trial.digest(evaluated[key], complete, seed, study))
     return size, chunks
 
 

@@ -20,6 +20,8 @@ from panelur.montecarlo._design import Hypothesis
 from panelur.montecarlo._spec import Spec
 from panelur.numerics._types import Bools, Floats
 
+_DRAWS_TO_SHARE = 1000
+
 _HYPOTHESES: dict[Null, Hypothesis] = {
     Null.UNIT_ROOT: "unit_root",
     Null.DEFACTORED_UNIT_ROOT: "unit_root",
@@ -85,8 +87,11 @@ class Trial:
         return self.case.on(batch.y, [batch.x[name] for name in self.x])
 
     @np.errstate(all="ignore")
-    def digest(self, batch: Case, complete: Bools, seed: int) -> Chunk:
-        """Reduce the test on a batch to what the p-values need."""
+    def digest(self, batch: Case, complete: Bools, seed: int, study: Runner) -> Chunk:
+        """Reduce the test on a batch to what the p-values need.
+
+        ``seed`` is the batch's own, and ``study`` the stream that all batches have in common.
+        """
         output = batch.output
         usable = complete & _usable(output)
         statistics = {name: np.where(usable, v, np.nan) for name, v in output.statistics.items()}
@@ -100,7 +105,8 @@ class Trial:
         pvalues = {name: np.full(len(usable), np.nan) for name in statistics}
         for i in map(int, np.flatnonzero(usable)):
             one = batch.take(np.array([i]))
-            laws, _ = one.drawn_laws(self.method, reps, self.spec.scheme, runner.branch(i))
+            stream = study if self._shares_stream else runner.branch(i)
+            laws, _ = one.drawn_laws(self.method, reps, self.spec.scheme, stream)
             if next(iter(laws.values())).failed <= reps / 2:
                 for name, pvalue in self._pvalues(laws, one.output.statistics).items():
                     pvalues[name][i] = pvalue[0]
@@ -122,6 +128,8 @@ class Trial:
                 values[failed] = draws[name][failed] = np.nan
             pvalues = self._pvalues({name: Empirical(v) for name, v in draws.items()}, statistics)
             shared = sum(len(next(iter(chunk.statistics.values()))) for chunk in chunks)
+        elif self._shares_stream:
+            shared = self.spec.reps or np.inf
         outcomes = {}
         for name, values in statistics.items():
             failed = ~np.isfinite(values)
@@ -135,6 +143,15 @@ class Trial:
     @property
     def _shares_null(self) -> bool:
         return self.method == "simulated" and not self.case.fitted_null
+
+    @property
+    def _shares_stream(self) -> bool:
+        """Whether each fitted null is drawn from the same random numbers.
+
+        Many nulls are fitted by a few rounded values, so the cache then serves most replications.
+        With few draws, their common error would outweigh that of the replications.
+        """
+        return self.method == "simulated" and (self.spec.reps or 0) >= _DRAWS_TO_SHARE
 
     def _reproduces(self, first: Batch) -> bool:
         try:

@@ -292,3 +292,10 @@ def test_bad_input_is_named(make, message):
 def test_an_option_that_the_method_has_no_use_for_is_announced(option, value):
     with pytest.warns(pu.OptionWarning, match=f"{option}= is ignored"):
         mc.Study(mc.Spec(pu.Simes, **{option: value}), SMALL)
+
+
+def test_a_fitted_null_of_many_draws_is_that_of_fit():
+    design = mc.FactorDesign(3, 30, root=0.3)
+    drawn = mc.Study(mc.Spec(pu.Hadri, "simulated", reps=1000), design).replications(3, rng=2)
+    fits = [pu.Hadri(panel).fit("simulated", reps=1000, rng=2) for panel in design.samples(3, 2)]
+    np.testing.assert_allclose(drawn["pvalue"][:3], [fit.pvalue for fit in fits])
