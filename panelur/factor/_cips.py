@@ -2,7 +2,8 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass
-from typing import Any
+from functools import partial
+from typing import Any, NamedTuple
 
 import numpy as np
 from scipy import special
@@ -17,52 +18,55 @@ from panelur.factor._augmented import (
     AUGMENTED_REFUSES,
     UNIT_DRAWS,
     AugmentedCase,
-    WithAverages,
     cadf_cost,
     check_averages,
     has_light_tails,
+    with_own_averages,
 )
 from panelur.inference._kernel import AveragedKernel, Columns
-from panelur.inference._unit_laws import UnitLaws, unit_laws
+from panelur.inference._term_laws import laws_with_terms
+from panelur.inference._unit_laws import UnitLaws
 from panelur.numerics._adf import adf
 from panelur.numerics._lags import LagRule
 from panelur.numerics._spans import Spans
+from panelur.numerics._terms import Terms
 from panelur.numerics._types import Floats, Ints, Trend
 
-# Pesaran's bounds for the truncated form. They are kept for any number of extra variables, and
-# the null is simulated with the same ones.
-_BOUNDS = {"n": (-6.12, 4.16), "c": (-6.19, 2.61), "ct": (-6.42, 1.70)}
+# The averages drive most of CIPS's null variance, so many draws of them can share their units.
+_AVERAGES_PER_POOL = 16
 
 
-class CADFStatistic(WithAverages):
-    """One unit's CADF t-ratio under the null."""
+class _Bounds(NamedTuple):
+    lower: float
+    upper: float
 
-    def __call__(self, walks: Floats, rule: LagRule, rng: np.random.Generator, /) -> Floats:
-        y, z = self.pair(walks, rng)
-        spans = Spans.full(*y.shape[1:])
-        return adf(y, spans, self.trend, rule.take(slice(spans.n_units)), z).tstat().ravel()
+
+# Pesaran's bounds for the truncated form. They are kept for any extra variables and further
+# terms, and the null is simulated with the same ones.
+_BOUNDS = {"n": _Bounds(-6.12, 4.16), "c": _Bounds(-6.19, 2.61), "ct": _Bounds(-6.42, 1.70)}
 
 
 @dataclass(frozen=True, eq=False)
 class CIPSKernel(AveragedKernel):
     """Averages the t-ratios of ADF regressions augmented with the cross-section averages."""
 
-    rule: LagRule
     laws: UnitLaws
+    null_ignores_length = True
 
     def given_averages(
         self, y: Floats, spans: Spans, z: Floats, units: Ints | slice = slice(None)
     ) -> tuple[Columns, Columns]:
-        table = adf(y, spans, self.trend, self.rule.take(units), z).columns()
-        t = table["statistic"]
-        score = self.laws.take(units).scores(t)
-        truncated = np.clip(t, *_BOUNDS[self.trend])
-        return {
+        fit = adf(y, spans, self.terms, self.rule.take(units), z)
+        t = fit.tstat()
+        bounds = _BOUNDS[self.terms.trend]
+        score = self.laws.take(units).scores(t)  # the normal quantile of the unit's p-value
+        terms = {
             "t": t,
-            "truncated": truncated,
-            "score": score,
+            "truncated": np.clip(t, bounds.lower, bounds.upper),
             "log_p": special.log_ndtr(score),
-        }, table
+            "score": score,
+        }
+        return terms, fit.columns()
 
     def pool(self, means: Mapping[str, Floats], n_units: int) -> Columns:
         return {
@@ -71,6 +75,19 @@ class CIPSKernel(AveragedKernel):
             "P": -2 * n_units * means["log_p"],
             "Z": np.sqrt(n_units) * means["score"],
         }
+
+
+@dataclass(frozen=True)
+class CADFStatistic:
+    """One unit's CADF t-ratio under the null, whose law gives the units' p-values."""
+
+    terms: Terms | Trend
+    n_x: int
+
+    def __call__(self, walks: Floats, rule: LagRule, rng: np.random.Generator, /) -> Floats:
+        y, z = with_own_averages(walks, self.n_x, rng)
+        spans = Spans.full(*y.shape[1:])
+        return adf(y, spans, self.terms, rule.take(slice(spans.n_units)), z).tstat().ravel()
 
 
 class CIPSCase(AugmentedCase):
@@ -83,13 +100,14 @@ class CIPSCase(AugmentedCase):
 
 
 class CIPS(PanelTest):
-    """Pesaran's cross-sectionally augmented IPS test, with any number of extra variables.
+    r"""Pesaran's cross-sectionally augmented IPS test, with any number of extra variables.
 
     The null hypothesis is that every unit has a unit root, the alternative that some units are
     stationary. Each unit's ADF regression is augmented with the cross-section average of the
     series and of each extra variable ``x``; with k extra variables that removes up to k + 1
-    common factors. The panel may be unbalanced, and ``x`` may cover other units or be one common
-    series.
+    common factors. The panel may be unbalanced and have holes, and ``x`` may cover other units or
+    be one common series. A formula may add seasons, shifts and Fourier terms; with ``fourier(k)``
+    this is the test of Lee, Wu and Yang.
 
     Parameters
     ----------
@@ -98,13 +116,31 @@ class CIPS(PanelTest):
 
     Notes
     -----
-    ``CIPS`` is the mean of the unit (CADF) t-ratios, and ``CIPS_truncated`` their mean after
-    clipping, which suits very short panels. ``P`` and ``Z`` combine the units' finite-sample
-    p-values. All four get their p-values by simulation at this panel's spans and lags: the unit
-    statistics are correlated, so P is not chi-square and Z is not normal.
+    With :math:`z_t` the averages and :math:`d_t` the deterministic terms, each unit's CADF
+    regression is
+
+    .. math::
+
+        \Delta y_{it} = b_i y_{i,t-1} + c_i' z_{t-1} + \sum_{j=0}^{p} h_{ij}' \Delta z_{t-j}
+        + \sum_{j=1}^{p} g_{ij} \Delta y_{i,t-j} + a_i' d_t + e_{it},
+
+    and with :math:`t_i` the t-ratio of :math:`b_i` and :math:`p_i` its finite-sample p-value,
+
+    .. math::
+
+        CIPS = \frac{1}{N} \sum_i t_i, \qquad P = -2 \sum_i \log p_i, \qquad
+        Z = \frac{1}{\sqrt{N}} \sum_i \Phi^{-1}(p_i).
+
+    ``CIPS_truncated`` is the mean after clipping, which suits very short panels. All four get
+    their p-values by simulation at this panel's pattern and lags: the unit statistics are
+    correlated, so P is not chi-square and Z is not normal.
 
     References
     ----------
+    Lee, C., Wu, J.-L. and Yang, L. (2016). A simple panel unit-root test with smooth breaks in the
+    presence of a multifactor error structure. Oxford Bulletin of Economics and Statistics 78,
+    365-393.
+
     Pesaran, M. H. (2007). A simple panel unit root test in the presence of cross-section
     dependence. Journal of Applied Econometrics 22, 265-312.
 
@@ -125,7 +161,8 @@ class CIPS(PanelTest):
         {"CIPS": "left", "CIPS_truncated": "left", "P": "right", "Z": "left"},
         default_method="simulated",
         refuses=AUGMENTED_REFUSES,
-        shape=Shape.RAGGED,
+        shape=Shape.HOLED,
+        fits_terms=True,
         extra_variables=True,
     )
     _case_type = CIPSCase
@@ -146,11 +183,13 @@ class CIPS(PanelTest):
         return Needs(cadf_cost(data))
 
     def _make_kernel(self, setup: Setup) -> CIPSKernel:
-        trend = setup.data.trend
-        statistic = CADFStatistic(trend, len(setup.data.x_names))
-        laws = unit_laws(statistic, setup.panels.spans.lengths, setup.rule, UNIT_DRAWS)
-        # The averages drive most of CIPS's null variance, so many of them can share their units.
-        shared = 16 if has_light_tails(setup, cadf_cost(setup.data)) else 0
-        kernel = CIPSKernel(trend, shared, setup.rule, laws)
-        check_averages(setup, kernel)
+        terms, rule = setup.data.terms, setup.rule
+        statistic = partial(CADFStatistic, n_x=len(setup.data.x_names))
+        kernel = CIPSKernel(
+            terms=terms,
+            rule=rule,
+            averages_per_pool=_AVERAGES_PER_POOL if has_light_tails(setup) else 0,
+            laws=laws_with_terms(statistic, terms, setup.panels.spans, rule, UNIT_DRAWS),
+        )
+        check_averages(setup, kernel.averages(setup.panels))
         return kernel

@@ -44,23 +44,20 @@ def factor_matters(spans: Spans, terms: Terms) -> bool:
     return np.sqrt(spans.n_units) * (1 - overlap(spans)) > _NEARLY_BALANCED
 
 
-def with_averages(panels: Panels, x: list[Floats], terms: Terms, bridge: bool = False) -> Panels:
+def with_averages(panels: Panels, x: list[Floats], terms: Terms) -> Panels:
     """Add the averages of extra variables, each (replications, units or 1, periods) with NaN.
 
-    Steps across their holes count if ``bridge`` is set, if the series has holes too, or if there
-    are terms beyond the trend. Where a factor matters, ``x_noise`` gets the variance of each
-    variable's own shocks, rescaled as if it had as many observations as the series.
+    Steps across their holes count if the series has holes too, or terms beyond the trend. Where
+    a factor matters, ``x_noise`` gets the variance of each variable's own shocks, rescaled as if
+    it had as many observations as the series.
     """
     if not x:
         return panels
     spans = panels.spans
-    bridge = bridge or spans.has_holes or not terms.is_plain
-    means = [
-        cross_section_mean(values, np.isfinite(values[0]), terms)
-        if bridge
-        else chained_mean(values, np.isfinite(values[0]), terms.trend)
-        for values in x
-    ]
+    if spans.has_holes or not terms.is_plain:
+        means = [_bridged_average(values, terms) for values in x]
+    else:
+        means = [chained_mean(values, np.isfinite(values[0]), terms.trend) for values in x]
     panels = replace(panels, x=np.stack(means, axis=1))
     if not factor_matters(spans, terms):
         return panels
@@ -133,6 +130,19 @@ class AveragesNull:
         count = factors.shape[0] * factors.shape[1]
         noise = draw_period_effects(rng, count, observed, self.terms)
         return factors + noise.reshape(factors.shape)
+
+
+def _bridged_average(values: Floats, terms: Terms) -> Floats:
+    """Return a variable's bridged mean, with a straight line through dates that no unit has."""
+    observed = np.isfinite(values[0])
+    mean = cross_section_mean(values, observed, terms)
+    dates = Spans.of(observed.any(axis=0)[None])
+    if not dates.has_holes:
+        return mean
+    # The terms go first, since no line follows them; the regressions would remove them anyway.
+    held = dates.hold_flat(mean[:, None])
+    steps = Steps(dates, terms).differences(held)
+    return np.concatenate([held[..., :1], steps], axis=-1).cumsum(axis=-1)[:, 0]
 
 
 def _extra_noise(values: Floats, mean: Floats, spans: Spans, terms: Terms) -> Floats:

@@ -8,10 +8,11 @@ A kernel raises nothing: it marks a unit or a replication that it cannot handle 
 from abc import ABC, abstractmethod
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field, replace
-from typing import Protocol
+from typing import ClassVar, Protocol
 
 import numpy as np
 
+from panelur.numerics._lags import LagRule
 from panelur.numerics._means import cross_section_mean
 from panelur.numerics._spans import Spans
 from panelur.numerics._terms import Terms
@@ -93,8 +94,10 @@ class PooledKernel(ABC):
 class AveragedKernel(PooledKernel):
     """A pooled kernel whose units are linked only through their cross-section averages."""
 
-    trend: Trend
+    terms: Terms
+    rule: LagRule
     averages_per_pool: int  # draws of the averages that may share simulated units; 0 forbids it
+    null_ignores_length: ClassVar[bool] = False  # whether a long panel's null may be shortened
 
     @abstractmethod
     def given_averages(
@@ -104,7 +107,7 @@ class AveragedKernel(PooledKernel):
 
     def averages(self, panels: Panels) -> Floats:
         """Return the mean of ``y`` and the extra variables, (replications, series, periods)."""
-        mean = cross_section_mean(panels.y, panels.spans.mask(), self.trend)[:, None]
+        mean = cross_section_mean(panels.y, panels.spans.mask(), self.terms)[:, None]
         return mean if panels.x is None else np.concatenate([mean, panels.x], axis=1)
 
     def unit_terms(self, panels: Panels) -> tuple[Columns, Columns]:

@@ -51,7 +51,7 @@ def short_cut(
 
 def _can_pool(kernel: AveragedKernel, null: GaussianNull | AveragesNull) -> bool:
     """Tell whether a sample of units, independent of the averages, can stand for the panel."""
-    spans, terms = null.spans, Terms.of(kernel.trend)
+    spans, terms = null.spans, kernel.terms
     if not kernel.averages_per_pool or not _starts_afresh(spans, terms):
         return False
     if isinstance(null, GaussianNull):

@@ -7,6 +7,7 @@ import numpy as np
 from panelur.inference._kernel import Columns, Kernel, Sampler, evaluate, join
 from panelur.inference._large_panels import short_cut
 from panelur.inference._laws import Empirical
+from panelur.inference._long_panels import shortened
 from panelur.inference._runner import Runner, draws_in_chunk
 from panelur.numerics._cache import Cache
 
@@ -17,6 +18,8 @@ NULLS = Cache(capacity=2_000_000)
 def simulate(kernel: Kernel, sampler: Sampler, reps: int, runner: Runner) -> dict[str, Empirical]:
     """Return the null law of each statistic, from the cache if it is there."""
     import joblib
+
+    kernel, sampler = shortened(kernel, sampler)
 
     def compute() -> dict[str, Empirical]:
         if laws := short_cut(kernel, sampler, reps, runner):

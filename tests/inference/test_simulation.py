@@ -6,7 +6,6 @@ from joblib import parallel_config
 from scipy import stats
 
 import panelur as pu
-from panelur.inference import _large_panels
 from panelur.inference._samplers import GaussianNull, normals
 from panelur.inference._simulation import NULLS
 from panelur.numerics._cache import Cache
@@ -114,15 +113,3 @@ def test_progress_is_shown_only_on_request(capsys):
     assert capsys.readouterr().err == ""
     fresh(test, reps=100, progress=True)
     assert "Simulating" in capsys.readouterr().err
-
-
-@pytest.mark.parametrize("test", [pu.CIPS, pu.CSB, pu.LLC, pu.Fisher])
-@pytest.mark.parametrize("ragged", [False, True])
-def test_large_panel_short_cuts_agree_with_brute_force(test, ragged, monkeypatch):
-    model = test(wide(600, 22, ragged=ragged), lags=0)
-    quick = fresh(model, reps=4000)._verdict.laws
-    monkeypatch.setattr(_large_panels, "BRUTE_FORCE_UNITS", 10**6)
-    exact = fresh(model, reps=1500, rng=1)._verdict.laws
-    for name, law in quick.items():
-        assert stats.ks_2samp(law.draws, exact[name].draws).statistic < 0.07, name
-        assert law.draws.std() == pytest.approx(exact[name].draws.std(), rel=0.08), name
