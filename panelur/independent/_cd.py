@@ -9,23 +9,28 @@ from panelur._note import Note
 from panelur._options import check_choice
 from panelur.core._case import Setup, Verdict
 from panelur.core._description import NO_ASSUMPTIONS, Description, Hypotheses, Null, Shape
-from panelur.core._lag_option import LagCost, LagOption, Lags
+from panelur.core._lag_option import LagCost, LagOption, Lags, search_end
 from panelur.core._model import Unusable
 from panelur.core._notes import strongly_correlated
 from panelur.core._panel_case import PanelCase
 from panelur.core._panel_test import Needs, PanelTest
 from panelur.data._grid import Grid
 from panelur.exceptions import PanelError
-from panelur.inference._kernel import Columns, Output, Panels
+from panelur.independent._cd_bootstrap import SignsByUnit
+from panelur.inference._kernel import Columns, Output, Panels, Sampler
 from panelur.inference._laws import Normal
+from panelur.inference._schemes import Scheme
 from panelur.numerics._adf import adf_residuals, choose_lags
-from panelur.numerics._correlation import cd_statistic
-from panelur.numerics._detrend import ols_detrend
+from panelur.numerics._correlation import cd_statistic, cd_variance
+from panelur.numerics._detrend import differences, ols_detrend
+from panelur.numerics._holes import per_date
 from panelur.numerics._lags import LagRule
 from panelur.numerics._spans import Spans
 from panelur.numerics._types import Floats, Trend
 
 Target = Literal["residuals", "levels", "differences"]
+
+_HARMLESS_VARIANCE = 1.15  # of CD, whose size is then below 7%
 
 
 @dataclass(frozen=True, eq=False)
@@ -46,12 +51,17 @@ class CDKernel:
         """Return what is correlated, its spans, and the units' lags if there are any."""
         y, spans = panels.y, panels.spans
         if self.on == "differences":
-            return np.diff(y), spans.differenced(), {}
+            if not spans.has_holes:
+                return np.diff(y), spans.differenced(), {}
+            # A correlation takes out the mean step, but a step across a hole has more drift.
+            steps = np.insert(differences(y, "ct", spans), 0, 0.0, axis=-1)
+            return per_date(steps, spans), spans.without_first(1), {}
         if self.on == "levels":
             return ols_detrend(y, "ct" if self.trend == "ct" else "c", spans), spans, {}
         lags = choose_lags(y, spans, self.trend, self.rule)
         lost = 1 + (lags if self.rule.criterion and len(y) > 1 else lags[0])
-        return adf_residuals(y, spans, self.trend, lags), spans.without_first(lost), {"lags": lags}
+        resid = per_date(adf_residuals(y, spans, self.trend, lags), spans)
+        return resid, spans.without_first(lost), {"lags": lags}
 
 
 class CDCase(PanelCase):
@@ -62,6 +72,15 @@ class CDCase(PanelCase):
     def residuals(self) -> tuple[Floats, Spans]:
         u, spans, _ = self.kernel.series(self.panels)
         return u[0], spans
+
+    def resampler(self, scheme: Scheme) -> Sampler:
+        if scheme != "sieve_wild":
+            raise PanelError(
+                f"PesaranCD does not take scheme={scheme!r}, which keeps the very dependence that "
+                "it tests for. Leave scheme out."
+            )
+        orders = self.rule.orders if self.has_lags else search_end(self.data)
+        return SignsByUnit(self.panels, self.data.terms, orders)
 
     def lines(self) -> dict[str, str]:
         return {"Correlations of": self.kernel.on} | super().lines()
@@ -79,6 +98,16 @@ class CDCase(PanelCase):
                     "spurious_correlation",
                 )
             )
+        inflation = self._inflation()
+        if inflation > 1 and verdict.method != "bootstrap":
+            notes.append(
+                Note(
+                    "The units' variances move together over time, as after a variance break. That "
+                    f"makes the variance of CD about {inflation:.1f} instead of 1, and this "
+                    'p-value too small. Use fit("bootstrap").',
+                    "changing_variance",
+                )
+            )
         if self.data.demean:
             notes.append(
                 Note(
@@ -87,7 +116,7 @@ class CDCase(PanelCase):
                     "demeaned",
                 )
             )
-        elif not verdict.rejects and strongly_correlated(self):
+        elif not verdict.rejects and self._cancels(inflation):
             notes.append(
                 Note(
                     "The correlations are large but of both signs, so they cancel in CD. Treat the "
@@ -106,13 +135,28 @@ class CDCase(PanelCase):
             )
         return notes
 
+    def _inflation(self) -> float:
+        """Return the variance of CD where moving variances raise it clearly, and 1 elsewhere."""
+        if self.kernel.on == "levels":
+            return 1.0
+        variance, error = cd_variance(*self.residuals())
+        # A correlation r adds 2 r^2 by itself, and up to twice as much more by chance.
+        correlated = 6 * self.diagnostics["mean_abs_correlation"] ** 2
+        return variance if variance > _HARMLESS_VARIANCE + 4 * error + correlated else 1.0
+
+    def _cancels(self, inflation: float) -> bool:
+        """Tell whether the correlations are larger than chance and moving variances explain."""
+        chance = np.sqrt(inflation) * self.diagnostics["chance_abs_correlation"]
+        observed = self.diagnostics["mean_abs_correlation"]
+        return strongly_correlated(self) and observed > 1.25 * chance
+
 
 class PesaranCD(PanelTest):
-    """Pesaran's CD test of cross-sectional dependence.
+    r"""Pesaran's CD test of cross-sectional dependence.
 
     The null hypothesis is that the units are uncorrelated, as first-generation unit root tests
     assume. The test is two-sided. Each pair of units is correlated over the periods that it
-    shares, so the panel may be unbalanced.
+    shares, so the panel may be unbalanced and have holes.
 
     Parameters
     ----------
@@ -124,6 +168,15 @@ class PesaranCD(PanelTest):
 
     Notes
     -----
+    With :math:`r_{ij}` the correlation over the :math:`T_{ij}` periods that a pair shares,
+
+    .. math::
+
+        CD = \sqrt{\frac{2}{N (N - 1)}} \sum_{i < j} \sqrt{T_{ij}} \, r_{ij}.
+
+    The normal p-value is too small if the units' variances move together. ``fit("bootstrap")``
+    allows for that: it keeps the size of every shock, and draws its sign unit by unit.
+
     Positive and negative correlations cancel in CD, so it can miss a factor whose loadings have
     both signs: see ``mean_abs_correlation`` in the diagnostics.
 
@@ -146,8 +199,7 @@ class PesaranCD(PanelTest):
         {"CD": "both"},
         Hypotheses(Null.UNCORRELATED, "The units are uncorrelated", "The units are correlated"),
         limit=Normal(),
-        refuses={"bootstrap": "resampling keeps the very dependence that it tests for."},
-        shape=Shape.RAGGED,
+        shape=Shape.HOLED,
         assumes=NO_ASSUMPTIONS,
     )
     _case_type = CDCase
@@ -164,7 +216,7 @@ class PesaranCD(PanelTest):
         max_lags: int | None = None,
     ) -> None:
         self._on = check_choice("on", on, get_args(Target))
-        option = LagOption(lags, max_lags) if on == "residuals" else None
+        option = LagOption(lags, max_lags) if self._on == "residuals" else None
         if option is None:
             LagOption.refuse(lags, max_lags, f"on={on!r} takes no lags. Leave them out.")
         self._build(data, trend, demean, unusable, option)

@@ -1,8 +1,8 @@
 """Combinations of unit p-values: Maddala and Wu (1999) and Choi (2001)."""
 
-from collections.abc import Mapping
-from dataclasses import dataclass, replace
-from typing import Any, ClassVar, Literal, get_args
+from dataclasses import replace
+from functools import partial
+from typing import Any, Literal, get_args
 
 import numpy as np
 from scipy import special
@@ -21,81 +21,33 @@ from panelur.core._lag_option import LagOption, Lags, search_end
 from panelur.core._model import Unusable
 from panelur.core._panel_test import PanelTest
 from panelur.exceptions import PanelError
-from panelur.independent._unit_adf import UnitADFCase
+from panelur.independent._fisher_kernels import (
+    DFGLSKernel,
+    FisherKernel,
+    MaxKernel,
+    PhillipsPerronKernel,
+)
+from panelur.independent._unit_adf import UnitADFCase, laws_for_terms
 from panelur.inference import _combination
-from panelur.inference._kernel import Columns, Panels, PooledKernel, Sampler
+from panelur.inference._kernel import Sampler
 from panelur.inference._laws import Law
-from panelur.inference._mackinnon import mackinnon_scores
 from panelur.inference._schemes import Scheme
-from panelur.inference._unit_laws import ADFStatistic, UnitLaws, unit_laws
-from panelur.numerics._adf import adf, adf_residuals
-from panelur.numerics._detrend import gls_detrend
-from panelur.numerics._lags import LagRule
-from panelur.numerics._long_run import KernelName, LongRun
+from panelur.inference._term_laws import laws_with_terms
+from panelur.inference._unit_laws import ADFStatistic, MaxStatistic
+from panelur.numerics._long_run import KernelName
 from panelur.numerics._types import Floats, Trend
 
-UnitRootTest = Literal["adf", "pp", "dfgls"]
-_NAMES = {"adf": "augmented Dickey-Fuller", "pp": "Phillips-Perron", "dfgls": "DF-GLS"}
-
-
-@dataclass(frozen=True, eq=False)
-class FisherKernel(PooledKernel):
-    """Combines the p-values of ADF t-ratios; subclasses replace the unit test."""
-
-    trend: Trend
-    rule: LagRule
-    dfcor: bool
-    unit_test: ClassVar[UnitRootTest] = "adf"
-
-    def unit_tests(self, panels: Panels) -> Columns:
-        return adf(panels.y, panels.spans, self.trend, self.rule).columns(self.dfcor)
-
-    def scores(self, statistics: Floats) -> Floats:
-        return mackinnon_scores(statistics, self.trend)
-
-    def unit_terms(self, panels: Panels) -> tuple[Columns, Columns]:
-        units = self.unit_tests(panels)
-        return _combination.combination_terms(self.scores(units["statistic"])), units
-
-    def pool(self, means: Mapping[str, Floats], n_units: int) -> Columns:
-        return _combination.combine_means(means, n_units)
-
-
-@dataclass(frozen=True, eq=False)
-class PhillipsPerronKernel(FisherKernel):
-    """Corrects the Dickey-Fuller t-ratio by the long-run variance of its residuals."""
-
-    long_run: LongRun
-    unit_test = "pp"
-
-    def unit_tests(self, panels: Panels) -> Columns:
-        fit = adf(panels.y, panels.spans, self.trend, self.rule)
-        resid = adf_residuals(panels.y, panels.spans, self.trend, fit.lags)
-        g, (f, bandwidth) = fit.rss / fit.rows, self.long_run(resid, panels.spans.lengths - 1)
-        correction = fit.rows * (f - g) / (2 * np.sqrt(f) * np.sqrt(fit.level_ss))
-        z_t = fit.tstat(self.dfcor) * np.sqrt(g / f) - correction
-        return {"statistic": z_t, "rho": 1 + fit.slope, "bandwidth": bandwidth}
-
-
-@dataclass(frozen=True, eq=False)
-class DFGLSKernel(FisherKernel):
-    """Tests GLS-detrended series, whose limit law is too far off to pool."""
-
-    laws: UnitLaws
-    unit_test = "dfgls"
-
-    def unit_tests(self, panels: Panels) -> Columns:
-        y = gls_detrend(panels.y, self.trend, panels.spans)
-        return adf(y, panels.spans, "n", self.rule).columns(self.dfcor)
-
-    def scores(self, statistics: Floats) -> Floats:
-        return self.laws.scores(statistics)
+UnitRootTest = Literal["adf", "pp", "dfgls", "max"]
 
 
 class FisherCase(UnitADFCase):
     """What is particular to Fisher's p-values and results."""
 
     kernel: FisherKernel
+
+    @property
+    def dfcor(self) -> bool:
+        return self.kernel.dfcor
 
     def resampler(self, scheme: Scheme) -> Sampler:
         if isinstance(self.kernel, PhillipsPerronKernel):
@@ -106,12 +58,12 @@ class FisherCase(UnitADFCase):
         return _combination.combination_laws(self.data.n_units)
 
     def unit_pvalues(self, method: Method) -> Floats:
-        if self.kernel.unit_test == "adf":
+        if type(self.kernel) is FisherKernel:
             return super().unit_pvalues(method)
         return special.ndtr(self.kernel.scores(self.output.units["statistic"][0]))
 
     def lines(self) -> dict[str, str]:
-        settings = {"Unit test": _NAMES[self.kernel.unit_test]} | super().lines()
+        settings = {"Unit test": self.kernel.unit_test} | super().lines()
         if isinstance(self.kernel, PhillipsPerronKernel):
             settings["Long-run variance"] = describe_long_run(
                 self.kernel.long_run, self.output.units["bandwidth"]
@@ -123,9 +75,8 @@ class FisherCase(UnitADFCase):
         return {"bandwidth": float(units["bandwidth"].mean())} if "bandwidth" in units else {}
 
     def doubts(self, verdict: Verdict) -> list[Note]:
-        if (
-            self.kernel.unit_test == "dfgls"
-        ):  # its unit laws already allow for the length and the search
+        if self.kernel.laws is not None and not isinstance(self.kernel, PhillipsPerronKernel):
+            # The units' laws already allow for their lengths and the search.
             return []
         return super().doubts(verdict) + self.short_sample_note(
             verdict, "Z, and most of all P and Pm,"
@@ -133,18 +84,19 @@ class FisherCase(UnitADFCase):
 
 
 class Fisher(PanelTest):
-    """Fisher-type tests: combinations of the p-values of unit root tests on each unit.
+    r"""Fisher-type tests: combinations of the p-values of unit root tests on each unit.
 
     The null hypothesis is that every unit has a unit root, the alternative that some units are
     stationary. Units must be independent, except under ``fit("bootstrap")``. The panel may be
-    unbalanced.
+    unbalanced and have holes, and a formula may add seasons and known breaks.
 
     Parameters
     ----------
     $panel
-    unit_test : {"adf", "pp", "dfgls"}
-        Augmented Dickey-Fuller or Phillips-Perron tests, with MacKinnon's (1994) p-values, or
-        DF-GLS tests, with finite-sample ones.
+    unit_test : {"adf", "pp", "dfgls", "max"}
+        Augmented Dickey-Fuller or Phillips-Perron tests, with MacKinnon's (1994) p-values; or
+        DF-GLS tests, or Leybourne's larger of the forward and reverse ADF t-ratios, with
+        finite-sample ones. With seasons or breaks all have finite-sample p-values.
     $lags
     bandwidth : int or {"auto", "andrews"}, optional
         For ``"pp"``, which takes no lags: the truncation lag, or Newey and West's (``"auto"``) or
@@ -154,6 +106,12 @@ class Fisher(PanelTest):
 
     Notes
     -----
+    From the p-values :math:`p_i` of the units' tests (see :class:`IPS` for the ADF regression),
+
+    .. math::
+
+        Z = \frac{1}{\sqrt{N}} \sum_i \Phi^{-1}(p_i), \qquad P = -2 \sum_i \log p_i.
+
     ``Z``, the inverse normal combination, is the headline. ``P`` is Maddala and Wu's chi-square
     statistic, ``Pm`` its standardised form for many units, and ``L_star`` the logit combination.
 
@@ -164,6 +122,9 @@ class Fisher(PanelTest):
 
     Choi, I. (2001). Unit root tests for panel data. Journal of International Money and Finance 20,
     249-272.
+
+    Leybourne, S. J. (1995). Testing for unit roots using forward and reverse Dickey-Fuller
+    regressions. Oxford Bulletin of Economics and Statistics 57, 559-571.
 
     Examples
     --------
@@ -176,7 +137,8 @@ class Fisher(PanelTest):
     _description = Description(
         "Fisher-type panel unit root test",
         _combination.COMBINATION_TAILS,
-        shape=Shape.RAGGED,
+        shape=Shape.HOLED,
+        fits_terms=True,
         assumes=INDEPENDENT_UNITS,
     )
     _case_type = FisherCase
@@ -198,32 +160,45 @@ class Fisher(PanelTest):
         self._unit_test = check_choice("unit_test", unit_test, get_args(UnitRootTest))
         self._dfcor = check_flag("dfcor", dfcor)
         self._bandwidth = BandwidthOption(bandwidth, kernel)
-        option = None if unit_test == "pp" else LagOption(lags, max_lags)
+        option = None if self._unit_test == "pp" else LagOption(lags, max_lags)
         if option is None:
             LagOption.refuse(lags, max_lags, "unit_test='pp' takes no lags. Set bandwidth instead.")
             remedy = "Phillips-Perron tests correct for it slowly: compare with 'adf'."
             assumes = replace(INDEPENDENT_UNITS, white_noise=remedy)
             self._description = replace(self._description, assumes=assumes)
-        elif bandwidth is not None or kernel != "bartlett":
+        elif bandwidth is not None or kernel.lower() != "bartlett":
             raise PanelError(
                 f"bandwidth and kernel belong to unit_test='pp'; {unit_test!r} takes lags instead."
             )
         self._build(data, trend, demean, unusable, option)
 
     def _make_kernel(self, setup: Setup) -> FisherKernel:
-        trend, lengths = setup.data.trend, setup.panels.spans.lengths
-        common = (trend, setup.rule, self._dfcor)
+        terms, spans, rule, dfcor = setup.data.terms, setup.panels.spans, setup.rule, self._dfcor
         if self._unit_test == "adf":
-            return FisherKernel(*common)
+            return FisherKernel(terms, rule, dfcor, laws_for_terms(setup, dfcor))
         if self._unit_test == "pp":
-            default = (4 * ((lengths - 1) / 100) ** (2 / 9)).astype(np.intp)
+            default = (4 * ((spans.lengths - 1) / 100) ** (2 / 9)).astype(np.intp)
             long_run = self._bandwidth.resolve(default)
             self._settings["bandwidth"] = bandwidth_setting(long_run, setup.data)
-            return PhillipsPerronKernel(*common, long_run)
-        if trend == "n":
+            return PhillipsPerronKernel(terms, rule, dfcor, laws_for_terms(setup, dfcor), long_run)
+        if terms.trend == "n":
             raise PanelError(
-                "unit_test='dfgls' needs trend='c' or 'ct': with nothing to remove it is the ADF "
-                "test. Use unit_test='adf'."
+                f"unit_test={self._unit_test!r} needs trend='c' or 'ct': it gains its power by "
+                "how it treats the intercept. Use unit_test='adf'."
             )
-        statistic = ADFStatistic(trend, gls=True, dfcor=self._dfcor)
-        return DFGLSKernel(*common, unit_laws(statistic, lengths, setup.rule))
+        if self._unit_test == "max":
+            if terms.slope_shifts and terms.trend != "ct":
+                raise PanelError(
+                    "unit_test='max' takes a slope_shift only beside a trend, because a series "
+                    "that starts flat does not when it is read backwards. Use trend='ct', or "
+                    "unit_test='adf'."
+                )
+            laws = laws_with_terms(partial(MaxStatistic, dfcor=dfcor), terms, spans, rule)
+            return MaxKernel(terms, rule, dfcor, laws)
+        if not replace(terms, seasons=0).is_plain:
+            raise PanelError(
+                "unit_test='dfgls' does not take level_shift, slope_shift or fourier terms: its "
+                "detrending is tuned to an intercept or a trend. Use unit_test='adf' or 'max'."
+            )
+        laws = laws_with_terms(partial(ADFStatistic, gls=True, dfcor=dfcor), terms, spans, rule)
+        return DFGLSKernel(terms, rule, dfcor, laws)

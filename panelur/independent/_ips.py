@@ -18,43 +18,65 @@ from panelur.independent._unit_adf import UnitADFCase
 from panelur.inference import _published
 from panelur.inference._kernel import Columns, Panels, PooledKernel
 from panelur.inference._laws import Law, Normal, Tabulated
+from panelur.inference._term_laws import UnitMoments, adf_moments
 from panelur.numerics._adf import adf
 from panelur.numerics._lags import LagRule
+from panelur.numerics._terms import Terms
 from panelur.numerics._types import Floats, Trend
 
 
 @dataclass(frozen=True, eq=False)
 class IPSKernel(PooledKernel):
-    """Averages the unit t-ratios, and standardises by their tabulated moments."""
+    """Averages the unit t-ratios, and standardises by their moments under the null."""
 
-    trend: Trend
+    terms: Terms
     rule: LagRule
     dfcor: bool
+    moments: UnitMoments | None  # simulated, for terms that the paper's tables do not have
+
+    @property
+    def in_table_1(self) -> bool:
+        """Whether the paper has exact moments of t-bar: with intercepts alone, and no lags."""
+        return self.terms.is_plain and self.terms.trend == "c" and not self.rule.orders.any()
 
     def unit_terms(self, panels: Panels) -> tuple[Columns, Columns]:
-        fit = adf(panels.y, panels.spans, self.trend, self.rule)
+        fit = adf(panels.y, panels.spans, self.terms, self.rule)
         units = fit.columns(self.dfcor)
-        mean, variance = _published.ips_moments(self.trend, fit.rows, fit.lags)
+        if self.moments is None:
+            mean, variance = _published.ips_moments(self.terms.trend, fit.rows, fit.lags)
+        else:
+            mean, variance = self.moments.at(fit.lags)
         terms = {"t": units["statistic"], "mean": mean, "variance": variance}
-        if self.trend == "c" and not self.rule.orders.any():
+        if self.in_table_1:
             terms["mean_1"], terms["variance_1"] = _published.ips_moments_without_lags(fit.rows)
         return terms, units
 
     def pool(self, means: Mapping[str, Floats], n_units: int) -> Columns:
         t_bar = means["t"]
-        out = {"W_tbar": (t_bar - means["mean"]) * np.sqrt(n_units / means["variance"])}
-        out["t_bar"] = t_bar
-        if "mean_1" in means:
-            out["Z_tbar"] = (t_bar - means["mean_1"]) * np.sqrt(n_units / means["variance_1"])
+
+        def standardised(mean: Floats | float, variance: Floats | float) -> Floats:
+            return (t_bar - mean) * np.sqrt(n_units / variance)
+
+        out = {"W_tbar": standardised(means["mean"], means["variance"]), "t_bar": t_bar}
+        if self.in_table_1:
+            out["Z_tbar"] = standardised(means["mean_1"], means["variance_1"])
+        elif not self.terms.has_breaks:  # which change the limit law
+            out["Z_tbar"] = standardised(*_published.LIMIT_MOMENTS[self.terms.trend])
         return out
 
 
 class IPSCase(UnitADFCase):
     """What is particular to IPS's p-values and results."""
 
+    kernel: IPSKernel
+
+    @property
+    def dfcor(self) -> bool:
+        return self.kernel.dfcor
+
     def limit_laws(self) -> dict[str, Law]:
         data, points = self.data, np.full(3, np.nan)
-        if data.is_balanced and not self.rule.orders.any():
+        if data.is_balanced and data.terms.is_plain and not self.rule.orders.any():
             points = _published.ips_critical_values(data.trend, data.n_units, data.n_periods - 1)
         return {"W_tbar": Normal(), "t_bar": Tabulated(points), "Z_tbar": Normal()}
 
@@ -62,7 +84,7 @@ class IPSCase(UnitADFCase):
         notes = super().doubts(verdict)
         rows = self.panels.spans.lengths - 1 - self.output.units["lags"][0]
         short = np.count_nonzero(rows < _published.IPS_FIRST_COLUMN)
-        if short and verdict.method == "asymptotic":
+        if short and self.kernel.moments is None and verdict.method == "asymptotic":
             notes.append(
                 Note(
                     f"{short:,} of the units have fewer than {_published.IPS_FIRST_COLUMN} "
@@ -76,11 +98,12 @@ class IPSCase(UnitADFCase):
 
 
 class IPS(PanelTest):
-    """Im, Pesaran and Shin's test: the standardised mean of the units' ADF t-ratios.
+    r"""Im, Pesaran and Shin's test: the standardised mean of the units' ADF t-ratios.
 
     The null hypothesis is that every unit has a unit root, the alternative that some units are
     stationary. Units must be independent, except under ``fit("bootstrap")``. The panel may be
-    unbalanced; ``trend`` must be ``"c"`` or ``"ct"``.
+    unbalanced and have holes. ``trend`` must be ``"c"`` or ``"ct"``, and a formula may add seasons
+    and known breaks.
 
     Parameters
     ----------
@@ -90,9 +113,23 @@ class IPS(PanelTest):
 
     Notes
     -----
-    ``W_tbar`` is the headline. ``t_bar`` has no asymptotic p-value, only exact critical values
-    for balanced panels without lags. ``Z_tbar`` is reported only where its table holds: with
-    intercepts and no lags.
+    With deterministic terms :math:`d_{it}`, let :math:`t_i` be the t-ratio of :math:`b_i` in
+
+    .. math::
+
+        \Delta y_{it} = d_{it} + b_i y_{i,t-1} + \sum_{j=1}^{p_i} c_{ij} \Delta y_{i,t-j} + e_{it}.
+
+    With :math:`E_i` and :math:`V_i` its null mean and variance at the unit's own length and order,
+    the headline ``W_tbar`` is
+
+    .. math::
+
+        W = \frac{\sum_i (t_i - E_i)}{\sqrt{\sum_i V_i}}.
+
+    The moments are the paper's, or simulated if there are seasons or breaks. ``t_bar`` has no
+    asymptotic p-value, only exact critical values for balanced panels without lags. ``Z_tbar``
+    takes the moments of the limit law, and so needs long series; with intercepts and no lags it
+    takes the paper's exact ones. It is left out if there are breaks.
 
     References
     ----------
@@ -111,7 +148,8 @@ class IPS(PanelTest):
         "Im-Pesaran-Shin panel unit root test",
         {"W_tbar": "left", "t_bar": "left", "Z_tbar": "left"},
         refuses={"n": "its moments are tabulated with intercepts only. Use Fisher or LLC."},
-        shape=Shape.RAGGED,
+        shape=Shape.HOLED,
+        fits_terms=True,
         assumes=INDEPENDENT_UNITS,
     )
     _case_type = IPSCase
@@ -131,7 +169,9 @@ class IPS(PanelTest):
         self._build(data, trend, demean, unusable, LagOption(lags, max_lags))
 
     def _make_kernel(self, setup: Setup) -> IPSKernel:
-        return IPSKernel(setup.data.trend, setup.rule, self._dfcor)
+        terms = setup.data.terms
+        moments = None if terms.is_plain else adf_moments(terms, setup.panels.spans, setup.rule)
+        return IPSKernel(terms, setup.rule, self._dfcor, moments)
 
     def _needs(self, data: Grid) -> Needs:
         return Needs(LagCost.of_adf(data.trend), dof=3)  # fewer leave t no variance

@@ -5,6 +5,7 @@ from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
+from scipy import special
 
 from panelur._note import Note
 from panelur.core._bandwidth_option import (
@@ -14,7 +15,7 @@ from panelur.core._bandwidth_option import (
     describe_long_run,
 )
 from panelur.core._case import Setup, Verdict
-from panelur.core._description import COMMON_ROOT, INDEPENDENT_UNITS, Description, Shape
+from panelur.core._description import COMMON_ROOT, INDEPENDENT_UNITS, Description, Method, Shape
 from panelur.core._lag_option import LagOption, Lags
 from panelur.core._model import Unusable
 from panelur.core._panel_test import PanelTest
@@ -22,8 +23,11 @@ from panelur.independent._unit_adf import UnitADFCase
 from panelur.inference._kernel import Columns, Panels, PooledKernel
 from panelur.inference._laws import Normal
 from panelur.inference._published import llc_adjustments
+from panelur.inference._term_laws import laws_after_seasons
+from panelur.inference._unit_laws import ADFStatistic
 from panelur.numerics._adf import adf
 from panelur.numerics._detrend import ols_detrend
+from panelur.numerics._holes import without_holes
 from panelur.numerics._lags import LagRule
 from panelur.numerics._long_run import KernelName, LongRun
 from panelur.numerics._types import Floats, Trend
@@ -49,9 +53,9 @@ class LLCKernel(PooledKernel):
         variance = fit.rss / fit.rows
         # The deterministic terms leave the differences as they would leave the levels. That is one
         # term more than differencing leaves, but it is what every program does.
-        spans = panels.spans.differenced()
-        dy = ols_detrend(np.diff(panels.y), self.trend, spans)
-        long_run, bandwidth = self.long_run(dy, spans.lengths)
+        y, spans = without_holes(panels.y, panels.spans, self.trend)
+        dy = ols_detrend(np.diff(y), self.trend, spans.differenced())
+        long_run, bandwidth = self.long_run(dy, spans.lengths - 1)
         # With e and v the scaled residuals of dy(t) and y(t-1) on the other regressors:
         vv = fit.level_ss / variance
         ev = fit.slope * vv
@@ -70,6 +74,13 @@ class LLCCase(UnitADFCase):
     """What is particular to LLC's p-values and results."""
 
     kernel: LLCKernel
+
+    def unit_pvalues(self, method: Method) -> Floats:
+        data = self.data
+        if data.terms.is_plain:
+            return super().unit_pvalues(method)
+        laws = laws_after_seasons(ADFStatistic(data.trend), data.terms, data.spans, self.rule)
+        return special.ndtr(laws.scores(self.output.units["statistic"][0]))
 
     def lines(self) -> dict[str, str]:
         used = self.output.units["bandwidth"]
@@ -98,11 +109,12 @@ class LLCCase(UnitADFCase):
 
 
 class LLC(PanelTest):
-    """Levin, Lin and Chu's test: the bias-adjusted t-ratio of a pooled autoregressive root.
+    r"""Levin, Lin and Chu's test: the bias-adjusted t-ratio of a pooled autoregressive root.
 
     The null hypothesis is that every unit has a unit root, the alternative that all units are
     stationary with one common root. Units must be independent, except under
-    ``fit("bootstrap")``. On an unbalanced panel the table is read at the mean number of rows.
+    ``fit("bootstrap")``. The panel may be unbalanced and have holes; the table is then read at the
+    mean number of rows.
 
     Parameters
     ----------
@@ -115,6 +127,17 @@ class LLC(PanelTest):
 
     Notes
     -----
+    Let :math:`e` and :math:`v` be :math:`\Delta y_{it}` and :math:`y_{i,t-1}`, net of the unit's
+    other ADF regressors and divided by its standard error. The pooled regression
+    :math:`e_{it} = b v_{it} + u_{it}` has the error variance :math:`q`, and
+
+    .. math::
+
+        t^* = \frac{t_b - N \tilde{T} S \, \mathrm{se}(b) \, \mu^* / q}{\sigma^*},
+
+    with :math:`\tilde{T}` the mean number of rows, :math:`S` the mean ratio of long-run to
+    short-run standard deviations, and :math:`\mu^*, \sigma^*` from the paper's Table 2.
+
     With intercepts or trends the published p-value, which is the default and equals Stata's,
     rejects a true null far too often. ``fit("simulated")`` cures that.
 
@@ -137,7 +160,7 @@ class LLC(PanelTest):
         {"t_star": "left"},
         COMMON_ROOT,
         limit=Normal(),
-        shape=Shape.RAGGED,
+        shape=Shape.HOLED,
         assumes=INDEPENDENT_UNITS,
     )
     _case_type = LLCCase

@@ -11,25 +11,26 @@ from panelur.core._case import Setup, Verdict
 from panelur.core._description import Description, Shape
 from panelur.core._panel_test import PanelTest
 from panelur.core._results import Results
-from panelur.independent._unit_adf import UnitADFCase
+from panelur.independent._unit_adf import UnitADFCase, laws_for_terms, unit_scores
 from panelur.inference._kernel import Output, Panels
 from panelur.inference._laws import Uniform
-from panelur.inference._mackinnon import mackinnon_scores
+from panelur.inference._unit_laws import UnitLaws
 from panelur.numerics._adf import adf
 from panelur.numerics._lags import LagRule
-from panelur.numerics._types import Trend
+from panelur.numerics._terms import Terms
 
 
 @dataclass(frozen=True, eq=False)
 class SimesKernel:
     """Takes the smallest N p(i) / i over the sorted ADF p-values."""
 
-    trend: Trend
+    terms: Terms
     rule: LagRule
+    laws: UnitLaws | None  # in place of MacKinnon's
 
     def __call__(self, panels: Panels) -> Output:
-        units = adf(panels.y, panels.spans, self.trend, self.rule).columns()
-        p = np.sort(special.ndtr(mackinnon_scores(units["statistic"], self.trend)))
+        units = adf(panels.y, panels.spans, self.terms, self.rule).columns()
+        p = np.sort(special.ndtr(unit_scores(units["statistic"], self.terms.trend, self.laws)))
         n = p.shape[-1]
         return Output({"simes": (n * p / np.arange(1, n + 1)).min(axis=-1)}, units)
 
@@ -50,15 +51,18 @@ class SimesCase(UnitADFCase):
     """What is particular to Simes's p-values and results."""
 
     def doubts(self, verdict: Verdict) -> list[Note]:
+        if not self.data.terms.is_plain:  # the units' laws then allow for their lengths
+            return []
         return self.short_sample_note(verdict, "the test, and Hommel's p-values,", 60)
 
 
 class Simes(PanelTest):
-    """Simes's intersection test on the units' ADF p-values.
+    r"""Simes's intersection test on the units' ADF p-values.
 
     The null hypothesis is that every unit has a unit root, the alternative that some units are
     stationary. The statistic is itself a p-value, and stays valid under positive dependence
-    between units. The panel may be unbalanced.
+    between units. The panel may be unbalanced and have holes, and a formula may add seasons and
+    known breaks.
 
     Parameters
     ----------
@@ -67,6 +71,12 @@ class Simes(PanelTest):
 
     Notes
     -----
+    With the p-values of the units' ADF regressions (see :class:`IPS`) in ascending order,
+
+    .. math::
+
+        S = \min_i N p_{(i)} / i.
+
     ``units["pvalue_hommel"]`` holds Hommel's adjusted p-values, which say which units reject at
     a given family-wise error rate. The panel test can reject when none of them does.
 
@@ -87,10 +97,11 @@ class Simes(PanelTest):
         "Simes (Hanck) panel unit root test",
         {"simes": "left"},
         limit=Uniform(),
-        shape=Shape.RAGGED,
+        shape=Shape.HOLED,
+        fits_terms=True,
     )
     _case_type = SimesCase
     _results = SimesResults
 
     def _make_kernel(self, setup: Setup) -> SimesKernel:
-        return SimesKernel(setup.data.trend, setup.rule)
+        return SimesKernel(setup.data.terms, setup.rule, laws_for_terms(setup))

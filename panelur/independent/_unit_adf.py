@@ -1,15 +1,34 @@
 """What the tests that are built on unit ADF regressions share."""
 
+from functools import partial
+
 import numpy as np
 from scipy import special
 
 from panelur._note import Note
-from panelur.core._case import Verdict
+from panelur.core._case import Setup, Verdict
 from panelur.core._description import Method
 from panelur.core._panel_case import PanelCase
 from panelur.inference._mackinnon import mackinnon_scores
-from panelur.inference._unit_laws import ADFStatistic, unit_laws
-from panelur.numerics._types import Floats
+from panelur.inference._term_laws import laws_with_terms
+from panelur.inference._unit_laws import ADFStatistic, UnitLaws
+from panelur.numerics._types import Floats, Trend
+
+
+def adf_laws(setup: Setup, dfcor: bool = True) -> UnitLaws:
+    """Return the finite-sample law of each unit's ADF t-ratio, with the data's terms."""
+    statistic = partial(ADFStatistic, dfcor=dfcor)
+    return laws_with_terms(statistic, setup.data.terms, setup.panels.spans, setup.rule)
+
+
+def laws_for_terms(setup: Setup, dfcor: bool = True) -> UnitLaws | None:
+    """Return those laws if there are terms that MacKinnon's law does not allow for."""
+    return None if setup.data.terms.is_plain else adf_laws(setup, dfcor)
+
+
+def unit_scores(t: Floats, trend: Trend, laws: UnitLaws | None) -> Floats:
+    """Return the normal quantiles of the units' p-values: by their laws, or else MacKinnon's."""
+    return mackinnon_scores(t, trend) if laws is None else laws.scores(t)
 
 
 class UnitADFCase(PanelCase):
@@ -18,14 +37,12 @@ class UnitADFCase(PanelCase):
     @property
     def dfcor(self) -> bool:
         """Whether the t-ratios divide by the degrees of freedom."""
-        return getattr(self.kernel, "dfcor", True)
+        return True
 
     def unit_pvalues(self, method: Method) -> Floats:
-        t, trend = self.output.units["statistic"][0], self.data.trend
-        if method == "asymptotic":
-            return special.ndtr(mackinnon_scores(t, trend))
-        statistic = ADFStatistic(trend, dfcor=self.dfcor)
-        return special.ndtr(unit_laws(statistic, self.panels.spans.lengths, self.rule).scores(t))
+        laws = laws_for_terms if method == "asymptotic" else adf_laws
+        t = self.output.units["statistic"][0]
+        return special.ndtr(unit_scores(t, self.data.trend, laws(self, self.dfcor)))
 
     def doubts(self, verdict: Verdict) -> list[Note]:
         if verdict.method != "asymptotic":

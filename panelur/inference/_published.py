@@ -14,6 +14,10 @@ from panelur.numerics._types import Floats, Ints, Trend
 
 IPS_FIRST_COLUMN = 10
 
+# The mean and the variance of the Dickey-Fuller t-ratio's limit law. Those for intercepts are
+# Nabeya's (1999), as Hurlin and Mignon (2007) quote them.
+LIMIT_MOMENTS: dict[Trend, tuple[float, float]] = {"c": (-1.532, 0.706), "ct": (-2.181, 0.562)}
+
 
 @functools.cache
 def read_table(name: str, **where: object) -> dict[str, np.ndarray]:

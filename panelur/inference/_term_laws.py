@@ -19,7 +19,7 @@ from panelur.inference._unit_laws import (
 )
 from panelur.numerics._lags import LagRule
 from panelur.numerics._spans import Spans
-from panelur.numerics._terms import Terms
+from panelur.numerics._terms import Terms, remove_seasons
 from panelur.numerics._types import Floats, Ints, Trend
 
 # With more kinds than this, lengths and dates are rounded by growing shares of the length.
@@ -51,6 +51,27 @@ class UnitMoments:
         """Return the means and the variances at the orders ``lags`` (..., units)."""
         unit = np.arange(len(self.mean))
         return self.mean[unit, lags], self.variance[unit, lags]
+
+
+@dataclass(frozen=True)
+class _Deseasoned:
+    """A statistic of series whose seasonal means were removed beforehand."""
+
+    statistic: UnitStatistic
+    terms: Terms | Trend
+
+    def __call__(self, walks: Floats, rule: LagRule, rng: np.random.Generator, /) -> Floats:
+        adjusted = remove_seasons(walks, Spans.full(*walks.shape), Terms.of(self.terms))
+        return self.statistic(adjusted, rule, rng)
+
+
+def laws_after_seasons(
+    statistic: UnitStatistic, terms: Terms, spans: Spans, rule: LagRule
+) -> UnitLaws:
+    """Return each unit's law of a statistic that is given the series less any seasonal means."""
+    if terms.is_plain:
+        return unit_laws(statistic, spans.lengths, rule)
+    return laws_with_terms(functools.partial(_Deseasoned, statistic), terms, spans, rule)
 
 
 def laws_with_terms(

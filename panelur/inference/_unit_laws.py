@@ -10,7 +10,7 @@ from scipy import special
 
 from panelur.inference._runner import FIXED_STREAM, chunk_size
 from panelur.inference._samplers import normals
-from panelur.numerics._adf import adf, dfgls
+from panelur.numerics._adf import adf, dfgls, max_adf
 from panelur.numerics._lags import Criterion, LagRule
 from panelur.numerics._spans import Spans
 from panelur.numerics._terms import Terms
@@ -38,6 +38,17 @@ class ADFStatistic:
     def __call__(self, walks: Floats, rule: LagRule, rng: np.random.Generator, /) -> Floats:
         regress = dfgls if self.gls else adf
         return regress(walks[None], Spans.full(*walks.shape), self.trend, rule).tstat(self.dfcor)[0]
+
+
+@dataclass(frozen=True)
+class MaxStatistic:
+    """The larger of the forward and reverse ADF t-ratios."""
+
+    trend: Terms | Trend
+    dfcor: bool = True
+
+    def __call__(self, walks: Floats, rule: LagRule, rng: np.random.Generator, /) -> Floats:
+        return max_adf(walks[None], Spans.full(*walks.shape), self.trend, rule, self.dfcor)[0][0]
 
 
 @dataclass(frozen=True, eq=False)

@@ -80,6 +80,19 @@ def adf_at(y: Floats, spans: Spans, trend: Terms | Trend, lags: Ints) -> ADFFit:
     return _fit(ADFData.of(y, spans, Terms.of(trend), None, levels=True), lags)
 
 
+def max_adf(
+    y: Floats, spans: Spans, trend: Terms | Trend, rule: LagRule, dfcor: bool = True
+) -> tuple[Floats, ADFFit]:
+    """Return Leybourne's (1995) larger of the forward and reverse t-ratios, and the forward fit.
+
+    The reverse regression has the order of the forward one.
+    """
+    forward, back = adf(y, spans, trend, rule), spans.reversed()
+    terms = Terms.of(trend).reversed(spans.n_periods)
+    reverse = adf_at(back.hold_flat(y[..., ::-1]), back, terms, forward.lags)
+    return np.maximum(forward.tstat(dfcor), reverse.tstat(dfcor)), forward
+
+
 def dfgls(y: Floats, spans: Spans, trend: Terms | Trend, rule: LagRule) -> ADFFit:
     """Fit Elliott, Rothenberg and Stock's regressions. Of other terms they take only seasons."""
     terms = Terms.of(trend)

@@ -8,6 +8,8 @@ from panelur.numerics._spans import Spans
 from panelur.numerics._terms import Terms, remove_terms
 from panelur.numerics._types import Floats, Ints
 
+_ROUNDING = 1e-12
+
 
 @dataclass(frozen=True, eq=False)
 class ADFData:
@@ -67,5 +69,8 @@ class ADFData:
 def _closed(y: Floats, spans: Spans, terms: Terms) -> Floats:
     """Close up series, less the terms that closing up would bend, as ``close_up`` does a trend."""
     if not terms.is_plain:
+        size = np.abs(y).max(axis=-1, keepdims=True)
         y = remove_terms(spans.hold_flat(y), spans, terms)
+        # A series that is nothing but its terms must fail as constant, not pass as rounding errors.
+        y *= np.ptp(y, axis=-1, keepdims=True) > _ROUNDING * size
     return close_up(y, spans, terms.trend)

@@ -4,6 +4,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
+from panelur.numerics._detrend import ols_detrend
 from panelur.numerics._spans import Spans
 from panelur.numerics._types import Bools, Floats
 
@@ -56,6 +57,20 @@ def cd_statistic(u: Floats, spans: Spans) -> tuple[Floats, Floats]:
     zero = np.zeros(u.shape[:-2])
     total, pairs = sum((p[0] for p in parts), zero), sum((p[1] for p in parts), zero)
     return total / np.sqrt(pairs), pairs
+
+
+def cd_variance(u: Floats, spans: Spans) -> tuple[float, float]:
+    """Return the variance of CD given the sizes of ``u`` (units, periods), and its chance error.
+
+    It is the mean product of two units' standardised squares: 1 for independent units of constant
+    variance, and more if their variances move together.
+    """
+    square = ols_detrend(u, "c", spans) ** 2
+    square *= (spans.lengths / square.sum(axis=-1))[:, None]
+    present = spans.mask().sum(axis=0)
+    products = present @ (present - 1)
+    variance = (np.sum(square.sum(axis=0) ** 2) - np.sum(square**2)) / products
+    return float(variance), float(2 * np.sqrt(2 / products))
 
 
 def _window_sum(u: Floats, spans: Spans, start: int, stop: int) -> tuple[Floats, Floats]:

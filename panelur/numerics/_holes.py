@@ -27,6 +27,18 @@ def close_up(y: Floats, spans: Spans, trend: Trend) -> Floats:
     return closed
 
 
+def without_holes(y: Floats, spans: Spans, trend: Trend) -> tuple[Floats, Spans]:
+    """Return ``y`` closed up with its new spans, or both as they are if there are no holes."""
+    return (close_up(y, spans, trend), spans.closed()) if spans.has_holes else (y, spans)
+
+
+def per_date(u: Floats, spans: Spans) -> Floats:
+    """Shrink the steps ``u`` (..., units, periods) across holes to the variance of one date."""
+    if not spans.has_holes:
+        return u
+    return u / np.sqrt(np.maximum(np.diff(spans.held_dates, prepend=spans.n_periods), 1))
+
+
 def reopen(closed: Floats, spans: Spans) -> Floats:
     """Put values that lie on ``spans.closed()`` back at their dates, with zeros elsewhere."""
     observed = spans.mask()

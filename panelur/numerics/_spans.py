@@ -47,7 +47,7 @@ class Spans:
 
     @property
     def n_units(self) -> int:
-        return len(self.stop)
+        return self.stop.shape[-1]
 
     @property
     def has_holes(self) -> bool:
@@ -139,6 +139,10 @@ class Spans:
         observed = None if self.observed is None else np.tile(self.observed, (times, 1))
         start, stop = np.tile(self.start, times), np.tile(self.stop, times)
         return type(self)(start, stop, self.n_periods, observed)
+
+    def reversed(self) -> Self:
+        """Return the spans of ``y[..., ::-1]``."""
+        return self.of(self.mask()[:, ::-1])
 
     def with_complete(self, count: int) -> Self:
         """Return the spans followed by ``count`` units that are observed in every period."""

@@ -91,6 +91,16 @@ class Terms:
             trend="ct" if any(b <= start for b in self.slope_shifts) else self.trend,
         )
 
+    def reversed(self, n_periods: int) -> Self:
+        """Return the terms of ``y[..., ::-1]``. A slope shift needs a trend beside it for that."""
+        last = n_periods - 1
+        return replace(
+            self,
+            level_shifts=tuple(sorted(last - 1 - date for date in self.level_shifts)),
+            slope_shifts=tuple(sorted(last - date for date in self.slope_shifts)),
+            impulses=tuple(sorted(last - date for date in self.impulses)),
+        )
+
     def differenced(self) -> Self:
         """Return the terms of y(t) - y(t-1), on the same calendar. An intercept is kept."""
         after = {date + 1 for date in self.level_shifts + self.impulses}

@@ -22,7 +22,7 @@ from panelur.core._panel_test import PanelTest
 from panelur.core._plots import plot_title
 from panelur.core._results import Results
 from panelur.inference._laws import Normal
-from panelur.inference._unit_laws import unit_laws
+from panelur.inference._term_laws import laws_after_seasons
 from panelur.numerics._types import Floats, Trend
 from panelur.system._iv import INSTRUMENTS, ChangIVKernel, Instrument, IVStatistic
 
@@ -84,7 +84,7 @@ class ChangIVCase(PanelCase):
         z = self.output.units["statistic"][0]
         if method == "simulated":
             statistic = IVStatistic(self.data.trend, self.kernel.instrument, self.kernel.k)
-            z = unit_laws(statistic, self.panels.spans.lengths, self.rule).scores(z)
+            z = laws_after_seasons(statistic, self.data.terms, self.data.spans, self.rule).scores(z)
         return special.ndtr(z)
 
     def lines(self) -> dict[str, str]:
@@ -107,11 +107,12 @@ class ChangIVCase(PanelCase):
 
 
 class ChangIV(PanelTest):
-    """Chang's nonlinear IV test: the scaled sum of the units' instrumented ADF t-ratios.
+    r"""Chang's nonlinear IV test: the scaled sum of the units' instrumented ADF t-ratios.
 
     The null hypothesis is that every unit has a unit root, the alternative that some units are
     stationary. The lagged level is instrumented by a function of itself that fades away from
-    zero, which makes each t-ratio asymptotically normal. The panel may be unbalanced.
+    zero, which makes each t-ratio asymptotically normal. The panel may be unbalanced and have
+    holes.
 
     Parameters
     ----------
@@ -125,6 +126,14 @@ class ChangIV(PanelTest):
 
     Notes
     -----
+    With :math:`w_{i,t-1}` the lagged level net of its deterministic terms, let :math:`Z_i` be the
+    t-ratio of :math:`b_i` when a function of :math:`w_{i,t-1}` is its instrument:
+
+    .. math::
+
+        \Delta y_{it} = b_i w_{i,t-1} + \sum_{j=1}^{p_i} c_{ij} \Delta y_{i,t-j} + e_{it},
+        \qquad S_N = \frac{1}{\sqrt{N}} \sum_i Z_i.
+
     The article presents the normal p-value as robust to dependence between the units. Under a
     strong common factor it is not, however long the sample: use ``fit("bootstrap")``.
 
@@ -149,7 +158,7 @@ class ChangIV(PanelTest):
         "Chang nonlinear IV panel unit root test",
         {"S_N": "left"},
         limit=Normal(),
-        shape=Shape.RAGGED,
+        shape=Shape.HOLED,
         assumes=Assumptions(
             independence="The nonlinear instruments do not remove strong dependence, however long "
             'the sample. Use fit("bootstrap").'

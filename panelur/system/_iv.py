@@ -10,6 +10,7 @@ from panelur.inference._kernel import Columns, Panels, PooledKernel
 from panelur.numerics._adf import choose_lags
 from panelur.numerics._cholesky import batch_last, factor_columns, solve_lower
 from panelur.numerics._detrend import differences
+from panelur.numerics._holes import without_holes
 from panelur.numerics._lags import LagRule
 from panelur.numerics._regression import lag_windows
 from panelur.numerics._spans import Spans
@@ -31,7 +32,7 @@ class ChangIVKernel(PooledKernel):
     k: float
 
     def unit_terms(self, panels: Panels) -> tuple[Columns, Columns]:
-        y, spans = panels.y, panels.spans
+        y, spans = without_holes(panels.y, panels.spans, self.trend)
         lags = choose_lags(y, spans, self.trend, self.rule)
         # (27) takes z(T) / T as the drift, which depends on the intercept; this is the mean step.
         u = differences(y, self.trend, spans)

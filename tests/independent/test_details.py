@@ -50,11 +50,10 @@ def test_breitung_with_lags_by_unit_pools_the_same_unit_statistics(q):
     np.testing.assert_allclose(mixed, np.where(list(lags.values()), two, none))
 
 
-def test_z_tbar_and_exact_points_only_where_their_tables_hold(q):
+def test_exact_points_only_where_their_table_holds(q):
     table = pu.IPS(q, lags=0).fit().statistics
     assert list(table.index) == ["W_tbar", "t_bar", "Z_tbar"]
     assert -1.89 < table.loc["t_bar", "cv_5"] < -1.84  # between the rows for 15 and 20 units
-    assert "Z_tbar" not in pu.IPS(q, lags=0, trend="ct").fit().statistics.index
     assert np.isnan(pu.IPS(q, lags=1).fit().statistics.loc["t_bar", "cv_5"])
 
 
@@ -117,7 +116,8 @@ def test_a_clean_panel_has_no_notes():
         (lambda q: pu.LLC(q, bandwidth=-1), "at least 0"),
         (lambda q: pu.Breitung(q.iloc[:15], robust=True), "14 rows for 17 units"),
         (lambda q: pu.PesaranCD(q, on="levels", lags=2), "takes no lags"),
-        (lambda q: pu.PesaranCD(q).fit("bootstrap"), "no 'bootstrap' method"),
+        (lambda q: pu.PesaranCD(q).fit("bootstrap", scheme="sieve"), "Leave scheme out"),
+        (lambda q: pu.Fisher(q, unit_test="max", trend="n"), "needs trend"),
     ],
 )
 def test_options_that_do_not_fit(q, build, message):

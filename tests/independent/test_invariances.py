@@ -18,6 +18,7 @@ CASES = [
     (pu.Fisher, {"lags": "t-stat"}, True, True),
     (pu.Fisher, {"unit_test": "pp", "bandwidth": "andrews", "kernel": "parzen"}, True, True),
     (pu.Fisher, {"unit_test": "dfgls", "lags": 1}, True, True),
+    (pu.Fisher, {"unit_test": "max", "lags": 1}, True, True),
     (pu.Simes, {}, True, True),
     (pu.PesaranCD, {}, True, True),
     (pu.PesaranCD, {"on": "levels"}, True, True),
