@@ -199,7 +199,7 @@ class Grid:
     def balance(self) -> "Grid":
         """Keep the complete block with the most observations: on a tie the longest, then latest."""
         start, stop = largest_block(self.spans)
-        keep = np.isnan(self.values[:, start:stop]).sum(axis=1) == 0
+        keep = np.asarray(~np.isnan(self.values[:, start:stop]).any(axis=1))
         block = self.select(keep, start, stop)
         if block.nobs == self.nobs:
             return block

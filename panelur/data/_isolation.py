@@ -28,6 +28,7 @@ from panelur.numerics._types import Bools, Floats, Ints
 
 # With more units than this, half as many run alone, and the others in as many scattered groups.
 MAX_RUNS = 400
+_PLAIN_STATISTICS = [("mean",), ("median",), ("std",), ("sum",)]  # which need no shuffle
 
 
 @dataclass(frozen=True, eq=False)
@@ -178,6 +179,8 @@ def _is_group_statistic(
         return False
     if len(result) != n_rows or not result.index.equals(groups.obj.index):
         return False
+    if function.__name__ == "transform" and args[:1] in _PLAIN_STATISTICS:
+        return True
     order = np.random.default_rng(0).permutation(n_rows)
     shuffled = groups.obj.take(order).groupby(groups.ngroup().to_numpy()[order])
     again = getattr(shuffled, function.__name__)(*args, **kwargs)

@@ -44,6 +44,8 @@ def find_column(frame: pd.DataFrame, name: Any, role: str) -> pd.Series:
     if name is not None and name in frame.index.names:
         return level_column(frame, frame.index.names.index(name))
     hint = suggest(name, column_names(frame))
+    if any(isinstance(label, str) and label.strip() == name for label in frame.columns):
+        hint += " To remove the spaces around all names, use data.rename(columns=str.strip)."
     if role in ("y", "x") and isinstance(name, str) and set(name) & set("(~"):
         hint += " For an expression, use from_formula."
     raise PanelError(f"{role}={quote(name)} is not a column of the data. {hint}")

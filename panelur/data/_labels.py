@@ -28,6 +28,7 @@ _MONTH_NUMBERS = {
     for length in (3, 4, None)
 }
 MONTH_NAME = "|".join(sorted(_MONTH_NUMBERS, key=len, reverse=True))
+_ZEROS = str.maketrans("123456789", "0" * 9)
 _PER_YEAR = {"h": 2, "s": 2, "q": 4, "m": 12, "w": 52}
 
 _SEP = r"[-_:/.,' ]*"
@@ -112,9 +113,10 @@ def encode_periods(
     codes, labels = encode(keys, "time")
     if labels.dtype.kind not in "OU" or isinstance(labels, pd.PeriodIndex):
         return codes, labels
-    shapes = pd.Index([shape_of(label) for label in labels])
-    if shapes.nunique() < 2 or is_readable(labels):
+    forms = set("\n".join(map(str, labels.tolist())).translate(_ZEROS).splitlines())
+    if len({shape_of(form) for form in forms}) < 2 or is_readable(labels):
         return codes, labels
+    shapes = pd.Index([shape_of(label) for label in labels])
     keep = shapes.isin(shapes[np.unique(codes[(codes >= 0) & filled()])])
     if not keep.any():
         return codes, labels

@@ -1,5 +1,6 @@
 """Tell from a frame what went wrong before it reached us: the separator, titles, a filter."""
 
+import re
 from collections.abc import Hashable, Iterator
 from contextlib import contextmanager
 from typing import Any
@@ -31,6 +32,11 @@ def _separator(frame: pd.DataFrame) -> str:
     """Look for a header, or first rows, in which one cell holds a whole line."""
     if frame.shape[1] == 0:
         return ""
+    if declared := re.fullmatch(r"sep=(.)", str(frame.columns[0])):
+        return (
+            "The file's first line declares its separator. Read it again with pandas' "
+            f"sep={declared[1]!r} and skiprows=1."
+        )
     lone = frame.shape[1] == 1
     cells = [str(cell) for cell in frame.iloc[:_TOP, -1].dropna()]
     labels = [str(label) for label in frame.index[:_TOP]]

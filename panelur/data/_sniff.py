@@ -75,7 +75,7 @@ def refuse_label_columns(frame: pd.DataFrame) -> None:
         if holds_numbers(column):
             continue
         cells = column.dropna().astype(str)
-        if cells.str.fullmatch(r"[-+$\u20ac\u00a3( ]*[\d,.' \u00a0\u202f]+[%) \u20ac]*").any():
+        if cells.str.fullmatch(r"[-+$\u20ac\u00a3( ]*[\d,.' \u00a0\u202f]+[-%) \u20ac]*").any():
             if not _fill_a_calendar(pd.Index(cells.unique())):
                 continue  # numbers in a local format, which get an error of their own
         elif not has_values(column).any():

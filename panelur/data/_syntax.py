@@ -5,10 +5,12 @@ import operator
 import re
 from collections.abc import Mapping
 from dataclasses import dataclass
+from numbers import Number
 from types import CodeType, ModuleType
 from typing import Any, Self
 
 import numpy as np
+import pandas as pd
 
 from panelur.data._functions import PanelFunction
 from panelur.exceptions import PanelError
@@ -21,7 +23,10 @@ _OPERATORS = {
     ast.Pow: operator.pow,
 }
 OPERATORS = {f"__{kind.__name__}": function for kind, function in _OPERATORS.items()}
-_CELLWISE = (ast.Expression, ast.Name, ast.Constant, ast.BinOp, ast.UnaryOp, ast.Compare)
+# These only spare an expression the run unit by unit. Whatever they leave out gets that run.
+_ARITHMETIC = (ast.Constant, ast.BinOp, ast.UnaryOp, ast.Compare)
+_CELLWISE_METHODS = ("where", "mask", "clip", "abs")
+_DATA = (pd.Series, np.ndarray, Number, str)
 _STATA_OPERATOR = re.compile(r"(?<![\w.])([DLFSdlfs])(\d*)\.([^\W\d]\w*)\b(?!\()")
 
 
@@ -74,26 +79,11 @@ class Expression:
         return compile(ast.fix_missing_locations(hooked), "<formula>", "eval")
 
     def is_cellwise(self, namespace: Mapping[str, Any]) -> bool:
-        """Tell whether it has only arithmetic, NumPy's ufuncs and our own functions.
+        """Tell whether it has only arithmetic, ufuncs, ``where`` and the like, and our functions.
 
         Such an expression cannot carry a value from one row to another, except as ours do.
         """
-
-        def cellwise(node: ast.AST) -> bool:
-            if not isinstance(node, ast.Call):
-                parts = [part for part in ast.iter_child_nodes(node) if isinstance(part, ast.expr)]
-                product = isinstance(node, ast.BinOp) and isinstance(node.op, ast.MatMult)
-                return isinstance(node, _CELLWISE) and not product and all(map(cellwise, parts))
-            function = _look_up(node.func, namespace, called=True)
-            known = (
-                isinstance(function, PanelFunction)
-                or (isinstance(function, np.ufunc) and function.signature is None)
-                or (function is np.where and len(node.args) == 3)
-                or function is identity
-            )
-            return known and all(map(cellwise, [*node.args, *(k.value for k in node.keywords)]))
-
-        return cellwise(self.tree)
+        return _is_cellwise(self.tree.body, namespace)
 
 
 def identity(z: Any) -> Any:
@@ -131,6 +121,29 @@ def _parse(code: str) -> ast.Expression:
             f"{code!r} in the formula is not a valid expression. Check its brackets, and write "
             "a name with spaces or signs as Q('name')."
         ) from error
+
+
+def _is_cellwise(node: ast.expr, namespace: Mapping[str, Any]) -> bool:
+    if isinstance(node, ast.Name):
+        return isinstance(namespace.get(node.id), _DATA)
+    if isinstance(node, ast.Call):
+        parts = [*node.args, *(keyword.value for keyword in node.keywords)]
+        function = _look_up(node.func, namespace, called=True)
+        if function is None and isinstance(node.func, ast.Attribute):
+            known = node.func.attr in _CELLWISE_METHODS
+            parts.append(node.func.value)
+        else:
+            known = (
+                isinstance(function, PanelFunction)
+                or (isinstance(function, np.ufunc) and function.signature is None)
+                or (function is np.where and len(node.args) == 3)
+                or function is identity
+            )
+    else:
+        parts = [part for part in ast.iter_child_nodes(node) if isinstance(part, ast.expr)]
+        product = isinstance(node, ast.BinOp) and isinstance(node.op, ast.MatMult)
+        known = isinstance(node, _ARITHMETIC) and not product
+    return known and all(_is_cellwise(part, namespace) for part in parts)
 
 
 def _look_up(node: ast.expr, namespace: Mapping[str, Any], called: bool = False) -> Any:

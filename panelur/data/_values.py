@@ -67,18 +67,25 @@ def to_floats(column: pd.Series, what: str, flags: Counter[str] | None = None) -
                 flags[match["flags"]] += 1
     if None in numbers:
         row = numbers.index(None)
-        advice = "Values must be real numbers."
-        if isinstance(cells[row], str):
-            advice = (
-                "If the file has decimal commas or thousands separators, read it with pandas' "
-                "decimal= and thousands= options. Remove signs such as % and $, and list other "
-                "marks for a missing value in na_values=."
-            )
         raise PanelError(
             f"{what} holds {quote(cells[row])} in row {quote(column.index[row])}, "
-            f"which is not a number. {advice}"
+            f"which is not a number. {_advice(cells[row])}"
         )
     return np.array(numbers, dtype=np.float64)
+
+
+def _advice(cell: object) -> str:
+    if not isinstance(cell, str):
+        return "Values must be real numbers."
+    if re.fullmatch(r"\s*(\([\d.]+\)|[\d.]+-)\s*", cell):
+        return "Write a negative number with a minus sign in front."
+    if re.fullmatch(r"#[A-Z/0]+[!?]", cell):
+        return "Correct the spreadsheet's formula, or list the text in pandas' na_values=."
+    return (
+        "If the file has decimal commas or thousands separators, read it with pandas' "
+        "decimal= and thousands= options. Remove signs such as % and $, and list other "
+        "marks for a missing value in na_values=."
+    )
 
 
 def flag_notes(flags: Counter[str], what: str) -> tuple[Note, ...]:

@@ -134,6 +134,21 @@ def test_title_rows(layouts, layout, padded):
         PanelData.from_formula("log(y)", misread, **keys_of(options))
 
 
+@pytest.mark.parametrize(
+    ("text", "remedy"),
+    [
+        ("sep=;\nyear;A;B\n1990;1;2\n1991;2;3", "sep=';' and skiprows=1"),
+        ("year ,A ,B\n1990,1,2\n1991,2,3", "str.strip"),
+        ("year,A,B\n1990,1,2.5-\n1991,2,2.5-", "minus sign in front"),
+        ("year,A,B\n1990,1,(2.5)\n1991,2,3", "minus sign in front"),
+        ("year,A,B\n1990,1,#DIV/0!\n1991,2,3", "spreadsheet's formula"),
+    ],
+)
+def test_what_spreadsheets_write(text, remedy):
+    with pytest.raises(PanelError, match=remedy):
+        PanelData(pd.read_csv(io.StringIO(text)), time="year")
+
+
 def test_other_errors_do_not_blame_the_file(long, wide):
     for frame, options in [
         (long, {"y": "w", **KEYS}),
