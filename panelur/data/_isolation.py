@@ -116,7 +116,7 @@ class Isolation:
 
         def hook(code: str, strict: bool, function: Any, /, *args: Any, **kwargs: Any) -> Any:
             result = self._namespace[HOOK](code, strict, function, *args, **kwargs)
-            if _is_group_statistic(function, args, kwargs, result, n_rows):
+            if _is_group_statistic(function, args, kwargs, result, self._table):
                 record(code, [function.__self__.obj], result)
             return result
 
@@ -171,18 +171,22 @@ class Isolation:
 
 
 def _is_group_statistic(
-    function: Any, args: tuple[Any, ...], kwargs: dict[str, Any], result: Any, n_rows: int
+    function: Any, args: tuple[Any, ...], kwargs: dict[str, Any], result: Any, table: Long
 ) -> bool:
-    """Tell whether a method of a ``groupby`` gives each row a value that no shuffle changes."""
-    groups = getattr(function, "__self__", None)
+    """Tell whether a method of a ``groupby`` pools units, in a way that no shuffle changes."""
+    groups, n_rows = getattr(function, "__self__", None), len(table.frame)
     if not isinstance(groups, SeriesGroupBy) or not isinstance(result, pd.Series):
         return False
     if len(result) != n_rows or not result.index.equals(groups.obj.index):
         return False
     if function.__name__ == "transform" and args[:1] in _PLAIN_STATISTICS:
         return True
+    codes = groups.ngroup().to_numpy()
+    units = pd.Series(table.cells // table.calendar.n_periods).groupby(codes[table.rows])
+    if units.min().equals(units.max()):
+        return False  # each group lies within a unit, which can run alone
     order = np.random.default_rng(0).permutation(n_rows)
-    shuffled = groups.obj.take(order).groupby(groups.ngroup().to_numpy()[order])
+    shuffled = groups.obj.take(order).groupby(codes[order])
     again = getattr(shuffled, function.__name__)(*args, **kwargs)
     return not _Rows.of(result).differ(_as_floats(again), order).any()
 

@@ -150,3 +150,14 @@ def refuse_unkeyed(index: pd.Index, lost: Bools, what: str, key: str) -> None:
             f"{what} has a value but the {key} is missing in row {_listing(index[lost])}. "
             f"Fill in the key or drop the row.{NA_HINT if 'unit' in key else ''}"
         )
+
+
+def units_to_drop(units: Any, known: pd.Index) -> list[Hashable]:
+    """Read one label or several. A tuple is one label if the panel has such a unit."""
+    single = not pd.api.types.is_list_like(units) or (isinstance(units, tuple) and units in known)
+    labels = [units] if single else list(units)
+    if isinstance(units, pd.DataFrame) or not all(map(pd.api.types.is_hashable, labels)):
+        raise PanelError("drop() takes the label of a unit, or a list of such labels.")
+    if any(isinstance(label, bool | np.bool_) for label in labels) and known.dtype.kind != "b":
+        raise PanelError("drop() takes labels, not a mask. Pass panel.units[mask].")
+    return labels

@@ -3,23 +3,20 @@
 from collections.abc import Hashable, Iterable
 from typing import TYPE_CHECKING, Any, Literal, Self
 
-import numpy as np
 import pandas as pd
 
 from panelur._options import check_choice, known_keywords
 from panelur.data._checks import findings_frame, plot_findings
+from panelur.data._describe import one_line, unit_table
 from panelur.data._grid import Gaps, Grid
+from panelur.data._keys import units_to_drop
 from panelur.data._plot import plot_missing, plot_series
 from panelur.data._reading import formula_grid, read_grid
-from panelur.data._terms import further_terms
-from panelur.data._values import quote
 from panelur.exceptions import PanelError, _warn_of
 from panelur.numerics._types import Trend
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
-
-__all__ = ["Gaps", "PanelData", "formula_grid", "grid_of", "panel_of", "read_grid"]
 
 
 class PanelData:
@@ -64,7 +61,8 @@ class PanelData:
     Warns
     -----
     PanelWarning
-        If observations are dropped, or unit names differ only in case or spacing.
+        If observations are dropped, values carry flags, or unit names differ only in case or
+        spacing.
 
     See Also
     --------
@@ -120,11 +118,10 @@ class PanelData:
         formula : str
             The left side is the series: any arithmetic on the columns, with ``log``, ``exp``,
             ``sqrt``, ``np``, and ``diff(z, periods=1)``, ``lag(z, periods=1)`` and ``detrend(z)``,
-            which work within units along the calendar. An expression that would carry values from
-            one unit into another, such as ``z.cummax()``, is refused.
-            On the right, ``0``, ``1`` and ``trend``
-            set the deterministic terms, with ``seasons()``, ``level_shift(after=date)``,
-            ``slope_shift(after=date)`` and ``fourier(k)``; a date is the last period of the old
+            which work within units along the calendar. What would carry values from one unit into
+            another, such as ``z.cummax()``, is refused. On the right, ``0``, ``1``, ``trend``,
+            ``seasons()``, ``level_shift(after=date)``, ``slope_shift(after=date)`` and
+            ``fourier(k)`` set the deterministic terms; a date is the last period of the old
             regime. ``TimeEffects`` sets `demean`, and any other term is an extra variable.
             ``Q("name")`` reaches any column. Names that are not columns are looked up among the
             caller's variables. A formula is run as Python code, so never take one from a source
@@ -225,18 +222,7 @@ class PanelData:
             ``max``. A panel with holes adds the number of periods ``missing`` between the first
             and the last, and the ``longest_gap``.
         """
-        wide, spans = self.to_wide(), self._grid.spans
-        columns = {
-            "nobs": spans.lengths,
-            "first": self.periods[spans.start],
-            "last": self.periods[spans.stop - 1],
-        }
-        for name in ("mean", "std", "min", "max"):
-            columns[name] = getattr(wide, name)().to_numpy()
-        if spans.has_holes:
-            columns["missing"] = spans.stop - spans.start - spans.lengths
-            columns["longest_gap"] = np.diff(spans.dates).max(axis=1, initial=1) - 1
-        return pd.DataFrame(columns, index=self.units)
+        return unit_table(self._grid)
 
     def check(self) -> pd.DataFrame:
         """List the values that would mislead a test. Nothing is changed.
@@ -292,7 +278,7 @@ class PanelData:
         >>> panel.n_units, panel.drop(["USA", "ZWE"]).n_units
         (182, 180)
         """
-        return self._of(self._grid.drop(_labels(units, self.units)))
+        return self._of(self._grid.drop(units_to_drop(units, self.units)))
 
     def balance(self) -> Self:
         """Return the complete block of units and periods with the most observations.
@@ -320,23 +306,7 @@ class PanelData:
         return plots[check_choice("kind", kind, plots)](self._grid)
 
     def __repr__(self) -> str:
-        span = f"{quote(self.periods[0])} to {quote(self.periods[-1])}"
-        parts = [
-            _count(self.n_units, "unit"),
-            f"{_count(self.n_periods, 'period')} ({span})",
-            _count(self.nobs, "observation"),
-            "balanced" if self.is_balanced else "unbalanced",
-        ]
-        if self.has_holes:
-            spans = self._grid.spans
-            holed = int(np.sum(spans.lengths < spans.stop - spans.start))
-            parts.append(f"holes in {_count(holed, 'unit')}")
-        parts += [f"trend={self.trend!r}", *further_terms(self._grid.terms, self.periods)]
-        if self.demean:
-            parts.append("demeaned")
-        if self.x_names:
-            parts.append(f"x={self.x_names}")
-        return f"<PanelData {self.name!r}: {', '.join(parts)}>"
+        return f"<PanelData {self.name!r}: {one_line(self._grid)}>"
 
     def __reduce__(self) -> tuple[Any, ...]:
         return self._of, (self._grid,)
@@ -366,18 +336,3 @@ def _refuse_panel(data: Any) -> None:
             "The data are a PanelData already: pass it straight to a test, which also takes "
             "trend= and demean=. To transform it, start from the original frame or to_wide()."
         )
-
-
-def _labels(units: Any, known: pd.Index) -> list[Hashable]:
-    """Read one label or several. A tuple is one label if the panel has such a unit."""
-    single = not pd.api.types.is_list_like(units) or (isinstance(units, tuple) and units in known)
-    labels = [units] if single else list(units)
-    if isinstance(units, pd.DataFrame) or not all(map(pd.api.types.is_hashable, labels)):
-        raise PanelError("drop() takes the label of a unit, or a list of such labels.")
-    if any(isinstance(label, bool | np.bool_) for label in labels) and known.dtype.kind != "b":
-        raise PanelError("drop() takes labels, not a mask. Pass panel.units[mask].")
-    return labels
-
-
-def _count(number: int, noun: str) -> str:
-    return f"{number:,} {noun}{'' if number == 1 else 's'}"

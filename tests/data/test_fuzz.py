@@ -30,6 +30,14 @@ CALENDARS = [
     [f"t{t}" for t in range(T)],
 ]
 TOKENS = ["1990", "1", "04", "13", "0", "99", "-", "/", ".", ":", " ", "Q", "m", "W", "Jan", "T"]
+METHODS = ["cummax()", "round(1)", "where(z > 20)", "groupby(time).transform('max')", "values"]
+TERMS = [
+    "seasons()",
+    "seasons(4)",
+    "level_shift(after='1999-08')",
+    "slope_shift(1997)",
+    "fourier()",
+]
 
 odd_cells = st.one_of(
     st.sampled_from([None, pd.NA, pd.NaT, "", "..", "1,5", True, 1j, b"1", (1, 2), [1], 10**400]),
@@ -64,14 +72,17 @@ expressions = st.recursive(
             st.sampled_from(["log", "exp", "diff", "lag", "detrend", "I", "Q", "C", "np.sum", ""]),
             inner,
         ),
-        st.builds("{} {} {}".format, inner, st.sampled_from("+-*/:,^<~"), inner),
+        st.builds("{}.{}".format, inner, st.sampled_from(METHODS)),
+        st.builds("{} {} {}".format, inner, st.sampled_from([*"+-*/:,^<~", "**"]), inner),
     ),
     max_leaves=4,
 )
 formulas = st.one_of(
     expressions,
     st.builds("{} ~ {}".format, expressions, expressions),
-    st.builds("y ~ {}".format, st.sampled_from(["0", "trend", "TimeEffects"]) | expressions),
+    st.builds(
+        "y ~ {}".format, st.sampled_from(["0", "trend", "TimeEffects", *TERMS]) | expressions
+    ),
     st.text("yz~+-()[]'`\\#\n 01", max_size=8),
 )
 
@@ -152,10 +163,13 @@ def test_odd_wide_frames(periods, units, others, transposed):
         check(lambda: pu.PanelData(frame.T.rename_axis("unit"), entity="unit"))
     else:
         check(lambda: pu.PanelData(frame))
+        check(lambda: pu.PanelData.from_formula("diff(y.round(2))", frame))
         check(lambda: pu.PanelData(frame, x=pd.Series(1.0, labels(others)).cumsum()))
 
 
 @settings(max_examples=2 * EXAMPLES)
-@given(frames(st.sampled_from(CALENDARS), most_odd=1), formulas)
-def test_odd_formulas(frame, formula):
-    check(lambda: pu.PanelData.from_formula(formula, frame, entity="unit", time="time"))
+@given(
+    frames(st.sampled_from(CALENDARS), most_odd=1), formulas, st.sampled_from(["longest", "keep"])
+)
+def test_odd_formulas(frame, formula, gaps):
+    check(lambda: pu.PanelData.from_formula(formula, frame, entity="unit", time="time", gaps=gaps))

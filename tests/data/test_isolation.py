@@ -57,6 +57,7 @@ def frame_of(wide):
         "y.groupby(year).cumsum()",
         "y.groupby(year).transform('first')",
         "y.cummax().groupby(year).transform('mean')",
+        "y.groupby(unit).transform(lambda s: s - z.mean())",
         "y ~ z.cummin()",
         "y ~ z:y.rank()",
     ],
