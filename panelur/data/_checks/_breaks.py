@@ -10,6 +10,7 @@ from panelur.data._checks._pooling import critical_mean, factor_share, first_fac
 from panelur.data._checks._rows import (
     centred,
     row_count,
+    row_max,
     row_mean,
     row_quantile,
     standardised,
@@ -47,29 +48,27 @@ def find_breaks(values: Floats) -> list[Break]:
         return []
     shocks = _whitened(steps)
     n = row_count(shocks)[:, None]
-    share = factor_share(shocks)
-    level = _LEVEL / shocks.shape[1]
+    impulses, ramps = _scores(shocks**2 / n, n), _scores(_step_fits(shocks), n)
+    if not max(row_max(row_mean(scores.T)) for scores in (impulses, ramps)) > _FLOOR:
+        return []
+    share, level = factor_share(shocks), _LEVEL / shocks.shape[1]
     gaussian = float(chdtri(1, level))
 
-    impulses = _scores(shocks**2 / n, n)
     strength = _strength(impulses, gaussian, share, level)
-    # One large shock to a fat-tailed factor looks like a shift. So a date must either stand out
-    # from such shocks too, or move the units otherwise than the factor does.
-    t_square = stdtrit(5, level) ** 2 * 3 / 5
-    typical = float(np.median(n))
-    fat = float(_scores(t_square / (t_square + typical), typical))
-    rest = _defactored(shocks)
-    unusual = _strength(impulses, max(fat, gaussian), share, level) > 1
-    if len(steps) > 2:
-        own = _scores(rest**2 / n, n)
-        unusual |= _strength(own, gaussian, factor_share(rest), _LEVEL) > 1
-    found = [
-        Break(date, False, strength[date])
-        for date in np.flatnonzero((strength > 1) & unusual).tolist()
-        if _EDGE <= date < len(strength) - _EDGE and _lasts(steps, date)
-    ]
+    dates = [date for date in np.flatnonzero(strength > 1).tolist() if _lasts(steps, date)]
+    if dates:
+        # One large shock to a fat-tailed factor looks like a shift. So a date must stand out from
+        # such shocks too, or else move the units otherwise than the factor does.
+        t_square, typical = stdtrit(5, level) ** 2 * 3 / 5, float(np.median(n))
+        fat = max(float(_scores(t_square / (t_square + typical), typical)), gaussian)
+        unusual = _strength(impulses, fat, share, level) > 1
+        if len(steps) > 2:
+            rest = _defactored(shocks)
+            unusual |= _strength(_scores(rest**2 / n, n), gaussian, factor_share(rest), _LEVEL) > 1
+        dates = [date for date in dates if unusual[date]]
+    found = [Break(date, False, strength[date]) for date in dates]
 
-    strength = _strength(_scores(_step_fits(shocks), n), gaussian, share, level)
+    strength = _strength(ramps, gaussian, share, level)
     date = int(strength.argmax())
     if strength[date] > 1:
         found.append(Break(date + 1, True, strength[date]))
@@ -121,6 +120,8 @@ def _strength(scores: Floats, critical_one: float, share: float, level: float) -
 
 
 def _lasts(steps: Floats, date: int) -> bool:
-    """Tell a shift from either side of a spike."""
+    """Tell a shift from either side of a spike, and from an odd value at an end."""
+    if not _EDGE <= date < steps.shape[1] - _EDGE:
+        return False
     before, step, after = zeroed(steps[:, date - 1 : date + 2]).T
     return bool(min(before @ step, after @ step) > -_UNDONE * (step @ step))

@@ -10,7 +10,7 @@ from scipy.fft import dct
 from scipy.special import stdtr, stdtrit
 
 from panelur.data._checks._pooling import critical_mean, factor_share
-from panelur.data._checks._rows import Rows, normalised, row_count, row_mean, zeroed
+from panelur.data._checks._rows import Rows, centred, normalised, row_count, row_mean, zeroed
 from panelur.numerics._types import Floats, Ints
 
 _MIN_STEPS = 8
@@ -33,10 +33,10 @@ def drifts(values: Floats) -> bool:
     slopes = _on_calendar(steps / gaps, rows.dates[usable], rows.lengths[usable] - 1)
 
     one = float(stdtrit(waves, _STRICT / 2)) ** 2
-    share = factor_share(slopes - row_mean(slopes)[:, None])
-    critical = critical_mean(one, share, len(squares), 1, _STRICT) * waves / max(waves - 2, 1)
-    if np.minimum(squares, 3 * one).mean() > max(critical, _FLOOR):
-        return True
+    if (mean := np.minimum(squares, 3 * one).mean()) > _FLOOR:
+        share = factor_share(centred(slopes))
+        if mean > critical_mean(one, share, len(squares), 1, _STRICT) * waves / (waves - 2):
+            return True
 
     present = row_count(slopes.T)
     common = row_mean(slopes.T)[present >= present.max() / 2]
@@ -67,6 +67,8 @@ def _unit_squares(steps: Floats, gaps: Ints) -> tuple[Floats, int]:
 
 def _on_calendar(slopes: Floats, dates: Ints, n_steps: Ints) -> Floats:
     """Give each period the slope of the step that covers it, with NaN outside the unit's span."""
+    if (n_steps == slopes.shape[1]).all():
+        return slopes
     row, place = np.nonzero(np.arange(slopes.shape[1]) < n_steps[:, None])
     begun = np.full(slopes.shape, -1)
     begun[row, dates[row, place]] = place

@@ -1,6 +1,6 @@
 """What a check reports."""
 
-from collections.abc import Iterable
+from collections.abc import Sequence
 from dataclasses import dataclass
 from enum import StrEnum
 
@@ -47,8 +47,10 @@ def literal(text: str) -> str:
     return text.replace("{", "{{").replace("}", "}}")
 
 
-def without(values: Floats, findings: Iterable[Finding]) -> Floats:
-    """Return a copy with NaN for the values concerned: all of a unit's, if no date is named."""
+def without(values: Floats, findings: Sequence[Finding]) -> Floats:
+    """Return the values with NaN for those concerned: all of a unit's, if no date is named."""
+    if not findings:
+        return values
     values = values.copy()
     for finding in findings:
         values[finding.row, list(finding.dates) or slice(None)] = np.nan

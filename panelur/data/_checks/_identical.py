@@ -4,11 +4,12 @@ import numpy as np
 import pandas as pd
 
 from panelur.data._checks._finding import Code, Finding, literal
-from panelur.data._checks._rows import normalised
+from panelur.data._checks._rows import normalised, row_count
 from panelur.data._values import quote
 from panelur.numerics._types import Floats, Ints
 
 _TOLERANCE = 1e-7
+_LOOKS = 15
 _MIN_MATCHES = 5
 _MIN_SHARE = 0.9  # of the periods that two units share
 
@@ -18,11 +19,13 @@ def find_identical(values: Floats, units: pd.Index) -> list[Finding]:
     if len(values) < 2 or values.shape[1] < _MIN_MATCHES + 3:
         return []
     shapes = _shapes(values)
-    leaders = _leaders(shapes)
-    follows = leaders != np.arange(len(values))[:, None]
+    # Some periods are enough to find a unit's likely twin, which all periods must then confirm.
+    leaders = _leaders(shapes[:, :: max(int(np.median(row_count(values))) // _LOOKS, 1)])
+    ranked = np.sort(leaders)
+    twice = (ranked[:, 1:] == ranked[:, :-1]) & (ranked[:, 1:] < np.arange(len(values))[:, None])
     findings = []
-    for row in np.flatnonzero(follows.sum(axis=1) >= _MIN_MATCHES).tolist():
-        candidates, counts = np.unique(leaders[row, follows[row]], return_counts=True)
+    for row in np.flatnonzero(twice.any(axis=1)).tolist():
+        candidates, counts = np.unique(ranked[row, 1:][twice[row]], return_counts=True)
         other = candidates[counts.argmax()]
         shared = ~np.isnan(shapes[row] + shapes[other])
         matches = (np.abs(shapes[row] - shapes[other]) <= _TOLERANCE).sum()
@@ -38,7 +41,7 @@ def _shapes(values: Floats) -> Floats:
     """Sum up every three successive steps in a number that level, scale and sign do not change."""
     steps = np.diff(normalised(values))
     first, second, third = steps[:, :-2], steps[:, 1:-1], steps[:, 2:]
-    size = np.abs(first) + np.abs(second) + np.abs(third)
+    size = np.abs(first) + np.sqrt(2) * np.abs(second) + np.sqrt(3) * np.abs(third)
     shapes = np.abs(first + np.e * second + np.pi * third) / size
     # A lone move between flat stretches has the same shape in every unit.
     return np.where((second != 0) & ((first != 0) | (third != 0)), shapes, np.nan)

@@ -28,7 +28,7 @@ def find_missing_codes(values: Floats) -> list[Finding]:
     """Find the cells that hold a known code, far from the unit's neighbouring values."""
     rounded = values.astype(np.float32)
     found = np.zeros(values.shape, bool)
-    for code in np.unique(rounded[np.isin(rounded, _CODES)]):
+    for code in np.intersect1d(np.unique(rounded), _CODES, assume_unique=True):
         cells = rounded == code
         rows = np.flatnonzero(cells.any(axis=1))
         far = _stands_apart(values[rows], cells[rows], float(code))

@@ -12,7 +12,6 @@ from scipy.special import stdtr, stdtrit
 
 from panelur.data._checks._finding import Code, Finding
 from panelur.data._checks._rows import (
-    ROUNDING,
     Rows,
     centred,
     normalised,
@@ -62,45 +61,47 @@ def find_outliers(values: Floats, n_fitted: int = 0) -> list[Outlier]:
     steps = np.diff(rows.values)
     steps = (steps - row_quantile(steps / gaps, 0.5)[:, None] * gaps) / np.sqrt(gaps)
     steps[rows.lengths - n_fitted <= _MIN_STEPS] = np.nan
-    z = _in_t_units(steps, n_fitted)
-    sizes = np.abs(steps) / usual_size(steps)[:, None]
+    usual = usual_size(steps)
+    z = _in_t_units(steps, usual, n_fitted)
     n_steps, n_units = row_count(z).sum(), (row_count(z) > 0).sum()
+    row, at = np.nonzero(np.abs(z) > _CANDIDATE)
 
     found = []
     explained = np.zeros(z.shape, bool)
     for width in range(1, _MAX_WIDTH + 1):
-        row, out = _out_and_back(np.where(explained, np.nan, z), width)
-        if not len(row):
+        spike = _comes_back(z, row, at, width)
+        unit, out = row[spike], at[spike]
+        if not len(unit):
             continue
-        shocks = _innovations(rows, z, row, out, n_fitted) if width == 1 else z
-        local = _local_scale(shocks, row, out, width)
-        side = np.sign(z[row, out]) / local
-        chance = _tail(side * shocks[row, out]) * _tail(-side * shocks[row, out + width])
-        # Two spikes with one good value between them make that value look like a third.
-        rare = np.flatnonzero(chance * n_steps * width**2 < _SPIKE_LEVEL)
-        for i, k in zip(row[rare].tolist(), out[rare], strict=True):
-            if not explained[i, k]:
-                size = min(sizes[i, k], sizes[i, k + width])
+        some, place = np.unique(unit, return_inverse=True)
+        shocks = z[some]
+        if width == 1:
+            shocks = _innovations(rows.take(some), shocks, place, out, n_fitted)
+        side = np.sign(z[unit, out]) / _local_scale(shocks, place, out, width)
+        chance = _tail(side * shocks[place, out]) * _tail(-side * shocks[place, out + width])
+        rare = chance * n_steps * width**2 < _SPIKE_LEVEL
+        for i, k in zip(unit[rare].tolist(), out[rare], strict=True):
+            # Two spikes with a good value between them make that value look like a third.
+            if not explained[i, k : k + width + 1].any():
+                size = min(abs(steps[i, k]), abs(steps[i, k + width])) / usual[i]
                 found.append(Outlier(i, rows.dates_of(i, slice(k + 1, k + width + 1)), size))
                 explained[i, k : k + width + 1] = True
 
-    row, at = np.nonzero((np.abs(z) > _CANDIDATE) & ~explained)
+    row, at = row[~explained[row, at]], at[~explained[row, at]]
     chance = _tail(np.abs(z[row, at]) / _local_scale(z, row, at, 0))
     is_end = (at == 0) | (at == rows.lengths[row] - 2)
     rare = np.flatnonzero(chance < np.where(is_end, _END_LEVEL / n_units, _JUMP_LEVEL / n_steps))
     for i, k, end in zip(row[rare].tolist(), at[rare], is_end[rare], strict=True):
         date = int(rows.dates[i, k + 1 if k else 0])
-        found.append(Outlier(i, (date,), sizes[i, k], is_jump=not end))
+        found.append(Outlier(i, (date,), abs(steps[i, k]) / usual[i], is_jump=not end))
     return found
 
 
-def _in_t_units(shocks: Floats, n_fitted: int) -> Floats:
+def _in_t_units(shocks: Floats, usual: Floats, n_fitted: int) -> Floats:
     """Scale each unit's shocks to compare with t(5), allowing for the error in that scale."""
     n = row_count(shocks)
-    usual = usual_size(shocks)
     scale = usual / _MEAN_SIZE * np.sqrt((n + 6) / (n - n_fitted))
     z = shocks / np.where(usual > 0, scale, np.nan)[:, None]
-    z[np.abs(shocks) < ROUNDING * usual[:, None]] = 0
     if row_count(z).sum() < _MIN_POOLED:
         return z
     # Where the panel's own tail is thinner than that of t(5), extrapolate from there.
@@ -108,14 +109,19 @@ def _in_t_units(shocks: Floats, n_fitted: int) -> Floats:
     return z / np.clip(1.1 * thinness, 0.75, 1)
 
 
-def _out_and_back(z: Floats, width: int) -> tuple[Ints, Ints]:
-    """Find the large steps that one of like size undoes ``width`` steps later."""
-    row, at = np.nonzero(np.abs(z[:, :-width]) > _CANDIDATE)
-    out, back = z[row, at], z[row, at + width]
-    keep: Bools = (-back / out > 0.4) & (-back / out < 2.5)
-    for between in range(1, width):
-        keep &= np.abs(z[row, at + between]) < np.minimum(np.abs(out), np.abs(back)) / 3
-    return row[keep], at[keep]
+def _comes_back(z: Floats, row: Ints, at: Ints, width: int) -> Bools:
+    """Tell which of these steps one of like size undoes, ``width`` steps later."""
+    ahead = _around(z, row, at, np.arange(width + 1))
+    undone = -ahead[:, -1] / ahead[:, 0]
+    smaller = np.abs(ahead[:, [0, -1]]).min(axis=1, keepdims=True)
+    return (undone > 0.4) & (undone < 2.5) & (np.abs(ahead[:, 1:-1]) < smaller / 3).all(axis=1)
+
+
+def _around(z: Floats, row: Ints, at: Ints, offsets: Ints) -> Floats:
+    """Return the steps at these offsets from each ``at``, with NaN beyond the ends."""
+    places = at[:, None] + offsets
+    inside = (places >= 0) & (places < z.shape[1])
+    return np.where(inside, z[row[:, None], places * inside], np.nan)
 
 
 def _innovations(rows: Rows, z: Floats, row: Ints, out: Ints, n_fitted: int) -> Floats:
@@ -134,14 +140,13 @@ def _innovations(rows: Rows, z: Floats, row: Ints, out: Ints, n_fitted: int) -> 
     deviations = rows.values - line
     shocks = deviations[:, 1:] - np.clip(zeroed(root), 0, 1)[:, None] * deviations[:, :-1]
     shocks = np.where(np.isnan(z), np.nan, shocks / np.sqrt(rows.gaps))
-    return _in_t_units(shocks - row_quantile(shocks, 0.5)[:, None], n_fitted)
+    shocks -= row_quantile(shocks, 0.5)[:, None]
+    return _in_t_units(shocks, usual_size(shocks), n_fitted)
 
 
 def _local_scale(z: Floats, row: Ints, at: Ints, width: int) -> Floats:
     """Tell how much larger than usual the steps around ``at`` to ``at + width`` are, if at all."""
-    padded = np.pad(np.abs(z), ((0, 0), (_WINDOW, _WINDOW)), constant_values=np.nan)
-    offsets = np.r_[:_WINDOW, _WINDOW + width + 1 : 2 * _WINDOW + width + 1]
-    around = padded[row[:, None], at[:, None] + offsets]
+    around = np.abs(_around(z, row, at, np.r_[-_WINDOW:0, width + 1 : width + _WINDOW + 1]))
     return np.fmax(row_quantile(around, 0.7) / stdtrit(_DF, 0.85), 1)
 
 

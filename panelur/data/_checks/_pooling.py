@@ -7,7 +7,7 @@ from panelur.data._checks._rows import standardised, zeroed
 from panelur.numerics._types import Floats, Ints
 
 _CLIP = 2.5  # standard deviations: one date must not make a factor
-_ITERATIONS = 15
+_ITERATIONS = 10
 
 
 def first_factor(x: Floats) -> Floats:
@@ -27,9 +27,10 @@ def tamed(shocks: Floats) -> Floats:
 def factor_share(shocks: Floats) -> float:
     """Return the share of the units' variance that their first principal component explains."""
     x = tamed(shocks)
-    observed = (x != 0).astype(float)
+    observed = (~np.isnan(shocks) & x.any(axis=1)[:, None]).astype(float)
     # Units that do not overlap cannot be seen to move together, so compare with the most possible.
-    explained, most = (np.square(a @ first_factor(a)).sum() for a in (x, observed))
+    most = observed.size if observed.all() else np.square(observed @ first_factor(observed)).sum()
+    explained = np.square(x @ first_factor(x)).sum()
     return float(min(explained / most, 1.0)) if most else 1.0
 
 

@@ -1,6 +1,7 @@
 """Each unit's observations side by side, and statistics of rows that have NaN in them."""
 
 from dataclasses import dataclass
+from functools import cached_property
 from typing import Self
 
 import numpy as np
@@ -22,13 +23,19 @@ class Rows:
     def of(cls, values: Floats) -> Self:
         """Close up (units, periods), so that neighbours in a row are successive observations."""
         missing = np.isnan(values)
+        if not missing.any():
+            dates = np.broadcast_to(np.arange(values.shape[1]), values.shape)
+            return cls(values, dates, np.full(len(values), values.shape[1]))
         dates = np.argsort(missing, axis=1, kind="stable")
         return cls(np.take_along_axis(values, dates, axis=1), dates, (~missing).sum(axis=1))
 
-    @property
+    @cached_property
     def gaps(self) -> Ints:
         """The number of periods that each step covers."""
         return np.maximum(np.diff(self.dates), 1)
+
+    def take(self, rows: Ints) -> Self:
+        return type(self)(self.values[rows], self.dates[rows], self.lengths[rows])
 
     def dates_of(self, row: int, places: slice | Ints) -> tuple[int, ...]:
         return tuple(self.dates[row, places].tolist())
@@ -36,15 +43,21 @@ class Rows:
 
 def normalised(values: Floats) -> Floats:
     """Scale each row, without rounding, so that its largest size lies between 1/2 and 1."""
-    return np.ldexp(values, -np.frexp(row_max(np.abs(values)))[1][:, None])
+    exponent = np.frexp(np.fmax(row_max(values), -row_min(values)))[1]
+    return np.asarray(values * np.ldexp(1.0, -np.clip(exponent, -1000, 1000))[:, None])
 
 
 def zeroed(x: Floats) -> Floats:
-    return np.where(np.isnan(x), 0.0, x)
+    """Return ``x`` with zeros for NaN; itself if it has none."""
+    missing = np.isnan(x)
+    return np.where(missing, 0.0, x) if missing.any() else x
 
 
 def row_count(x: Floats) -> Ints:
-    return (~np.isnan(x)).sum(axis=-1)
+    missing = np.isnan(x)
+    if not missing.any():
+        return np.full(x.shape[:-1], x.shape[-1])
+    return np.asarray(x.shape[-1] - missing.sum(axis=-1))
 
 
 def row_max(x: Floats) -> Floats:
@@ -56,14 +69,20 @@ def row_min(x: Floats) -> Floats:
 
 
 def row_mean(x: Floats) -> Floats:
-    return zeroed(x).sum(axis=-1) / row_count(x)
+    mean = x.sum(axis=-1) / x.shape[-1]
+    if (gappy := np.isnan(mean)).any():
+        part = x[gappy]
+        mean[gappy] = zeroed(part).sum(axis=-1) / row_count(part)
+    return np.asarray(mean)
 
 
 def row_quantile(x: Floats, level: float) -> Floats:
     """Return each row's quantile, midway between two values where it falls between them."""
-    place = level * np.maximum(row_count(x) - 1, 0)[:, None]
-    ends = np.hstack([np.floor(place), np.ceil(place)]).astype(np.intp)
-    return np.take_along_axis(np.sort(x), ends, axis=1).mean(axis=1)
+    place = level * np.maximum(row_count(x) - 1, 0)
+    ranked, rows = np.sort(x), np.arange(len(x))
+    return (
+        ranked[rows, np.floor(place).astype(int)] + ranked[rows, np.ceil(place).astype(int)]
+    ) / 2
 
 
 def centred(x: Floats) -> Floats:
@@ -83,5 +102,7 @@ def usual_size(x: Floats) -> Floats:
 
 def runs(hits: Bools) -> tuple[Ints, Ints, Ints]:
     """Return the row, start and stop of every run of True."""
-    row, edge = np.nonzero(np.diff(hits, axis=1, prepend=False, append=False))
+    padded = np.zeros((len(hits), hits.shape[1] + 2), bool)
+    padded[:, 1:-1] = hits
+    row, edge = np.divmod(np.flatnonzero(padded[:, 1:] != padded[:, :-1]), hits.shape[1] + 1)
     return row[::2], edge[::2], edge[1::2]

@@ -4,6 +4,10 @@ Rounded data repeat themselves by chance. So each check bounds that chance by th
 unit's resolution to its usual move, and reports only what chance does not explain.
 """
 
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import Self
+
 import numpy as np
 from scipy.special import bdtrc
 
@@ -30,7 +34,8 @@ _SCATTERED = 0.25  # the share of a unit's observations at which short stretches
 _FEW = 5  # distinct values
 _MIN_MOVES = 5  # a series that moves less often is pegged, not coarse
 _FINE_TIES = 0.45  # the share of ties up to which rounding does little harm
-_TOLERANCES = (1e-6, 0.03)  # of the usual bend: an exact line, and one that was rounded later
+# A bend that is no bend, over the usual bend and the slope: exactly, and after later rounding.
+_TOLERANCES = ((1e-6, 1e-3), (0.03, 0.3))
 _MAX_LOG = 700  # larger values are no logarithms
 
 
@@ -48,7 +53,7 @@ def find_few_values(values: Floats) -> list[Finding]:
     n_steps = n_moves + n_ties
     distinct = 1 + (np.diff(np.sort(rows.values)) > 0).sum(axis=1)
     binary = ((values == 0) | (values == 1)).sum(axis=1) == rows.lengths
-    dummy = (binary | has_two_values(values)) & (distinct == 2) & (rows.lengths > 2 * _FEW)
+    dummy = binary & (distinct == 2) & (rows.lengths > 2 * _FEW)
 
     by_ticks = (row_mean(moves) <= 2 * row_min(moves)) & (n_moves >= _MIN_MOVES)
     still = n_ties >= n_moves
@@ -76,11 +81,11 @@ def find_stale(values: Floats) -> list[Finding]:
     """Find long runs of one value, and units that repeat their last value very often."""
     rows = Rows.of(normalised(values))
     moves, ties = _moves(rows.values)
-    if not ties.any():
-        return []
-    usual, resolution = usual_size(moves), _resolution(rows.values)
     n_steps = rows.lengths - 1
     row, start, stop = _long_runs(ties, n_steps, _MIN_REPEATS)
+    if not (len(row) or len(_with_many(ties, n_steps))):
+        return []
+    usual, resolution = usual_size(moves), _resolution(rows.values)
     # With a fixed number of significant digits, larger values are rounded ten times as coarsely.
     distance = np.abs(rows.values[row] - rows.values[row, start][:, None])
     nearest = row_min(np.where(distance > resolution[row, None] / 2, distance, np.nan))
@@ -105,29 +110,50 @@ def find_interpolated(values: Floats) -> list[Finding]:
     """Find stretches on a straight line: as they are, in logs, or before logs were taken."""
     rows = Rows.of(values)
     top = row_max(rows.values)[:, None]
-    logs = np.where(row_min(rows.values)[:, None] > 0, np.log(rows.values), np.nan)
-    levels = np.where(np.abs(top) < _MAX_LOG, np.exp(rows.values - top), np.nan)
-    views = [normalised(view) for view in (rows.values, logs, levels) if not np.isnan(view).all()]
-    gaps = rows.gaps
-    slopes = [np.diff(view) / gaps for view in views]
-    bends = [np.abs(np.diff(slope)) for slope in slopes]
-    usual = [usual_size(bend) for bend in bends]
-    # Data that were rounded in one view look smooth in the others too.
-    coarseness = np.zeros(len(values))
-    for view, size in zip(views, usual, strict=True):
-        coarseness = np.fmax(coarseness, _resolution(view) / size)
+    positive, small = row_min(rows.values)[:, None] > 0, np.abs(top) < _MAX_LOG
+    views = [_View.of(rows.values, rows.gaps)]
+    if positive.any():
+        views.append(_View.of(np.log(np.where(positive, rows.values, np.nan)), rows.gaps))
+    if small.any():
+        views.append(_View.of(np.exp(rows.values - np.where(small, top, np.nan)), rows.gaps))
     n_bends = np.maximum(rows.lengths - 2, 0)
-    straight = np.zeros((len(values), max(values.shape[1] - 2, 0)), bool)
-    for slope, bend, size in zip(slopes, bends, usual, strict=True):
-        steep = np.abs(slope[:, 1:])
+
+    def coarseness(some: Ints) -> Floats:
+        # Data that were rounded in one view look smooth in the others too.
+        ratios = [_resolution(view.values[some]) / view.usual[some] for view in views]
+        return np.asarray(np.fmax.reduce(ratios))
+
+    straight = np.zeros(views[0].bends.shape, bool)
+    for view in views:
         # A line that fills most of a unit leaves no usual bend to compare with.
-        exact = (bend <= 10 * ROUNDING) & (steep > 1e4 * ROUNDING)
-        whole = (exact.sum(axis=1) >= np.maximum(0.75 * n_bends, 2 * _MIN_STRAIGHT))[:, None]
-        straight |= exact & whole
-        for tolerance in _TOLERANCES:
-            hits = (bend <= tolerance * size[:, None]) & (bend < steep * min(1e3 * tolerance, 0.3))
-            straight |= _unexplained(hits, n_bends, np.fmax(tolerance, coarseness))
+        exact = (view.bends <= 10 * ROUNDING * view.size) & (
+            view.slopes > 1e4 * ROUNDING * view.size
+        )
+        whole = exact.sum(axis=1) >= np.maximum(0.75 * n_bends, 2 * _MIN_STRAIGHT)
+        straight[whole] |= exact[whole]
+        for tolerance, of_slope in _TOLERANCES:
+            hits = view.bends <= tolerance * view.usual[:, None]
+            hits[hits] = view.bends[hits] < of_slope * view.slopes[hits]
+            straight |= _unexplained(hits, n_bends, tolerance, coarseness)
     return [_line(rows, i, straight[i]) for i in np.flatnonzero(straight.any(axis=1)).tolist()]
+
+
+@dataclass(frozen=True, eq=False)
+class _View:
+    """The series on some scale, with the sizes of their first and second differences."""
+
+    values: Floats
+    size: Floats  # of each value that has a bend
+    slopes: Floats
+    bends: Floats
+    usual: Floats  # each unit's usual bend
+
+    @classmethod
+    def of(cls, values: Floats, gaps: Ints) -> Self:
+        values = normalised(values)
+        slopes = np.diff(values) / gaps
+        bends = np.abs(np.diff(slopes))
+        return cls(values, np.abs(values[:, 1:-1]), np.abs(slopes[:, 1:]), bends, usual_size(bends))
 
 
 def _line(rows: Rows, row: int, straight: Bools) -> Finding:
@@ -139,10 +165,17 @@ def _line(rows: Rows, row: int, straight: Bools) -> Finding:
     return Finding(Code.INTERPOLATED, row, what, rows.dates_of(row, places), len(places))
 
 
-def _unexplained(hits: Bools, n_places: Ints, chance: Floats) -> Bools:
-    """Keep the hits that form a long run or are very many, given each unit's chance of one."""
+def _unexplained(
+    hits: Bools, n_places: Ints, tolerance: float, coarseness: Callable[[Ints], Floats]
+) -> Bools:
+    """Keep the hits that form a long run or are very many, beyond what rounding explains."""
     kept = np.zeros_like(hits)
     row, start, stop = _long_runs(hits, n_places, _MIN_STRAIGHT)
+    some = np.union1d(row, _with_many(hits, n_places))
+    if not len(some):
+        return kept
+    chance = np.ones(len(hits))
+    chance[some] = np.fmax(tolerance, coarseness(some))
     rare = _is_rare(chance[row], stop - start, n_places)
     for i, a, b in zip(row[rare], start[rare], stop[rare], strict=True):
         kept[i, a:b] = True
@@ -155,7 +188,7 @@ def _moves(values: Floats) -> tuple[Floats, Bools]:
     """Return the sizes of the steps, with NaN for the ties, and the ties."""
     steps = np.abs(np.diff(values))
     spread = (row_max(values) - row_min(values))[:, None]
-    ties = steps <= np.maximum(_WOBBLE * np.minimum(np.abs(values[:, 1:]), spread), 0)
+    ties = steps <= _WOBBLE * np.minimum(np.abs(values[:, 1:]), spread)
     return np.where(ties, np.nan, steps), ties
 
 
@@ -176,9 +209,12 @@ def _is_rare(chance: Floats, count: Ints, n_places: Ints) -> Bools:
     return np.minimum(chance, 1) ** count * np.maximum(n_places, 0).sum() < _LEVEL
 
 
+def _with_many(hits: Bools, n_places: Ints) -> Ints:
+    return np.flatnonzero(hits.sum(axis=1) >= np.maximum(_SCATTERED * n_places, _MIN_REPEATS))
+
+
 def _scattered(hits: Bools, n_places: Ints, chance: Floats) -> list[int]:
     """List the units that have far more hits in all than their chance of one explains."""
-    count = hits.sum(axis=1)
-    many = np.flatnonzero(count >= np.maximum(_SCATTERED * n_places, _MIN_REPEATS))
-    tail = bdtrc(count[many] - 1, n_places[many], np.fmin(chance[many], 1))
+    many = _with_many(hits, n_places)
+    tail = bdtrc(hits[many].sum(axis=1) - 1, n_places[many], np.fmin(chance[many], 1))
     return list(many[tail < _LEVEL / len(hits)].tolist())

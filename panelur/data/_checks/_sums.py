@@ -7,7 +7,7 @@ import pandas as pd
 from scipy.optimize import nnls
 
 from panelur.data._checks._finding import Code, Finding, literal
-from panelur.data._checks._rows import centred, row_count, row_max, row_mean, zeroed
+from panelur.data._checks._rows import centred, row_count, row_max, row_mean, standardised, zeroed
 from panelur.exceptions import _listing
 from panelur.numerics._types import Bools, Floats, Ints
 
@@ -15,7 +15,7 @@ _TOLERANCE = 0.05  # of the unit's usual step, which leaves room for rounding
 _MIN_PERIODS = 10
 _MAX_LOG_RANGE = 100
 # The search for a subset costs more than one pass over the data, so it is bounded.
-_MAX_UNITS, _MAX_CANDIDATES, _MAX_PERIODS = 300, 25, 60
+_MAX_UNITS, _MAX_MISSES, _MAX_PERIODS = 300, 10, 60
 
 Back = Callable[[Floats], Floats]
 
@@ -37,36 +37,55 @@ def _search(levels: Floats, values: Floats, back: Back, units: pd.Index) -> dict
     room = _TOLERANCE * np.sqrt(row_mean(centred(np.diff(values)) ** 2))
     usable = (row_count(values) >= _MIN_PERIODS) & (room > 0)
     found = {}
-    if len(values) <= _MAX_UNITS:
-        free = row_count(values) > 0
-        # Totals are the largest units. Subtotals go first, so that a total is told in plain units.
-        size = np.where(usable, row_mean(np.abs(levels)), -1.0)
-        for row in np.argsort(size)[-_MAX_CANDIDATES:].tolist():
-            others = free & (np.arange(len(values)) != row)
-            members = _members(levels, row, others) if usable[row] else []
-            if len(members) < 2:
-                continue
-            parts = zeroed(levels[members])
-            miss = _miss(back(parts.sum(axis=0)), values[row])
-            # A near copy of one unit is no sum, whatever small units are added to it.
-            if miss < room[row] and miss < _miss(back(parts), values[row]).min() / 5:
-                found[row] = f"is the sum of {literal(_listing(units[members], 3))}"
-                free[row] = False
+    free, misses = row_count(values) > 0, 0
+    for row in _candidates(levels, usable):
+        others = free & (np.arange(len(values)) != row)
+        members = _members(levels, row, others)
+        parts = zeroed(levels[members])
+        miss = _miss(back(parts.sum(axis=0, keepdims=True)), values[row])[0]
+        # A near copy of one unit is no sum, whatever small units are added to it.
+        if len(members) > 1 and miss < min(room[row], _miss(back(parts), values[row]).min() / 5):
+            found[row] = f"is the sum of {literal(_listing(units[members], 3))}"
+            free[row] = False
+        elif (misses := misses + 1) == _MAX_MISSES:
+            break
 
+    some = slice(None, None, -(-values.shape[1] // _MAX_PERIODS))
+    levels, values = levels[:, some], values[:, some]
+    usable &= row_count(values) >= _MIN_PERIODS
     rest = zeroed(levels).sum(axis=0) - zeroed(levels)
-    n_others = row_count(levels.T) - 1
-    shares = [(rest / times, "total") for times in (1, 2, 3)] + [(rest / n_others, "mean")]
-    for guess, name in shares:
+    # With subtotals among them, the other units add up to twice or thrice the total.
+    guesses = [(rest / times, "total") for times in (1, 2, 3)]
+    for guess, name in [*guesses, (rest / (row_count(levels.T) - 1), "mean")]:
         for row in np.flatnonzero(usable & (_miss(back(guess), values) < room)).tolist():
             found[row] = f"is the {name} of the other units"
     return found if len(found) <= len(values) - 2 else {}
 
 
-def _members(levels: Floats, row: int, others: Bools) -> Ints | list[int]:
+def _candidates(levels: Floats, usable: Bools) -> list[int]:
+    """List the units that may be sums, those with the largest steps first.
+
+    With more periods than units, these are the ones that the others explain almost exactly.
+    """
+    if len(levels) > _MAX_UNITS:
+        return []
+    rows = np.flatnonzero(usable)
+    steps = np.diff(levels[rows])
+    sizes = row_mean(np.abs(steps))
+    steps = steps[:, ~np.isnan(steps).any(axis=0)]
+    if steps.shape[1] > len(rows) + _MIN_PERIODS and usable.all():
+        unit = zeroed(standardised(steps / np.abs(steps).mean(axis=0).clip(1e-300)))
+        gram = unit @ unit.T / unit.shape[1] + 1e-8 * np.eye(len(rows))
+        explained = np.diag(np.linalg.inv(gram)) > 1 / (2 * _TOLERANCE) ** 2
+        rows, sizes = rows[explained], sizes[explained]
+    return list(rows[np.argsort(-sizes)].tolist())
+
+
+def _members(levels: Floats, row: int, others: Bools) -> Ints:
     """Return the units with a weight near 1 in a non-negative fit of one unit on the others."""
     pool = np.flatnonzero(others)
     dates = np.flatnonzero(~np.isnan(levels[row]))
-    present = row_count(levels[np.ix_(pool, dates)].T)
+    present = row_count(levels.T)[dates]
     fullest = present == present.max()
     dates = dates[fullest] if fullest.sum() >= 2 * _MIN_PERIODS else dates
     dates = dates[:: -(-len(dates) // _MAX_PERIODS)]
@@ -75,11 +94,11 @@ def _members(levels: Floats, row: int, others: Bools) -> Ints | list[int]:
     try:
         shares = nnls((zeroed(levels[np.ix_(pool, dates)]) * weights).T, target * weights)[0]
     except RuntimeError:  # no convergence, which an exact sum does not cause
-        return []
+        return pool[:0]
     return pool[shares > 0.5]
 
 
 def _miss(guess: Floats, values: Floats) -> Floats:
     """Return the root mean square error where there are values. No guess is a miss."""
     errors = np.where(np.isnan(guess), np.inf, guess) - values
-    return np.sqrt(row_mean(errors**2))
+    return np.sqrt(row_mean(errors * errors))
