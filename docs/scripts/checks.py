@@ -1,10 +1,11 @@
 """The rates in docs/real-data.md: how often check() finds something in clean and in faulty panels.
 
-python docs/scripts/checks.py [clean] [shapes] [faults] [drift] [--reps N]
+python docs/scripts/checks.py [clean] [faults] [realistic] [--reps N]
 """
 
 import warnings
 from collections.abc import Callable
+from functools import partial
 
 import numpy as np
 import pandas as pd
@@ -12,6 +13,7 @@ from rates import print_tables
 from scipy.signal import lfilter
 
 import panelur as pu
+from panelur import montecarlo as mc
 
 Rng = np.random.Generator
 Draw = Callable[[Rng, int, int], np.ndarray]
@@ -64,7 +66,7 @@ def series(rng: Rng, n: int, t: int, root: float = 1.0, shocks: Draw = gaussian)
 
 def four_digits(y: np.ndarray) -> np.ndarray:
     """Round to four significant digits."""
-    unit = 10.0 ** (np.floor(np.log10(np.abs(y))) - 3)
+    unit = 10.0 ** (np.floor(np.log10(np.where(y == 0, 1, np.abs(y)))) - 3)
     return np.round(y / unit) * unit
 
 
@@ -94,14 +96,144 @@ def clean(reps: int = 200) -> pd.DataFrame:
     rows = {}
     for name, shocks in SHOCKS.items():
         for root in (1.0, 0.9, 0.0):
-
-            def draw(rng: Rng, n: int, t: int, root: float = root, shocks: Draw = shocks) -> np.ndarray:
-                return series(rng, n, t, root, shocks)
-
+            draw = partial(series, root=root, shocks=shocks)
             rows[f"{name}, root {root:g}"] = false_alarms(draw, reps, len(rows))
+    return pd.DataFrame(rows).T
+
+
+# Each fault changes a panel (periods, units) in place.
+
+
+def cells(rng: Rng, y: np.ndarray, count: int) -> tuple[np.ndarray, np.ndarray]:
+    """Pick cells at random."""
+    return np.unravel_index(rng.choice(y.size, count, replace=False), y.shape)
+
+
+def missing_codes(rng: Rng, y: np.ndarray) -> None:
+    """Write -999 in three cells."""
+    y[cells(rng, y, 3)] = -999
+
+
+def spikes(rng: Rng, y: np.ndarray, count: int, size: float) -> None:
+    """Move some values up or down."""
+    y[cells(rng, y, count)] += size * rng.choice([-1, 1], count)
+
+
+def first_values(rng: Rng, y: np.ndarray) -> None:
+    """Move the first value of three units by 10."""
+    y[0, :3] += 10
+
+
+def filled(rng: Rng, y: np.ndarray) -> None:
+    """Carry half of the units forward from a date of their own."""
+    for unit in range(y.shape[1] // 2):
+        last = rng.integers(len(y) // 5, 4 * len(y) // 5)
+        y[last:, unit] = y[last, unit]
+
+
+def padded(rng: Rng, y: np.ndarray) -> None:
+    """Write zeros for the first five to ten periods of five units."""
+    for unit in range(5):
+        y[: rng.integers(5, 11), unit] = 0
+
+
+def interpolated(rng: Rng, y: np.ndarray) -> None:
+    """Keep every fifth value of half of the units, and join them by lines."""
+    t = np.arange(len(y))
+    known = np.r_[t[:-1:5], t[-1]]
+    for unit in range(y.shape[1] // 2):
+        y[:, unit] = np.interp(t, known, y[known, unit])
+
+
+def coarse(rng: Rng, y: np.ndarray) -> None:
+    """Round to a grid of three standard deviations."""
+    y[:] = 3 * np.round(y / 3)
+
+
+def copies(rng: Rng, y: np.ndarray) -> None:
+    """Give half of the units the same series."""
+    y[:, : y.shape[1] // 2] = y[:, :1]
+
+
+def totals(rng: Rng, y: np.ndarray) -> None:
+    """Make one unit the sum of five others, and one the sum of all."""
+    y[:, -2], y[:, -1] = y[:, :5].sum(axis=1), y[:, :-2].sum(axis=1)
+
+
+def seasons(rng: Rng, y: np.ndarray) -> None:
+    """Add quarterly means with a standard deviation of 0.5."""
+    y += rng.normal(0, 0.5, (4, y.shape[1]))[np.arange(len(y)) % 4]
+
+
+def trends(rng: Rng, y: np.ndarray, low: float, high: float) -> None:
+    """Add straight lines."""
+    y += np.arange(len(y))[:, None] * rng.uniform(low, high, y.shape[1])
+
+
+def shift(rng: Rng, y: np.ndarray, size: float) -> None:
+    """Shift all units in the middle of the sample."""
+    y[len(y) // 2 :] += size
+
+
+FAULTS = {  # the code to find, the root of the clean panel, and the fault
+    "Three cells of -999": ("missing_code", 1.0, missing_codes),
+    "Three spikes of 20": ("outlier", 1.0, partial(spikes, count=3, size=20)),
+    "Twenty spikes of 6": ("outlier", 1.0, partial(spikes, count=20, size=6)),
+    "Three first values off by 10": ("outlier", 1.0, first_values),
+    "Half of the units filled forward": ("stale", 1.0, filled),
+    "Five units padded with zeros": ("stale", 1.0, padded),
+    "Half of the units interpolated": ("interpolated", 0.9, interpolated),
+    "Rounded to a grid of 3": ("few_values", 1.0, coarse),
+    "One series in half of the units": ("identical", 1.0, copies),
+    "A total and a subtotal": ("aggregate", 1.0, totals),
+    "Quarterly means, s.d. 0.5": ("seasons", 1.0, seasons),
+    "Slopes from 0.1 to 0.3": ("drift", 0.8, partial(trends, low=0.1, high=0.3)),
+    "Slopes from -0.5 to 0.5": ("drift", 0.8, partial(trends, low=-0.5, high=0.5)),
+    "A common shift of 5": ("break", 0.8, partial(shift, size=5)),
+}
+
+
+def faults(reps: int = 200) -> pd.DataFrame:
+    """Return how often each fault changes the verdict of IPS or CIPS, and is found, at 20 by 40."""
+    n, t = 20, 40
+    critical = pu.CIPS(series(np.random.default_rng(0), n, t)).fit().critical_values[0.05]
+
+    def verdicts(y: np.ndarray) -> tuple[bool, bool]:
+        cips = pu.CIPS(y, unusable="drop").fit(reps=19).statistic
+        return pu.IPS(y, unusable="drop").fit().reject(), cips < critical
+
+    rows = {}
+    for seed, (name, (code, root, plant)) in enumerate(FAULTS.items()):
+        rng = np.random.default_rng(seed)
+        changed, found = np.zeros((2, reps), bool)
+        for i in range(reps):
+            y = series(rng, n, t, root)
+            before = verdicts(four_digits(y))
+            plant(rng, y)
+            y = four_digits(y)
+            changed[i], found[i] = verdicts(y) != before, code in codes(dated(y, "Q"))
+        rows[name] = {
+            "Code": f"`{code}`",
+            "Changes a verdict": round(100 * changed.mean()),
+            "Found": round(100 * found.mean()),
+            "Found, if it does": round(100 * found[changed].mean()) if changed.any() else "",
+        }
+    return pd.DataFrame(rows).T
+
+
+def realistic(reps: int = 200) -> pd.DataFrame:
+    """Return the percentage of panels with each code, on unit root designs without drifts."""
+    rows = {}
+    for name in ("prices_blocks", "prices_fitted", "mixed_ar", "variance_break", "student3"):
+        panels = mc.RealisticDesign(name).samples(reps, 0)
+        found = [set(panel.check()["code"]) for panel in panels]
+        rows[f"`{name}`"] = {
+            f"`{code}`": round(100 * np.mean([code in each for each in found]))
+            for code in ("outlier", "drift", "break")
+        }
     return pd.DataFrame(rows).T
 
 
 if __name__ == "__main__":
     warnings.simplefilter("ignore", pu.PanelWarning)
-    print_tables(__doc__, [clean])
+    print_tables(__doc__, [clean, faults, realistic])

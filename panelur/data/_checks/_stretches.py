@@ -35,7 +35,8 @@ _FEW = 5  # distinct values
 _MIN_MOVES = 5  # a series that moves less often is pegged, not coarse
 _FINE_TIES = 0.45  # the share of ties up to which rounding does little harm
 # A bend that is no bend, over the usual bend and the slope: exactly, and after later rounding.
-_TOLERANCES = ((1e-6, 1e-3), (0.03, 0.3))
+_EXACT, _ROUNDED = (1e-6, 1e-3), (0.03, 0.3)
+_EXPONENTIAL = 30  # the ratio of a positive series' largest value to its smallest
 _MAX_LOG = 700  # larger values are no logarithms
 
 
@@ -131,9 +132,11 @@ def find_interpolated(values: Floats) -> list[Finding]:
         )
         whole = exact.sum(axis=1) >= np.maximum(0.75 * n_bends, 2 * _MIN_STRAIGHT)
         straight[whole] |= exact[whole]
-        for tolerance, of_slope in _TOLERANCES:
+        for tolerance, of_slope in (_EXACT, _ROUNDED):
             hits = view.bends <= tolerance * view.usual[:, None]
             hits[hits] = view.bends[hits] < of_slope * view.slopes[hits]
+            if (tolerance, of_slope) == _ROUNDED:
+                hits[view.is_exponential] = False  # its small values all have small bends
             straight |= _unexplained(hits, n_bends, tolerance, coarseness)
     return [_line(rows, i, straight[i]) for i in np.flatnonzero(straight.any(axis=1)).tolist()]
 
@@ -154,6 +157,11 @@ class _View:
         slopes = np.diff(values) / gaps
         bends = np.abs(np.diff(slopes))
         return cls(values, np.abs(values[:, 1:-1]), np.abs(slopes[:, 1:]), bends, usual_size(bends))
+
+    @property
+    def is_exponential(self) -> Bools:
+        low = row_min(self.values)
+        return (low >= 0) & (row_max(self.values) > _EXPONENTIAL * low)
 
 
 def _line(rows: Rows, row: int, straight: Bools) -> Finding:
