@@ -15,7 +15,8 @@ from panelur.numerics._types import Floats, Ints
 
 _MIN_STEPS = 8
 _FEW_WAVES, _MANY_WAVES = 12, 24  # at most, and at most a quarter and a half of the steps
-_STRICT = 0.001
+# Levels: of the units' own drifts, of a common one, and of the two tests under a strong factor.
+_OWN, _STRICT = 0.004, 0.001
 _SHARED, _SHARED_PLAIN = 0.05, 0.02
 _FLOOR = 2.5  # of the units' mean squared t-ratio, which is about 1 without drifts
 
@@ -32,10 +33,13 @@ def drifts(values: Floats) -> bool:
     squares, waves = _unit_squares(steps, gaps)
     slopes = _on_calendar(steps / gaps, rows.dates[usable], rows.lengths[usable] - 1)
 
-    one = float(stdtrit(waves, _STRICT / 2)) ** 2
+    one = float(stdtrit(waves, _OWN / 2)) ** 2
     if (mean := np.minimum(squares, 3 * one).mean()) > _FLOOR:
-        share = factor_share(centred(slopes))
-        if mean > critical_mean(one, share, len(squares), 1, _STRICT) * waves / (waves - 2):
+        # Less what the first component of independent units explains by chance.
+        ratio = len(squares) / np.median(row_count(steps))
+        share = factor_share(centred(slopes)) - (ratio + 2 * np.sqrt(ratio)) / len(squares)
+        share, null_mean = max(share, 1 / len(squares)), waves / (waves - 2)
+        if mean > null_mean * critical_mean(one / null_mean, share, len(squares), 1, _OWN):
             return True
 
     present = row_count(slopes.T)

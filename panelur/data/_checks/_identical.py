@@ -9,6 +9,7 @@ from panelur.data._values import quote
 from panelur.numerics._types import Floats, Ints
 
 _TOLERANCE = 1e-7
+_STRAIGHT = (1 + np.e + np.pi) / (1 + np.sqrt(2) + np.sqrt(3))  # the shape of equal steps
 _LOOKS = 15
 _MIN_MATCHES = 5
 _MIN_SHARE = 0.9  # of the periods that two units share
@@ -43,8 +44,10 @@ def _shapes(values: Floats) -> Floats:
     first, second, third = steps[:, :-2], steps[:, 1:-1], steps[:, 2:]
     size = np.abs(first) + np.sqrt(2) * np.abs(second) + np.sqrt(3) * np.abs(third)
     shapes = np.abs(first + np.e * second + np.pi * third) / size
-    # A lone move between flat stretches has the same shape in every unit.
-    return np.where((second != 0) & ((first != 0) | (third != 0)), shapes, np.nan)
+    # A lone move between flat stretches has the same shape in every unit, and so has a line.
+    lone = (second == 0) | ((first == 0) & (third == 0))
+    straight = np.abs(shapes - _STRAIGHT) <= _TOLERANCE
+    return np.where(lone | straight, np.nan, shapes)
 
 
 def _leaders(shapes: Floats) -> Ints:

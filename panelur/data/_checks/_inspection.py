@@ -15,17 +15,13 @@ from panelur.data._checks._drift import drifts
 from panelur.data._checks._finding import Finding, without
 from panelur.data._checks._group_names import find_named_groups
 from panelur.data._checks._identical import find_identical
+from panelur.data._checks._lines import find_interpolated
 from panelur.data._checks._measures import find_mixed_measures
 from panelur.data._checks._missing_codes import find_missing_codes
 from panelur.data._checks._outliers import Outlier, find_outliers
-from panelur.data._checks._rows import normalised, row_count, row_max
+from panelur.data._checks._repeats import find_few_values, find_stale, has_two_values
+from panelur.data._checks._rows import normalised, row_count, row_max, row_mean, row_min
 from panelur.data._checks._seasons import has_seasons
-from panelur.data._checks._stretches import (
-    find_few_values,
-    find_interpolated,
-    find_stale,
-    has_two_values,
-)
 from panelur.data._checks._sums import find_sums
 from panelur.data._grid import Grid
 from panelur.numerics._means import cross_section_mean
@@ -34,6 +30,7 @@ from panelur.numerics._terms import Terms, remove_terms
 from panelur.numerics._types import Floats
 
 _MIN_PERIODS = 5
+_MAX_UNITS = 200  # more add no power to the tests of the whole panel, which ignore faint patterns
 _SEASONS_LEVEL = 0.002
 _GUESSED_LEVEL = 1e-4  # for a period that the calendar does not give
 
@@ -108,7 +105,7 @@ def _run(grid: Grid, terms: Terms) -> Inspection:
     measured = without(values, stale + lines)
     seasons = None if terms.seasons else _period(_as_tested(measured, grid), grid)
     # Demeaning may hide seasons from the tests, but they stay in each unit's own values.
-    own = _period(normalised(measured), grid) if grid.demean else seasons
+    own = _period(_sample(measured), grid) if grid.demean else seasons
     outliers = _outliers(
         without(measured, coarse), replace(terms, seasons=terms.seasons or own or 0)
     )
@@ -126,11 +123,21 @@ def _run(grid: Grid, terms: Terms) -> Inspection:
 
 
 def _as_tested(values: Floats, grid: Grid) -> Floats:
-    """Return the values on a safe scale, less the cross-section means if the tests remove them."""
+    """Return a sample of the units, less the cross-section means if the tests remove them."""
     if grid.demean and grid.n_units > 1 and not np.isnan(values).all():
         values = values / (row_max(np.abs(values).ravel()) or 1.0)
         values = values - cross_section_mean(values, ~np.isnan(values), "c")
-    return normalised(values)
+    return _sample(values)
+
+
+def _sample(values: Floats) -> Floats:
+    """Return enough units for a test of the whole panel, whatever their order and scale."""
+    values = normalised(values)
+    if len(values) <= _MAX_UNITS:
+        return values
+    roughness = row_mean(np.abs(np.diff(values))) / (row_max(values) - row_min(values))
+    ranks = np.linspace(0, max(np.isfinite(roughness).sum() - 1, 0), _MAX_UNITS)
+    return values[np.argsort(roughness)[np.unique(ranks.astype(int))]]
 
 
 def _period(values: Floats, grid: Grid) -> int | None:

@@ -10,6 +10,7 @@ from dataclasses import dataclass
 import numpy as np
 from scipy.special import stdtr, stdtrit
 
+from panelur.data._checks._chance import resolution
 from panelur.data._checks._finding import Code, Finding
 from panelur.data._checks._rows import (
     Rows,
@@ -62,6 +63,9 @@ def find_outliers(values: Floats, n_fitted: int = 0) -> list[Outlier]:
     steps = (steps - row_quantile(steps / gaps, 0.5)[:, None] * gaps) / np.sqrt(gaps)
     steps[rows.lengths - n_fitted <= _MIN_STEPS] = np.nan
     usual = usual_size(steps)
+    # Where most steps are the same because of rounding, one more tick is no outlier.
+    lumpy = usual < row_mean(np.abs(steps)) / 2
+    usual[lumpy] = np.fmax(usual[lumpy], resolution(rows.values[lumpy]) / 2)
     z = _in_t_units(steps, usual, n_fitted)
     n_steps, n_units = row_count(z).sum(), (row_count(z) > 0).sum()
     row, at = np.nonzero(np.abs(z) > _CANDIDATE)
@@ -102,11 +106,12 @@ def _in_t_units(shocks: Floats, usual: Floats, n_fitted: int) -> Floats:
     n = row_count(shocks)
     scale = usual / _MEAN_SIZE * np.sqrt((n + 6) / (n - n_fitted))
     z = shocks / np.where(usual > 0, scale, np.nan)[:, None]
-    if row_count(z).sum() < _MIN_POOLED:
+    if n.sum() < _MIN_POOLED:
         return z
     # Where the panel's own tail is thinner than that of t(5), extrapolate from there.
-    thinness = row_quantile(np.abs(z).reshape(1, -1), 0.99)[0] / stdtrit(_DF, 0.995)
-    return z / np.clip(1.1 * thinness, 0.75, 1)
+    place = int(0.99 * row_count(z).sum())
+    thinness = np.partition(np.abs(z), place, axis=None)[place] / stdtrit(_DF, 0.995)
+    return np.asarray(z / np.clip(1.1 * thinness, 0.75, 1))
 
 
 def _comes_back(z: Floats, row: Ints, at: Ints, width: int) -> Bools:

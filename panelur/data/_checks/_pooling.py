@@ -27,7 +27,7 @@ def tamed(shocks: Floats) -> Floats:
 def factor_share(shocks: Floats) -> float:
     """Return the share of the units' variance that their first principal component explains."""
     x = tamed(shocks)
-    observed = (~np.isnan(shocks) & x.any(axis=1)[:, None]).astype(float)
+    observed = (~np.isnan(shocks) & x.any(axis=1, keepdims=True)).astype(float)
     # Units that do not overlap cannot be seen to move together, so compare with the most possible.
     most = observed.size if observed.all() else np.square(observed @ first_factor(observed)).sum()
     explained = np.square(x @ first_factor(x)).sum()

@@ -6,7 +6,7 @@ from typing import Self
 
 import numpy as np
 
-from panelur.numerics._types import Bools, Floats, Ints
+from panelur.numerics._types import Floats, Ints
 
 ROUNDING = 1e-13  # of a row's largest value: smaller differences are floating-point error
 
@@ -41,10 +41,15 @@ class Rows:
         return tuple(self.dates[row, places].tolist())
 
 
-def normalised(values: Floats) -> Floats:
-    """Scale each row, without rounding, so that its largest size lies between 1/2 and 1."""
+def row_scale(values: Floats) -> Floats:
+    """Return the power of two that brings each row's largest size between 1/2 and 1."""
     exponent = np.frexp(np.fmax(row_max(values), -row_min(values)))[1]
-    return np.asarray(values * np.ldexp(1.0, -np.clip(exponent, -1000, 1000))[:, None])
+    return np.asarray(np.ldexp(1.0, -np.clip(exponent, -1000, 1000)))
+
+
+def normalised(values: Floats) -> Floats:
+    """Scale the rows, without rounding, so that nothing overflows or underflows later."""
+    return values * row_scale(values)[:, None]
 
 
 def zeroed(x: Floats) -> Floats:
@@ -98,11 +103,3 @@ def usual_size(x: Floats) -> Floats:
     """Return each row's mean size, in a way that a few wild values hardly change."""
     size = np.abs(x)
     return row_mean(np.minimum(size, 3 * row_quantile(size, 0.75)[:, None]))
-
-
-def runs(hits: Bools) -> tuple[Ints, Ints, Ints]:
-    """Return the row, start and stop of every run of True."""
-    padded = np.zeros((len(hits), hits.shape[1] + 2), bool)
-    padded[:, 1:-1] = hits
-    row, edge = np.divmod(np.flatnonzero(padded[:, 1:] != padded[:, :-1]), hits.shape[1] + 1)
-    return row[::2], edge[::2], edge[1::2]

@@ -55,4 +55,4 @@ def _fit(gram: Floats, plain: Floats) -> tuple[Floats, Floats]:
     gram = gram + (_RIDGE * plain + np.finfo(float).tiny) * np.eye(gram.shape[1])
     coef = np.linalg.solve(gram[:, :-1, :-1], gram[:, :-1, -1:]).swapaxes(1, 2)
     weights = np.concatenate([-coef, np.ones((len(gram), 1, 1))], axis=2)
-    return (weights @ gram[:, :, -1:])[:, 0, 0], weights
+    return (weights @ gram[:, :, -1:])[:, 0, 0], np.asarray(weights, float)
