@@ -3,6 +3,8 @@
 from dataclasses import dataclass, replace
 from typing import Self
 
+import numpy as np
+
 from panelur.numerics._holes import close_up
 from panelur.numerics._spans import Spans
 from panelur.numerics._terms import Terms, remove_terms
