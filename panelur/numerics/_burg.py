@@ -67,6 +67,14 @@ def burg(x: Floats, observed: Bools, order: int) -> Partials:
     return Partials(values, weights, error, noise)
 
 
+def ar_coefficients(partials: Floats) -> Floats:
+    """Return the autoregression (lag, ...) that has these partial autocorrelations."""
+    phi = partials.copy()
+    for j in range(1, len(phi)):
+        phi[:j] -= phi[j] * phi[:j][::-1]
+    return phi
+
+
 def _ratio(top: Floats, bottom: Floats) -> Floats:
     """Divide, with zero where there is nothing to divide by."""
     return np.divide(top, bottom, out=np.zeros_like(bottom), where=bottom > 0)

@@ -51,6 +51,11 @@ class UnitRegressions:
         ols, gls = (covariate_tstats(x, z, spans, self.lags) for x in (by_ols, by_gls))
         return Ratios(plain, ols, gls, ols)
 
+    def columns(self, ratios: Ratios) -> Columns:
+        """Return the columns of a result's ``units`` table."""
+        lags = np.broadcast_to(self.lags, ratios.single.shape)
+        return {"statistic": ratios.single, "lags": lags, "gls": ratios.gls}
+
     def _tstats(self, detrended: Floats, spans: Spans) -> Floats:
         return adf(detrended, spans, "n", LagRule(self.lags)).tstat()
 

@@ -6,9 +6,8 @@ import numpy as np
 
 from panelur.inference._kernel import Panels, Sampler
 from panelur.inference._runner import FIXED_STREAM, chunk_size
-from panelur.inference._sieve import on_calendar
-from panelur.numerics._autoregression import STATIONARY, from_partials
-from panelur.numerics._burg import Partials, burg
+from panelur.numerics._autoregression import STATIONARY
+from panelur.numerics._burg import Partials, ar_coefficients, burg
 from panelur.numerics._cache import Cache
 from panelur.numerics._detrend import ols_detrend
 from panelur.numerics._holes import project, step_lengths
@@ -89,8 +88,7 @@ def fit_sieve(u: Floats, steps: Steps, order: int, bias: Bias, *, pooled: bool) 
         shift = np.vecdot(partials.weights, shift)[:, None]
     # Besides that shift, the estimates are too near zero by a factor.
     values = (values - shift) * (1 + (1 + N_TERMS[steps.terms.trend]) / steps.counts)
-    phi = from_partials(np.clip(values, -STATIONARY, STATIONARY))
-    return on_calendar(phi, np.full(len(u), order), steps)
+    return ar_coefficients(np.clip(values, -STATIONARY, STATIONARY))
 
 
 def _times_length(partials: Partials, spans: Spans) -> Floats:

@@ -1,8 +1,8 @@
 import numpy as np
 import pytest
-from statsmodels.tsa.stattools import pacf_burg
+from statsmodels.tsa.stattools import levinson_durbin_pacf, pacf_burg
 
-from panelur.numerics._burg import burg
+from panelur.numerics._burg import ar_coefficients, burg
 from tests.helpers import draw_panels
 from tests.patterns import pattern
 
@@ -14,6 +14,8 @@ def test_each_series_gets_statsmodels_estimate_from_its_own_observations(name):
     for unit in range(5):
         expected = pacf_burg(x[unit, observed[unit]], 4, demean=False)[0]
         np.testing.assert_allclose(found.values[:, unit], expected[1:])
+        phi = ar_coefficients(found.values)[:, unit]
+        np.testing.assert_allclose(phi, levinson_durbin_pacf(expected)[0])
     pairs = observed.sum(axis=1) - 2
     assert found.mean[1] == pytest.approx(np.average(found.values[1], weights=pairs))
 
