@@ -28,7 +28,8 @@ from panelur.numerics._types import Bools, Floats, Ints
 
 # With more units than this, half as many run alone, and the others in as many scattered groups.
 MAX_RUNS = 400
-_PLAIN_STATISTICS = [("mean",), ("median",), ("std",), ("sum",)]  # which need no shuffle
+# The arguments of transform() that are known to ignore the order of the rows.
+_PLAIN_STATISTICS = [(name,) for name in ("mean", "median", "std", "sum", "min", "max", "size")]
 
 
 @dataclass(frozen=True, eq=False)
@@ -80,7 +81,8 @@ class _Part:
     def compare(self, value: Any, whole: _Rows) -> None:
         """Raise ``_Crossing`` unless ``value`` is this part of the whole."""
         if isinstance(value, pd.Series) and len(value) != len(self.rows):
-            value = value.loc[self.table.frame.index[self.rows]]  # pandas aligned it with more
+            # pandas has aligned it with a whole column that the caller keeps elsewhere.
+            value = value[~value.index.duplicated()].loc[self.table.frame.index[self.rows]]
         rows = self.rows[~self.absent]
         if (differ := whole.differ(_as_floats(value)[~self.absent], rows)).any():
             raise _Crossing(int(rows[differ.argmax()]))
@@ -126,6 +128,7 @@ class Isolation:
     def verify(self, code: str, program: CodeType, result: Floats) -> None:
         """Run the expression unit by unit, and refuse it unless that gives the same ``result``."""
         whole = _Rows.of(result)
+        self._namespace = {k: _in_order(v, self._table) for k, v in self._namespace.items()}
         for part in _parts(self._table):
             try:
                 with np.errstate(all="ignore"):
@@ -208,6 +211,15 @@ def _parts(table: Long) -> Iterator[_Part]:
         if len(rows):
             latest = np.maximum.accumulate(np.where(rows < 0, 0, np.arange(len(rows))))
             yield _Part(table, rows[latest], rows < 0)
+
+
+def _in_order(value: Any, table: Long) -> Any:
+    """Give a caller's frame with the same rows the table's order, to be cut by position."""
+    index = table.frame.index
+    if not isinstance(value, pd.DataFrame) or len(value) != len(index):
+        return value
+    same = value.index.nlevels == index.nlevels and value.index.is_unique and index.is_unique
+    return value.reindex(index) if same and value.index.isin(index).all() else value
 
 
 def _has_rows(value: Any, n_rows: int) -> bool:

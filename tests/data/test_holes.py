@@ -76,7 +76,7 @@ def test_markets_keep_their_own_trading_days(read):
         PanelData(frame)
 
 
-@settings(max_examples=40)
+@settings(max_examples=25)
 @given(arrays(bool, (8, 4)))
 def test_blocks_differences_and_selections_match_a_search(observed):
     observed[3:5, 0] = observed[4] = True

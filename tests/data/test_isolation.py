@@ -75,6 +75,7 @@ def test_whatever_crosses_units_is_refused(long, code):
         ("halve_in_place(y)", lambda y: y / 2),
         ("halve_in_place(diff(y))", lambda y: y.diff() / 2),
         ("np.log(long.y)", np.log),
+        ("y + backwards.y - held['y']", lambda y: y),
         ("y.pipe(diff)", lambda y: y.diff()),
         ("sum(lag(y, k) for k in range(3))", lambda y: y.rolling(3).sum()),
         ("center(y.astype(float))", lambda y: y - y.mean(axis=None)),
@@ -82,14 +83,17 @@ def test_whatever_crosses_units_is_refused(long, code):
         ("y - y.groupby(unit).transform('mean')", lambda y: y - y.mean()),
         ("y / y.groupby(unit).transform('first')", lambda y: y / y.iloc[0]),
         ("y.groupby(unit).cummax()", lambda y: y.cummax()),
-        ("diff(y).groupby([year]).transform(lambda s: s.max() - s)", None),
+        (
+            "lag(y, 0).groupby([year]).transform(lambda s: s / s.max())",
+            lambda y: y.div(y.max(axis=1), axis=0),
+        ),
         ("y.groupby(year).rank()", lambda y: y.rank(axis=1)),
     ],
 )
 def test_what_stays_within_units_or_names_its_groups_is_computed(wide, code, expected):
     wide.loc[1999, "B"] = np.nan
     long = frame_of(wide).dropna()
-    expected = expected or (lambda y: y.diff().rsub(y.diff().max(axis=1), axis=0))
+    backwards, held = long[::-1], {"y": long.y}  # noqa: F841
     panel = PanelData.from_formula(code, long, gaps="keep", **KEYS)
     pd.testing.assert_frame_equal(panel.to_wide(), expected(wide).dropna(how="all"))
 
