@@ -158,6 +158,11 @@ def units_to_drop(units: Any, known: pd.Index) -> list[Hashable]:
     labels = [units] if single else list(units)
     if isinstance(units, pd.DataFrame) or not all(map(pd.api.types.is_hashable, labels)):
         raise PanelError("drop() takes the label of a unit, or a list of such labels.")
+    if any(pd.isna(label) for label in labels):
+        raise PanelError(
+            "A unit to drop is missing. A finding of check() about the whole panel names no unit: "
+            "choose the findings by their code, or use .dropna()."
+        )
     if any(isinstance(label, bool | np.bool_) for label in labels) and known.dtype.kind != "b":
         raise PanelError("drop() takes labels, not a mask. Pass panel.units[mask].")
     return labels

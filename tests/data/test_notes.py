@@ -89,7 +89,8 @@ def test_a_tuple_may_be_one_label(wide):
     ("units", "message"),
     [
         (["A", "b"], "no unit 'b' to drop. Did you mean 'B'"),
-        (None, "no unit None"),
+        (["A", None], "names no unit"),
+        (pd.Series(["A", np.nan]), "dropna"),
         (list("ABCD"), "No unit of 'y' is left"),
         (np.array([True, False, False, False]), "not a mask"),
         ([["A"]], "list of such labels"),
