@@ -12,9 +12,9 @@ from panelur.core._case import Setup, Verdict
 from panelur.core._description import COMMON_ROOT, INDEPENDENT_UNITS, Assumptions, Description
 from panelur.core._lag_option import LagOption, Lags
 from panelur.core._model import Unusable
-from panelur.core._panel_case import PanelCase
 from panelur.core._panel_test import PanelTest
 from panelur.exceptions import PanelError
+from panelur.independent._lagless import LaglessCase
 from panelur.inference._kernel import Columns, Kernel, Output, Panels, PooledKernel
 from panelur.inference._laws import Normal
 from panelur.numerics._adf import choose_lags
@@ -90,7 +90,7 @@ class BreitungDasKernel:
         return Output({"lambda": np.vecdot(x, r).sum(axis=-1) / np.sqrt(variance)}, units)
 
 
-class BreitungCase(PanelCase):
+class BreitungCase(LaglessCase):
     """What is particular to Breitung's p-values and results."""
 
     @property
@@ -137,7 +137,7 @@ class BreitungCase(PanelCase):
 
 
 class Breitung(PanelTest):
-    """Breitung's pooled test, which needs no bias adjustment.
+    r"""Breitung's pooled test, which needs no bias adjustment.
 
     The null hypothesis is that every unit has a unit root, the alternative that all units are
     stationary with one common root. The panel must be balanced.
@@ -152,7 +152,16 @@ class Breitung(PanelTest):
 
     Notes
     -----
-    The default is no lags, as in Stata.
+    The prewhitened difference :math:`r_{it}` and lagged level :math:`x_{it}` are freed of the
+    deterministic terms in a way that leaves them uncorrelated under the null. With
+    :math:`s_i^2` the unit's error variance,
+
+    .. math::
+
+        \lambda = \frac{\sum_i \sum_t x_{it} r_{it} / s_i^2}{\sqrt{\sum_i \sum_t x_{it}^2 / s_i^2}}.
+
+    The default is no lags, as in Stata. Only ``fit("bootstrap")`` then allows for serial
+    correlation.
 
     References
     ----------

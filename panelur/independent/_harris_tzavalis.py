@@ -10,8 +10,9 @@ from panelur._note import Note
 from panelur.core._case import Setup, Verdict
 from panelur.core._description import COMMON_ROOT, USE_BOOTSTRAP, Assumptions, Description
 from panelur.core._model import Unusable
-from panelur.core._panel_case import PanelCase
 from panelur.core._panel_test import PanelTest
+from panelur.core._pooled_root import effective_units, pooled_root_notes
+from panelur.independent._lagless import LaglessCase
 from panelur.inference._kernel import Columns, Panels, PooledKernel
 from panelur.inference._laws import Normal
 from panelur.numerics._adf import adf
@@ -45,52 +46,40 @@ class HarrisTzavalisKernel(PooledKernel):
         return {"z": (means["xy"] / means["xx"] - mean) * np.sqrt(n_units / variance)}
 
 
-class HarrisTzavalisCase(PanelCase):
+class HarrisTzavalisCase(LaglessCase):
     """What is particular to HarrisTzavalis's p-values and results."""
 
     def figures(self) -> dict[str, Any]:
-        means, variances = self.output.details, np.diff(self.panels.y[0]).var(axis=-1)
-        shares = variances / variances.sum()
+        means = self.output.details
         return {
             "rho": float(means["xy"][0] / means["xx"][0]),
-            "effective_units": float(1 / (shares @ shares)),
+            "effective_units": effective_units(self.panels.y[0]),
         }
 
     def doubts(self, verdict: Verdict) -> list[Note]:
-        notes, data = [], self.data
-        effective = self.diagnostics["effective_units"]
-        by_chance = data.n_units / (1 + 2 / (data.n_periods - 2))
-        if verdict.method != "bootstrap" and effective < 0.7 * by_chance:
-            notes.append(
-                Note(
-                    f"The units' variances differ so much that the {data.n_units:,} weigh like "
-                    f"{effective:,.0f} equal ones, and this p-value assumes one variance. Use "
-                    'fit("bootstrap"), or IPS, which is free of scale.',
-                    "unequal_variances",
-                )
-            )
-        if verdict.method == "asymptotic" and data.n_units < 50:
-            notes.append(
-                Note(
-                    "The normal p-value needs many units; with fewer than about 50 it is too "
-                    'small. Use fit("simulated").',
-                    "limit_law",
-                )
-            )
-        return notes
+        return pooled_root_notes(self, verdict)
 
 
 class HarrisTzavalis(PanelTest):
-    """Harris and Tzavalis's test for panels with many units and few periods.
+    r"""Harris and Tzavalis's test for panels with many units and few periods.
 
     The null hypothesis is that every unit has a unit root, the alternative that all units are
-    stationary with one common root. The panel must be balanced. Errors must be serially
-    uncorrelated and, except under ``fit("bootstrap")``, independent across units with one
-    variance. The moments use T - 1 rows, as Stata's ``altt`` option does.
+    stationary with one common root. The panel must be balanced. Except under
+    ``fit("bootstrap")``, errors must be serially uncorrelated and independent across units, with
+    one variance. The moments use T - 1 rows, as Stata's ``altt`` option does.
 
     Parameters
     ----------
     $panel
+
+    Notes
+    -----
+    With each unit's own deterministic terms :math:`d_{it}`, and the exact mean :math:`\mu` and
+    variance :math:`\sigma^2` that the estimate has under the null for this many periods,
+
+    .. math::
+
+        y_{it} = d_{it} + \rho y_{i,t-1} + e_{it}, \qquad z = \sqrt{N} (\hat\rho - \mu) / \sigma.
 
     References
     ----------
@@ -110,7 +99,9 @@ class HarrisTzavalis(PanelTest):
         {"z": "left"},
         COMMON_ROOT,
         limit=Normal(),
-        assumes=Assumptions(USE_BOOTSTRAP, "This test has no lags: use one that has, such as IPS."),
+        assumes=Assumptions(
+            USE_BOOTSTRAP, 'This test has no lags: use fit("bootstrap"), or IPS with lags.'
+        ),
     )
     _case_type = HarrisTzavalisCase
 

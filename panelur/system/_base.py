@@ -14,7 +14,7 @@ from panelur.exceptions import PanelError
 from panelur.inference._laws import Tail
 from panelur.numerics._adf import adf
 from panelur.numerics._detrend import ols_detrend
-from panelur.numerics._types import N_TERMS, Floats, Ints
+from panelur.numerics._types import Floats, Ints
 
 MAX_UNITS = 1_000
 
@@ -67,7 +67,7 @@ def system_search_end(data: Grid) -> Ints:
 
 def _most_lags(data: Grid) -> int:
     """Return the largest order that leaves more rows, net of the terms, than units."""
-    return data.n_periods - 2 - N_TERMS[data.trend] - data.n_units
+    return data.n_periods - 2 - data.terms.count() - data.n_units
 
 
 def check_system(setup: Setup) -> None:

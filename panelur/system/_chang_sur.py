@@ -35,7 +35,7 @@ class ChangSURKernel(SURKernel):
 
 
 class ChangSUR(SURTest):
-    """Chang's bootstrap tests on the units' ADF regressions, estimated as one system.
+    r"""Chang's bootstrap tests on the units' ADF regressions, estimated as one system.
 
     The null hypothesis is that every unit has a unit root, the alternative that some units are
     stationary. The units' shocks may have any covariance matrix. The panel must be balanced and
@@ -48,6 +48,13 @@ class ChangSUR(SURTest):
 
     Notes
     -----
+    Let :math:`\hat b` hold the estimates, and :math:`H` the inverse of their covariance matrix, in
+
+    .. math::
+
+        \Delta y_{it} = d_{it} + b_i y_{i,t-1} + \sum_{j=1}^{p_i} c_{ij} \Delta y_{i,t-j} + e_{it}.
+
+    Then :math:`t = 1' H \hat b / \sqrt{1' H 1}` and :math:`F = \hat b' H \hat b`.
     ``GT`` statistics come from GLS and ``OT`` ones from OLS. ``t`` tests one common root, ``F``
     is the Wald statistic of the units' own roots, and ``K`` is ``F`` with the estimates above one
     set to one. ``t_GT`` is the headline. ``t_OT`` alone depends on the units' scales. ``units``

@@ -40,7 +40,7 @@ class MADFCase(SystemCase):
 
 
 class MADF(SURTest):
-    """Taylor and Sarno's multivariate ADF test: the Wald statistic of all the units' roots.
+    r"""Taylor and Sarno's multivariate ADF test: the Wald statistic of all the units' roots.
 
     The null hypothesis is that every unit has a unit root, the alternative that some units are
     stationary. The units' shocks may have any covariance matrix. The panel must be balanced and
@@ -53,6 +53,13 @@ class MADF(SURTest):
 
     Notes
     -----
+    The units' regressions, with deterministic terms :math:`d_{it}`, are fitted together by GLS:
+
+    .. math::
+
+        \Delta y_{it} = d_{it} + b_i y_{i,t-1} + \sum_{j=1}^{p_i} c_{ij} \Delta y_{i,t-j} + e_{it},
+        \qquad \mathrm{MADF} = \hat b' \, \mathrm{var}(\hat b)^{-1} \hat b.
+
     The statistic is not chi-square, and an explosive unit makes it reject too. It follows Stata's
     ``madfuller``, whose ``lags(k)`` counts lagged levels and is ``lags=k - 1`` here. ``units``
     holds each unit's GLS root and t-ratio. The limits are 1,000 units, and 3,000 for the units

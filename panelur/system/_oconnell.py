@@ -87,7 +87,7 @@ class OConnellCase(SystemCase):
 
 
 class OConnell(PanelTest):
-    """O'Connell's test: the pooled GLS t-ratio of one root that all units share.
+    r"""O'Connell's test: the pooled GLS t-ratio of one root that all units share.
 
     The null hypothesis is that every unit has a unit root, the alternative that all units are
     stationary with one common root. The units' shocks may have any covariance matrix, but their
@@ -105,6 +105,13 @@ class OConnell(PanelTest):
 
     Notes
     -----
+    The statistic is the GLS t-ratio of :math:`b`, with the covariance matrix of the units'
+    differences for that of :math:`e_t`, in
+
+    .. math::
+
+        \Delta y_{it} = d_{it} + b y_{i,t-1} + \sum_{j=1}^{p} c_j \Delta y_{i,t-j} + e_{it}.
+
     No invertible mixing of the units changes the statistic, so a test of real exchange rates does
     not depend on the numeraire. For the same reason ``fit("simulated")`` holds under any
     covariance matrix. The formulas were checked by derivation and against a plain GLS, not

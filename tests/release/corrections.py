@@ -27,3 +27,13 @@ CORRECTIONS: list[Correction] = [
     )
     for subject in ("Hadri", "KPSS")
 ]
+CORRECTIONS += [
+    Correction(
+        subject,
+        "balanced/*/sieve",
+        "*",
+        "Without a sieve the bootstrap rejected 0% or 35% of true nulls under serial correlation: "
+        "tests/independent/test_bootstrap_repairs.py.",
+    )
+    for subject in ("HarrisTzavalis", "Breitung")
+]
