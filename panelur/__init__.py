@@ -7,6 +7,15 @@ Start with :func:`report`, or build a :class:`PanelData` and pass it to a test s
 import typing as _typing
 
 from panelur import _spellings, datasets, montecarlo
+from panelur.breaks import (
+    BreakResults,
+    FourierKPSS,
+    KaraviasTzavalis,
+    LeeStrazicich,
+    PanelKPSS,
+    PanelLM,
+    UnitBreakResults,
+)
 from panelur.classify import Classification, Classify
 from panelur.core import Note, Null, Results
 from panelur.data import PanelData
@@ -39,7 +48,7 @@ from panelur.single import (
     UnitResults,
 )
 from panelur.stationarity import Hadri, HadriKurozumi, HarrisLeybourneMcCabe
-from panelur.system import MADF, ChangIV, ChangIVResults, ChangSUR, OConnell
+from panelur.system import MADF, ChangIV, ChangIVResults, ChangSUR, OConnell, Union
 from panelur.workflow import Comparison, Report, compare, report
 
 __version__ = "0.1.0"
@@ -54,6 +63,7 @@ __all__ = [
     "MADF",
     "OPOC",
     "PANIC",
+    "BreakResults",
     "Breitung",
     "ChangIV",
     "ChangIVResults",
@@ -66,10 +76,13 @@ __all__ = [
     "CovariateADFResults",
     "FactorResults",
     "Fisher",
+    "FourierKPSS",
     "Hadri",
     "HadriKurozumi",
     "HarrisLeybourneMcCabe",
     "HarrisTzavalis",
+    "KaraviasTzavalis",
+    "LeeStrazicich",
     "MoonPerron",
     "Note",
     "Null",
@@ -80,6 +93,8 @@ __all__ = [
     "PANICResults",
     "PanelData",
     "PanelError",
+    "PanelKPSS",
+    "PanelLM",
     "PanelWarning",
     "PesaranCD",
     "PhillipsSul",
@@ -90,6 +105,8 @@ __all__ = [
     "Simes",
     "TrendSlope",
     "TrendSlopeResults",
+    "Union",
+    "UnitBreakResults",
     "UnitResults",
     "Westerlund",
     "compare",

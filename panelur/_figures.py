@@ -1,6 +1,7 @@
 """The one place where matplotlib is imported, and what all plots share."""
 
 from collections.abc import Iterable, Sequence
+from functools import partial
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
@@ -29,7 +30,17 @@ def subplots(*args: Any, **kwargs: Any) -> tuple["Figure", Any]:
     figure, axes = pyplot.subplots(*args, layout="constrained", **kwargs)
     for each in figure.axes:
         each.spines[["top", "right"]].set_visible(False)
+    if "inline" in pyplot.get_backend():
+        vars(figure).update(_repr_mimebundle_=partial(_shown, figure))
     return figure, axes
+
+
+def _shown(figure: "Figure", **_: Any) -> dict[str, Any]:
+    """Close a figure that a notebook shows as a cell's value, or the cell's end would repeat it."""
+    from matplotlib import pyplot
+
+    pyplot.close(figure)
+    return {}
 
 
 def plain(label: object) -> str:

@@ -10,13 +10,13 @@ from matplotlib import pyplot
 from statsmodels.iolib.summary import Summary
 
 import panelur as pu
-from panelur.core._description import METHODS
+from panelur.core._description import CATALOGUE, METHODS, Shape
 from panelur.core._model import case_of, description_of
 from tests.catalogue import TESTS, required_options
 from tests.helpers import draw_panels, wide
 
-UNBALANCED = set("LLC IPS Fisher Simes PesaranCD CIPS CSB ChangIV Hadri".split())
-SINGLE = set("DFGLS KPSS TrendSlope CovariateADF OPOC".split())
+UNBALANCED = {test.__name__ for test in TESTS if description_of(test).shape >= Shape.RAGGED}
+SINGLE = {name for name, test in CATALOGUE.items() if test.of_one_unit}
 each_class = pytest.mark.parametrize("test", TESTS, ids=lambda test: test.__name__)
 
 
@@ -29,7 +29,7 @@ def frame():
 
 
 def test_every_class_is_covered():
-    assert len(TESTS) == 29
+    assert {test.__name__ for test in TESTS} == set(CATALOGUE)
 
 
 @each_class
@@ -78,8 +78,10 @@ def test_results(test, method, frame):
 
 @each_class
 def test_the_default_method_is_that_of_the_paper(test, frame):
-    drawn = dict.fromkeys(["CIPS", "CSB"], "simulated")
-    drawn |= dict.fromkeys(["ChangSUR", "OConnell", "MADF"], "bootstrap")
+    drawn = dict.fromkeys(["CIPS", "CSB", "LeeStrazicich", "PanelKPSS", "FourierKPSS"], "simulated")
+    drawn |= dict.fromkeys(
+        ["ChangSUR", "OConnell", "MADF", "Union", "PanelLM", "KaraviasTzavalis"], "bootstrap"
+    )
     assert test(frame, **options(test)).fit(reps=19).method == drawn.get(
         test.__name__, "asymptotic"
     )
@@ -112,7 +114,7 @@ def test_unbalanced_panels_are_taken_or_refused_with_the_remedy(test):
     else:
         with pytest.raises(pu.PanelError, match=r"balance\(\)") as error:
             test(ragged, **options(test))
-        assert all(name in str(error.value) for name in UNBALANCED - {"PesaranCD"})
+        assert all(name in str(error.value) for name in UNBALANCED - SINGLE - {"PesaranCD"})
 
 
 @each_class

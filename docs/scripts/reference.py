@@ -9,6 +9,7 @@ from typing import Any
 
 import panelur as pu
 from panelur import (
+    breaks,
     classify,
     core,
     data,
@@ -34,6 +35,7 @@ SECTIONS = {
     "Tests with common factors": ("pu", factor),
     "System and instrumental variable tests": ("pu", system),
     "Stationarity tests": ("pu", stationarity),
+    "Tests with structural breaks": ("pu", breaks),
     "Tests of one unit": ("pu", single),
     "Monte Carlo studies": ("pu.montecarlo", montecarlo),
     "Errors and warnings": ("pu", exceptions),

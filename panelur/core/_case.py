@@ -14,7 +14,7 @@ import numpy as np
 import pandas as pd
 
 from panelur._note import Note
-from panelur.core._description import Description, Method
+from panelur.core._description import Description, Method, Null
 from panelur.core._lag_option import LagCost
 from panelur.core._treatment import Treatment
 from panelur.data._grid import Grid
@@ -27,7 +27,10 @@ from panelur.inference._samplers import GaussianNull
 from panelur.inference._schemes import Scheme, resampler
 from panelur.inference._simulation import simulate
 from panelur.numerics._lags import LagRule
+from panelur.numerics._terms import Terms
 from panelur.numerics._types import Bools, Floats, Ints
+
+DEFAULT_REPS = {"simulated": 10_000, "bootstrap": 1_999}
 
 # Turns raw values into a kernel's input. The series is (replications, units, periods) and each
 # extra variable (replications, units or 1, periods), with NaN where the user's are missing.
@@ -46,6 +49,11 @@ class Setup:
     panels: Panels  # the data prepared, as a batch of one
     rule: LagRule  # no lags, for a test without that option
     lag_cost: LagCost | None  # with that of the terms; None without that option
+
+    @property
+    def fitted_terms(self) -> Terms:
+        """The deterministic terms that are still in ``panels``."""
+        return self.data.terms if self.description.fits_terms else Terms(self.data.trend)
 
     @property
     def has_lags(self) -> bool:
@@ -99,6 +107,10 @@ class Case(Setup):
         """Return the method of a plain ``fit()``. No table allows for seasons or breaks."""
         method = self.description.default_method
         return "simulated" if method == "asymptotic" and not self.data.terms.is_plain else method
+
+    def default_reps(self, method: Method) -> int:
+        """Return the draws of a ``fit`` that names no number."""
+        return DEFAULT_REPS[method]
 
     def limit_laws(self) -> Mapping[str, Law]:
         """Return each statistic's published law; it may differ between replications."""
@@ -202,7 +214,10 @@ class Case(Setup):
         sampler = self.sampler(method, scheme)
         if method == "simulated":
             return simulate(self.kernel, sampler, reps, runner), None
-        return bootstrap(self.kernel, sampler, self.output, reps, runner)
+        laws, pvalues = bootstrap(self.kernel, sampler, self.output, reps, runner)
+        if pvalues is not None and self.description.hypotheses.kind is Null.STATIONARY:
+            pvalues = 1 + 1 / (reps + 1) - pvalues  # these unit statistics reject when large
+        return laws, pvalues
 
     def verdict(self, method: Method, reps: int, scheme: Scheme, runner: Runner) -> Verdict:
         """Find the null distributions by a method, and place the statistics in them."""

@@ -4,6 +4,7 @@ import numpy as np
 from scipy import special
 
 from panelur.numerics._correlation import cd_statistic, pair_correlations
+from panelur.numerics._holes import close_up
 from panelur.numerics._long_run import autocovariance_sums
 from panelur.numerics._spans import Spans
 from panelur.numerics._types import Floats
@@ -18,13 +19,22 @@ _MIN_THIRD = 4
 def residual_diagnostics(resid: Floats, spans: Spans) -> dict[str, float]:
     """Describe residuals (units, periods), which are zero outside their spans."""
     cd = float(cd_statistic(resid, spans)[0])
+    closed = closed_residuals(resid, spans)
     return {
         "cd": cd,
         "cd_pvalue": float(2 * special.ndtr(-abs(cd))),
         **_mean_correlations(resid, spans),
-        "serial_correlation_share": serial_correlation_share(resid, spans),
-        "variance_ratio": variance_ratio(resid, spans),
+        "serial_correlation_share": serial_correlation_share(*closed),
+        "variance_ratio": variance_ratio(*closed),
     }
+
+
+def closed_residuals(resid: Floats, spans: Spans) -> tuple[Floats, Spans]:
+    """Close up any holes in residuals (..., units, periods), which stay zero outside the spans."""
+    if not spans.has_holes:
+        return resid, spans
+    closed = spans.closed()
+    return closed.clear_outside(close_up(resid, spans, "n")), closed
 
 
 def _mean_correlations(resid: Floats, spans: Spans) -> dict[str, float]:

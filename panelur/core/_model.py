@@ -7,6 +7,7 @@ from collections.abc import Callable, Hashable
 from typing import TYPE_CHECKING, Any, ClassVar, Literal, Protocol, Self, TypeVar, cast
 
 from panelur._options import check_choice, check_integer, known_keywords, read_arguments
+from panelur.core._case import DEFAULT_REPS as DEFAULT_REPS
 from panelur.core._case import Case, Setup
 from panelur.core._description import CATALOGUE, Description, Listed, Method
 from panelur.core._docstrings import expand
@@ -25,7 +26,6 @@ from panelur.numerics._types import Trend
 
 Unusable = Literal["raise", "drop"]
 
-DEFAULT_REPS = {"simulated": 10_000, "bootstrap": 1_999}
 _MIN_REPS = 19  # the fewest draws with which a test can reject at 5%
 
 
@@ -158,7 +158,8 @@ class Model:
             data with their dependence. The default is the method of the test's paper, unless its
             table does not hold for these data.
         reps : int, optional
-            Draws: by default 10,000 when simulated and 1,999 for the bootstrap.
+            Draws: by default 10,000 when simulated and 1,999 for the bootstrap, or fewer where a
+            test says so.
         scheme : {"sieve_wild", "sieve", "ar_wild"}
             How the bootstrap resamples.
         rng : int or numpy.random.Generator
@@ -187,7 +188,7 @@ class Model:
         scheme, reps = check_choice("scheme", scheme, SCHEMES), check_reps(reps)
         drawn = {"reps": reps, "rng": rng, "n_jobs": n_jobs, "progress": progress}
         _warn_of_idle_options(case, method, scheme, drawn)
-        reps = reps or DEFAULT_REPS.get(method, 0)
+        reps = 0 if method == "asymptotic" else reps or case.default_reps(method)
         verdict = case.verdict(method, reps, scheme, runner)
         settings = test._settings | {"method": method, "reps": reps or None}
         settings |= {"scheme": verdict.scheme, "rng": seed if reps else None}

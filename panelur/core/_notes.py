@@ -1,10 +1,11 @@
-"""Sentences on why a p-value may mislead on the data at hand. Each function gives none or one."""
+"""Sentences on why a p-value may mislead on the data at hand. Each has a code."""
 
 import numpy as np
 from scipy import special
 
 from panelur._note import Note
 from panelur.core._case import Case, Verdict
+from panelur.core._diagnostics import closed_residuals
 from panelur.core._summary import format_pvalue
 from panelur.data._grid import Grid
 from panelur.exceptions import _listing
@@ -14,6 +15,7 @@ from panelur.numerics._long_run import autocovariance_sums
 from panelur.numerics._types import Floats, Ints
 
 _HARMLESS_RATIO = 1.3
+_LONG_GAP, _LONG_GAP_SHARE = 6, 0.15  # in periods, and as a share of the unit's span
 
 
 def assumption_notes(case: Case, verdict: Verdict) -> list[Note]:
@@ -23,6 +25,9 @@ def assumption_notes(case: Case, verdict: Verdict) -> list[Note]:
         return _short_bootstrap_note(case, verdict) if assumes.independence else []
     if assumes.independence:
         notes += dependence_note(case, assumes.independence)
+    if verdict.method == "asymptotic" and case.treatment.deseason:
+        text = 'The published law does not allow for removing seasonal means. Use fit("simulated").'
+        notes.append(Note(text, "limit_law"))
     if assumes.constant_variance:
         notes += variance_note(case)
     if assumes.start_near_zero and case.data.trend == "n":
@@ -49,6 +54,24 @@ def x_only_note(data: Grid) -> list[Note]:
         "extra variables only. Remove their rows to leave them out."
     )
     return [Note(text, "x_only", data.x_only)]
+
+
+def long_gap_note(data: Grid) -> list[Note]:
+    """Name the units with a hole that takes up a good part of their span."""
+    spans = data.spans
+    if not spans.has_holes:
+        return []
+    longest = np.diff(spans.dates).max(axis=-1, initial=1) - 1
+    long = longest >= np.maximum(_LONG_GAP, _LONG_GAP_SHARE * (spans.stop - spans.start))
+    if not long.any():
+        return []
+    text = (
+        f"There are long gaps, of up to {longest[long].max():,} periods, in "
+        f"{_listing(data.units[long])}. The test takes each as one large step, which makes its "
+        "p-value less exact, and wrong if a series was rebased in between. Compare gaps='longest', "
+        "or drop those units."
+    )
+    return [Note(text, "long_gap", data.units[long])]
 
 
 def _short_bootstrap_note(case: Case, verdict: Verdict) -> list[Note]:
@@ -141,7 +164,8 @@ def _search_note(case: Case) -> list[Note]:
     the root. The residuals would show much less, because the estimated root absorbs a missed lag.
     """
     spans, lags = case.panels.spans, case.output.units["lags"][0]
-    steps = differences(case.panels.y[0], case.data.trend, spans)
+    steps = differences(case.panels.y[0], case.fitted_terms, spans)
+    steps, _ = closed_residuals(steps, spans.differenced())
     sums, lengths = autocovariance_sums(steps, 2), spans.lengths
     r1, r2 = (sums[:, 1:] / sums[:, :1]).T
     gap = np.mean(r2 - r1 * (1 + 2 * r1) + 2 * (1 - 2 * r1**2) / lengths)  # with r1's variance

@@ -10,11 +10,12 @@ from panelur._note import Note
 from panelur.core._case import Case, Verdict
 from panelur.core._diagnostics import residual_diagnostics
 from panelur.core._lag_option import describe_lags
-from panelur.core._notes import assumption_notes, serial_notes, x_only_note
+from panelur.core._notes import assumption_notes, long_gap_note, serial_notes, x_only_note
 from panelur.inference._kernel import Sampler
 from panelur.inference._samplers import GaussianNull
 from panelur.inference._schemes import Scheme, resampler
 from panelur.numerics._adf import adf_residuals
+from panelur.numerics._holes import per_date
 from panelur.numerics._spans import Spans
 from panelur.numerics._types import Bools, Floats, Ints, Trend
 
@@ -57,8 +58,8 @@ class PanelCase(Case):
         """Return those of the units' ADF regressions, with any series (1, series, periods)."""
         y, spans = self.panels.y, self.panels.spans
         lags = self.output.units.get("lags", self.rule.orders[None])
-        resid = adf_residuals(y, spans, self.data.trend, lags, common)
-        return resid[0], spans.without_first(lags[0] + 1)
+        resid = adf_residuals(y, spans, self.fitted_terms, lags, common)
+        return per_date(resid[0], spans), spans.without_first(lags[0] + 1)
 
     def sieve(
         self,
@@ -87,6 +88,7 @@ class PanelCase(Case):
         return [
             *assumption_notes(self, verdict),
             *x_only_note(self.data),
+            *long_gap_note(self.data),
             *self.doubts(verdict),
             *serial_notes(self, verdict),
         ]

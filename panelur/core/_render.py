@@ -30,19 +30,31 @@ _LATEX = str.maketrans(
 _NUMBER = re.compile(r"[-+]?[\d.]+(e[-+]?\d+)?\**")
 
 
+class _EscapingTable(table.SimpleTable):
+    """An entry of ``Summary.tables``. SimpleTable itself would pass names on as markup."""
+
+    def __init__(self, block: Table) -> None:
+        header = block.header and list(block.header)
+        super().__init__([list(row) for row in block.rows], header, title=block.title)
+        self._block = block
+
+    def as_html(self, **_: object) -> str:
+        return _html(self._block)
+
+    def as_latex_tabular(self, center: bool = True, **_: object) -> str:
+        return _tabular(self._block)
+
+    def as_csv(self, **_: object) -> str:
+        return _csv(_all_rows(self._block))
+
+
 class Summary(summary.Summary):
     """A statsmodels Summary that escapes names and wraps its notes."""
 
     def __init__(self, title: str, blocks: Sequence[Table | str]) -> None:
         super().__init__()
         self._title, self._blocks = title, blocks
-        self.tables = [
-            table.SimpleTable(
-                [list(row) for row in b.rows], b.header and list(b.header), title=b.title
-            )
-            for b in blocks
-            if isinstance(b, Table) and b.rows
-        ]
+        self.tables = [_EscapingTable(b) for b in blocks if isinstance(b, Table) and b.rows]
 
     def as_text(self) -> str:
         """Return plain text."""
@@ -84,9 +96,7 @@ class Summary(summary.Summary):
                 rows.append([block])
             else:
                 rows += [[block.title]] * bool(block.title) + _all_rows(block)
-        out = io.StringIO()
-        csv.writer(out, lineterminator="\n").writerows(map(_inert, row) for row in rows)
-        return out.getvalue()
+        return _csv(rows)
 
     def __repr__(self) -> str:
         return self.as_text()
@@ -159,6 +169,12 @@ def _tabular(block: Table) -> str:
         lines += [rf"\begin{{tabular}}{{{spec}}}", r"\toprule", *head]
         lines += [*rows[first : first + _PAGE_ROWS], r"\bottomrule", r"\end{tabular}\par"]
     return "\n".join([*lines, r"\end{center}"])
+
+
+def _csv(rows: Sequence[Sequence[str]]) -> str:
+    out = io.StringIO()
+    csv.writer(out, lineterminator="\n").writerows(map(_inert, row) for row in rows)
+    return out.getvalue()
 
 
 def _inert(cell: str) -> str:

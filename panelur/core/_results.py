@@ -225,7 +225,7 @@ class Results(Displayed):
         """
         tails = self._case.description.tails
         rows = [
-            [name, format_number(value), format_pvalue(p), _TAIL_NAMES[tails[name]]]
+            [name, format_number(value), format_pvalue(p, self.reps), _TAIL_NAMES[tails[name]]]
             + [format_number(point) for point in points]
             for name, value, p, *points in self.statistics.itertuples()
         ]
@@ -241,7 +241,8 @@ class Results(Displayed):
         ----------
         kind : {"null", "units"}, optional
             The headline statistic against its null distribution (the default), or the sorted unit
-            statistics. PANIC also has ``"factors"`` and ``"scree"``, and ChangIV ``"intervals"``.
+            statistics. PANIC also has ``"factors"`` and ``"scree"``, ChangIV ``"intervals"``,
+            and the tests with breaks ``"breaks"``.
 
         Returns
         -------
@@ -259,8 +260,8 @@ class Results(Displayed):
 
     def __repr__(self) -> str:
         return (
-            f"<{self.test} results: {self._case.headline} = "
-            f"{format_number(self.statistic)}, {self.method} p-value {format_pvalue(self.pvalue)}>"
+            f"<{self.test} results: {self._case.headline} = {format_number(self.statistic)}, "
+            f"{self.method} p-value {format_pvalue(self.pvalue, self.reps)}>"
         )
 
     def _head(self) -> dict[str, str]:

@@ -4,6 +4,7 @@ import numpy as np
 import pandas as pd
 
 from panelur._note import Note
+from panelur.data._checks import Code, data_notes
 from panelur.data._grid import Grid
 from panelur.exceptions import PanelError, _listing, _warn_of
 from panelur.numerics._spans import Spans
@@ -75,12 +76,15 @@ def drop_or_raise(panel: Grid, problems: dict[str, Bools], drop: bool, remedy: s
         return panel
     count, causes = int(bad.sum()) + len(panel.empty), "; ".join(found)
     what = "1 unit" if count == 1 else f"{count:,} units"
+    if bad.all() or not drop:
+        # Copies among the units are the likelier cause of a perfect fit.
+        remedy = " ".join(data_notes(panel, [Code.IDENTICAL])) or remedy
     if bad.all():
         raise PanelError(f"No unit can be tested ({causes}). {remedy or 'Check the series.'}")
     if not drop:
         raise PanelError(
             f"{what} cannot be tested ({causes}). "
-            f'Pass unusable="drop" to go on without. {remedy}'.strip()
+            f'Pass unusable="drop" to go on without them. {remedy}'.strip()
         )
     text = f"Dropped {what} that cannot be tested ({causes})."
     return panel.select(~bad).with_note(Note(text, "data_lost", [*panel.empty, *panel.units[bad]]))

@@ -15,7 +15,7 @@ from panelur.core._description import Method, Null
 from panelur.core._diagnostics import residual_diagnostics
 from panelur.core._lag_option import LagCost, LagOption, describe_lags
 from panelur.core._model import Model, Unusable
-from panelur.core._notes import variance_note
+from panelur.core._notes import long_gap_note, variance_note
 from panelur.core._refusals import refuse_holes
 from panelur.core._results import Results
 from panelur.core._sample import Sample, row_to_test
@@ -83,7 +83,7 @@ class SingleCase(Case):
         return common | {"cd": np.nan, "cd_pvalue": np.nan} | self.figures()
 
     def notes(self, verdict: Verdict) -> list[Note]:
-        assumes, notes = self.description.assumes, self.doubts(verdict)
+        assumes, notes = self.description.assumes, long_gap_note(self.data) + self.doubts(verdict)
         if assumes.constant_variance and verdict.scheme in (None, "sieve"):
             notes += variance_note(self)
         if assumes.white_noise and self.diagnostics["serial_correlation_share"] == 1:

@@ -29,9 +29,12 @@ def format_number(value: float, digits: int = 3) -> str:
     return f"{value:.{digits}f}" if abs(value) < 1e7 else f"{value:.{digits}e}"
 
 
-def format_pvalue(value: float) -> str:
-    """Format a p-value, never as zero."""
-    return "<0.0001" if value < 0.0001 else format_number(value, 4)
+def format_pvalue(value: float, reps: int | None = None) -> str:
+    """Format a p-value, never as zero. The least that ``reps`` draws can give is only a bound."""
+    if value < 0.0001:
+        return "<0.0001"
+    at_floor = reps is not None and value * (reps + 1) < 1.5
+    return f"<={value:.4f}" if at_floor else format_number(value, 4)
 
 
 def describe_sample(panel: Grid) -> str:

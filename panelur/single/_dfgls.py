@@ -16,16 +16,23 @@ from panelur.core._single_test import SingleCase, SingleTest
 from panelur.inference._dfgls_law import DFGLSLaw
 from panelur.inference._kernel import Output, Panels, Sampler
 from panelur.inference._laws import Law
-from panelur.inference._schemes import Scheme
+from panelur.inference._schemes import Scheme, resampler
 from panelur.inference._var_sampler import VARSampler, null_series
 from panelur.numerics._adf import adf, adf_residuals, choose_lags
 from panelur.numerics._detrend import gls_detrend, ols_detrend
+from panelur.numerics._holes import close_up
 from panelur.numerics._lags import LagRule
 from panelur.numerics._spans import Spans
 from panelur.numerics._types import Floats, Trend
 from panelur.numerics._var import VAROrder
 
 _SHORT_SAMPLE = 100
+
+
+def _closed(panels: Panels, trend: Trend) -> Panels:
+    """Join the observations on either side of each hole."""
+    spans = panels.spans
+    return Panels(close_up(panels.y, spans, trend), spans.closed()) if spans.has_holes else panels
 
 
 @dataclass(frozen=True, eq=False)
@@ -37,7 +44,8 @@ class DFGLSKernel:
     perron_qu: bool
 
     def __call__(self, panels: Panels, /) -> Output:
-        y = panels.y.swapaxes(0, 1)  # the replications stand in as the units of one panel
+        # The replications stand in as the units of one panel.
+        y = _closed(panels, self.trend).y.swapaxes(0, 1)
         spans, u = Spans.full(*y.shape[1:]), gls_detrend(y, self.trend)
         search = LagRule.common(self.rule.orders[0], spans.n_units, self.rule.criterion)
         lags = choose_lags(ols_detrend(y, self.trend) if self.perron_qu else u, spans, "n", search)
@@ -58,19 +66,24 @@ class DFGLSCase(SingleCase):
         # series in the draws, and leave the test almost no power. So BIC picks its order.
         order = VAROrder(int(self.rule.orders[0]), "bic" if self.rule.criterion else None, least=0)
         trend = self.data.trend
-        return VARSampler(null_series(self.panels, trend), trend, order, scheme)
+        steps = null_series(_closed(self.panels, trend), trend)
+        if not self.panels.spans.has_holes:
+            return VARSampler(steps, trend, order, scheme)
+        orders = np.median(order.choose(steps, trend), keepdims=True).astype(np.intp)
+        return resampler(scheme, self.panels, trend, orders, terms=self.data.terms)
 
     def residuals(self) -> Floats:
-        u = gls_detrend(self.panels.y, self.data.trend)
-        resid = adf_residuals(u, self.panels.spans, "n", np.array([[self.order]]))
+        closed = _closed(self.panels, self.data.trend)
+        u = gls_detrend(closed.y, self.data.trend)
+        resid = adf_residuals(u, closed.spans, "n", np.array([[self.order]]))
         return resid[0, 0, self.order + 1 :]
 
     def doubts(self, verdict: Verdict) -> list[Note]:
-        if verdict.method != "asymptotic" or self.data.n_periods >= _SHORT_SAMPLE:
+        if verdict.method != "asymptotic" or self.data.nobs >= _SHORT_SAMPLE:
             return []
         return [
             Note(
-                f"With {self.data.n_periods} periods the limit law is a rough guide to this "
+                f"With {self.data.nobs} periods the limit law is a rough guide to this "
                 'statistic. Use fit("simulated"), which allows for the length and the lags.',
                 "short_sample",
             )
@@ -125,7 +138,7 @@ class DFGLS(SingleTest):
         {"t": "left"},
         SERIES_STATIONARY,
         refuses={"n": "there is then nothing to detrend. Use trend='c'."},
-        shape=Shape.RAGGED,
+        shape=Shape.HOLED,
         assumes=Assumptions(white_noise="Use more lags."),
     )
     _case_type = DFGLSCase

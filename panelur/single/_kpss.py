@@ -18,6 +18,8 @@ from panelur.inference._kernel import Output, Panels, Sampler
 from panelur.inference._kpss_law import KPSSLaw
 from panelur.inference._laws import Law
 from panelur.inference._samplers import GaussianNull
+from panelur.numerics._detrend import ols_detrend
+from panelur.numerics._holes import close_up
 from panelur.numerics._regression import LeastSquares, least_squares
 from panelur.numerics._types import N_TERMS, Floats, Ints, Trend
 from panelur.numerics._var import (
@@ -43,7 +45,8 @@ class KPSSKernel:
     boundary: float
 
     def __call__(self, panels: Panels, /) -> Output:
-        u, periods = standardise(panels.y, self.trend), panels.spans.n_periods
+        u = _deviations(panels, self.trend)
+        periods = u.shape[-1]
         best = self._choose(u)
         lags, (rho, variance, moment) = best.copy(), np.zeros((3, len(u)))
         for p in range(best.max(), -1, -1):
@@ -74,6 +77,14 @@ class KPSSKernel:
         # Least squares subject to a sum of at most the boundary.
         phi = fit.coef - h * (np.maximum(rho - self.boundary, 0) / h.sum(axis=-1))[:, None]
         return rho, s2 / (1 - phi.sum(axis=-1)) ** 2, s2 * weighted_autocovariances(phi)
+
+
+def _deviations(panels: Panels, trend: Trend) -> Floats:
+    """Return the standardised residuals on the calendar's trend, with any holes closed up."""
+    y, spans = panels.y, panels.spans
+    if not spans.has_holes:
+        return standardise(y, trend)
+    return standardise(close_up(ols_detrend(y - y[..., :1], trend, spans), spans, "n"), "c")
 
 
 def _autoregression(u: Floats, p: int) -> LeastSquares:
@@ -114,7 +125,7 @@ class KPSSCase(SingleCase):
         return GaussianNull(self.panels.spans, stationary=True)
 
     def residuals(self) -> Floats:
-        u = standardise(self.panels.y, self.data.trend)
+        u = _deviations(self.panels, self.data.trend)
         return _autoregression(u, self.order).resid[0] if self.order else u[0, 0]
 
     def figures(self) -> dict[str, Any]:
@@ -207,7 +218,7 @@ class KPSS(SingleTest):
             "n": "the bias correction assumes an intercept. Use trend='c'.",
             "bootstrap": "the schemes impose a unit root, which is the alternative.",
         },
-        shape=Shape.RAGGED,
+        shape=Shape.HOLED,
         assumes=Assumptions(white_noise="Use more lags."),
     )
     _case_type = KPSSCase

@@ -16,8 +16,8 @@ from panelur.numerics._types import Floats
 from panelur.stationarity._null import StationaryNull
 
 NO_BOOTSTRAP: dict[Refusable, str] = {
-    "bootstrap": "the bootstrap imposes a unit root, and this test's null hypothesis is "
-    "stationarity."
+    "bootstrap": "one for stationary panels has too little power with this statistic; only "
+    "HadriKurozumi has it."
 }
 NEEDS_LEVEL: dict[Refusable, str] = {
     "n": "its null hypothesis is stationarity around a level or a trend."
@@ -36,13 +36,13 @@ class StationarityCase(PanelCase):
     def deviations(self) -> Floats:
         """Return the units less their deterministic terms, (replications, units, periods)."""
         y = self.panels.y
-        return ols_detrend(y - y[..., :1], self.data.trend, self.panels.spans)
+        return ols_detrend(y - y[..., :1], self.data.terms, self.panels.spans)
 
     @np.errstate(all="ignore")
     def fit_null(self) -> StationaryNull:
         e, data = self.deviations(), self.data
         noise = GaussianNull(self.panels.spans, stationary=True, lags=self.rule.orders)
-        return StationaryNull.fit(e, self.own_part(e), noise, data.trend, data.demean)
+        return StationaryNull.fit(e, self.own_part(e), noise, data.terms, data.demean)
 
     def gaussian_null(self) -> Sampler:
         null = self.fit_null()

@@ -11,10 +11,11 @@ from panelur._options import check_flag
 from panelur.core._bandwidth_option import Bandwidth, BandwidthOption, describe_long_run
 from panelur.core._case import Setup, Verdict
 from panelur.core._description import SOME_INTEGRATED, Assumptions, Description, Method, Shape
-from panelur.core._diagnostics import serial_correlation_share
+from panelur.core._diagnostics import closed_residuals, serial_correlation_share
 from panelur.core._lag_option import LagCost
 from panelur.core._model import Unusable
 from panelur.core._notes import dependence_note, serial_correlation_note
+from panelur.core._panel_case import Failure
 from panelur.core._panel_test import Needs, PanelTest
 from panelur.data._grid import Grid
 from panelur.exceptions import _warn_ignored
@@ -23,12 +24,19 @@ from panelur.inference._kpss_law import KPSSLaw
 from panelur.inference._laws import Normal
 from panelur.numerics._autoregression import ar_residuals, yule_walker
 from panelur.numerics._detrend import ols_detrend
-from panelur.numerics._kpss import partial_sum_squares, standardise_kpss
+from panelur.numerics._holes import reopen
+from panelur.numerics._kpss import (
+    KPSS_MOMENTS,
+    exact_moments,
+    partial_sum_squares,
+)
 from panelur.numerics._long_run import KernelName, LongRun
 from panelur.numerics._spans import Spans
-from panelur.numerics._types import N_TERMS, Floats, Trend
+from panelur.numerics._terms import Terms, terms_rank
+from panelur.numerics._types import N_TERMS, Floats, Ints, Trend
 from panelur.stationarity._base import NEEDS_LEVEL, NO_BOOTSTRAP, StationarityCase
 
+_EXACT = 1e-12  # residuals below this share of a unit's range are rounding
 _ROBUST_TESTS = "HadriKurozumi or HarrisLeybourneMcCabe"
 
 
@@ -36,19 +44,22 @@ _ROBUST_TESTS = "HadriKurozumi or HarrisLeybourneMcCabe"
 class HadriKernel(PooledKernel):
     """Averages the units' KPSS statistics, or their numerators and denominators apart."""
 
-    trend: Trend
+    terms: Terms
     heteroskedastic: bool
     long_run: LongRun | None
-    dfcor: bool
+    divisor: Ints  # of each unit's residual sum of squares
+    mean: float  # of a unit's statistic under the null hypothesis
+    variance: float
 
     def unit_terms(self, panels: Panels) -> tuple[Columns, Columns]:
-        lengths = panels.spans.lengths
-        e = ols_detrend(panels.y - panels.y[..., :1], self.trend, panels.spans)
+        spans, lengths = panels.spans, panels.spans.lengths
+        e = ols_detrend(panels.y - panels.y[..., :1], self.terms, spans)
+        e, _ = closed_residuals(e, spans)
         # The residuals sum to zero, so the partial sums vanish on both sides of a unit's span.
         numerator = partial_sum_squares(e) / lengths**2
         units = {}
         if self.long_run is None:
-            variance = np.vecdot(e, e) / (lengths - self.dfcor * N_TERMS[self.trend])
+            variance = np.vecdot(e, e) / self.divisor
         else:
             variance, units["bandwidth"] = self.long_run(e, lengths)
         units = {"statistic": numerator / variance} | units
@@ -58,7 +69,7 @@ class HadriKernel(PooledKernel):
 
     def pool(self, means: Mapping[str, Floats], n_units: int) -> Columns:
         lm = means["kpss"] if self.heteroskedastic else means["numerator"] / means["variance"]
-        return {"z": standardise_kpss(lm, n_units, self.trend)}
+        return {"z": (lm - self.mean) * np.sqrt(n_units / self.variance)}
 
 
 class HadriCase(StationarityCase):
@@ -68,18 +79,29 @@ class HadriCase(StationarityCase):
 
     def residuals(self) -> tuple[Floats, Spans]:
         # Persistent series look correlated with each other by accident, so filter them first.
-        e, spans = self.deviations()[0], self.panels.spans.without_first(1)
-        return spans.clear_outside(ar_residuals(e, yule_walker(e, np.ones(1, np.intp)))), spans
+        spans = self.panels.spans
+        e, _ = closed_residuals(self.deviations()[0], spans)
+        resid = ar_residuals(e, yule_walker(e, np.ones(1, np.intp)))
+        rows = spans.without_first(1)
+        return rows.clear_outside(reopen(resid, spans) if spans.has_holes else resid), rows
+
+    def failure(self) -> Failure:
+        y = self.panels.y[0]
+        left = np.abs(self.deviations()[0]).max(axis=-1)
+        exact = ~(left > _EXACT * np.ptp(y, axis=-1)) & (not self.data.terms.is_plain)
+        if exact.any():
+            return Failure(exact, "fitted perfectly by the deterministic terms", "")
+        return super().failure()
 
     def figures(self) -> dict[str, Any]:
-        share = serial_correlation_share(self.deviations()[0], self.panels.spans)
+        share = serial_correlation_share(*closed_residuals(self.deviations()[0], self.panels.spans))
         diagnostics = super().figures() | {"serial_correlation_share": share}
         if self.kernel.long_run:
             diagnostics["bandwidth"] = float(self.output.units["bandwidth"].mean())
         return diagnostics
 
     def unit_pvalues(self, method: Method) -> Floats | None:
-        if method != "asymptotic":
+        if method != "asymptotic" or self.data.terms.has_breaks:  # they change the limit law
             return None
         return KPSSLaw(self.data.trend).survival(self.output.units["statistic"][0])
 
@@ -146,11 +168,12 @@ class HadriCase(StationarityCase):
 
 
 class Hadri(PanelTest):
-    """Hadri's test: the standardised mean of the units' KPSS statistics.
+    r"""Hadri's test: the standardised mean of the units' KPSS statistics.
 
     The null hypothesis is that every unit is stationary, the alternative that some units have a
-    unit root. The published p-value needs independent units. The panel may be unbalanced, and
-    each unit then enters with its own length; ``trend`` must be ``"c"`` or ``"ct"``.
+    unit root. The published p-value needs independent units. The panel may be unbalanced or
+    have holes, and each unit then enters with its own number of observations; ``trend`` must be
+    ``"c"`` or ``"ct"``.
 
     Parameters
     ----------
@@ -168,6 +191,16 @@ class Hadri(PanelTest):
 
     Notes
     -----
+    With :math:`e_{it}` the residuals of unit :math:`i` on its deterministic terms,
+
+    .. math::
+
+        \eta_i = \frac{1}{T_i^2 \hat\sigma_i^2} \sum_t \Big(\sum_{s \le t} e_{is}\Big)^2,
+        \qquad z = \sqrt{N}\,(\bar\eta - m) / \sqrt{v}.
+
+    The moments :math:`m` and :math:`v` are those of the limit or, with seasons or breaks, the
+    exact ones for white noise.
+
     The published test rejects stationary but serially correlated data nearly always, and a
     bandwidth alone does not cure that. ``fit("simulated")`` does, if the units are close to
     first-order autoregressions, and it allows for a common factor. :class:`HadriKurozumi` and
@@ -192,7 +225,8 @@ class Hadri(PanelTest):
         SOME_INTEGRATED,
         limit=Normal(),
         refuses=NO_BOOTSTRAP | NEEDS_LEVEL,
-        shape=Shape.RAGGED,
+        shape=Shape.HOLED,
+        fits_terms=True,
         assumes=Assumptions(white_noise=None),
     )
     _case_type = HadriCase
@@ -220,7 +254,19 @@ class Hadri(PanelTest):
 
     def _make_kernel(self, setup: Setup) -> HadriKernel:
         long_run = None if self._white_noise else self._bandwidth.resolve(np.zeros(1, np.intp))
-        return HadriKernel(setup.data.trend, self._heteroskedastic, long_run, self._dfcor)
+        terms, spans = setup.data.terms, setup.panels.spans
+        rank = N_TERMS[terms.trend] if terms.is_plain else terms_rank(spans, terms)
+        dof = spans.lengths - rank
+        divisor = dof if self._dfcor and long_run is None else spans.lengths
+        mean, variance = KPSS_MOMENTS[terms.trend]
+        if not terms.is_plain:
+            means, variances = exact_moments(terms, spans)
+            scale = divisor / dof
+            mean, variance = float(np.mean(means * scale)), float(np.mean(variances * scale**2))
+        return HadriKernel(terms, self._heteroskedastic, long_run, divisor, mean, variance)
 
     def _needs(self, data: Grid) -> Needs:
-        return Needs(LagCost(N_TERMS[data.trend]), dof=2)  # with one, the statistic is a constant
+        # A regression in levels has no impulse dummies, which the base would count.
+        impulses = data.terms.count(0) - data.terms.count()
+        cost = LagCost(N_TERMS[data.trend] - impulses)
+        return Needs(cost, dof=2)  # with one, the statistic is a constant

@@ -14,8 +14,9 @@ from panelur.core._notes import leftover_note
 from panelur.core._panel_test import Needs, PanelTest
 from panelur.data._grid import Grid
 from panelur.exceptions import PanelError
-from panelur.inference._kernel import Output, Panels
+from panelur.inference._kernel import Output, Panels, Sampler
 from panelur.inference._laws import Normal
+from panelur.inference._schemes import Scheme
 from panelur.numerics._adf import adf, adf_residuals
 from panelur.numerics._detrend import deterministic_terms, differences, ols_detrend
 from panelur.numerics._kpss import partial_sum_squares, standardise_kpss
@@ -23,7 +24,8 @@ from panelur.numerics._lags import LagRule
 from panelur.numerics._regression import lag_windows, least_squares, stack_columns
 from panelur.numerics._spans import Spans
 from panelur.numerics._types import N_TERMS, Floats, Trend
-from panelur.stationarity._base import NEEDS_LEVEL, NO_BOOTSTRAP, StationarityCase
+from panelur.stationarity._base import NEEDS_LEVEL, StationarityCase
+from panelur.stationarity._sieve import StationarySieve
 
 
 @dataclass(frozen=True, eq=False)
@@ -75,6 +77,14 @@ class HadriKurozumiKernel:
 class HadriKurozumiCase(StationarityCase):
     """What is particular to HadriKurozumi's p-values and results."""
 
+    def resampler(self, scheme: Scheme) -> Sampler:
+        if scheme != "sieve_wild":
+            raise PanelError(
+                f"{self.name} does not take scheme={scheme!r}: its draws are stationary "
+                "autoregressions with random signs. Use scheme='sieve_wild'."
+            )
+        return StationarySieve.fit(self.deviations(), self.panels.spans, self.data.trend)
+
     def own_part(self, e: Floats) -> Floats:
         mean = e.mean(axis=1, keepdims=True)
         return e - (np.vecdot(e, mean) / np.vecdot(mean, mean))[..., None] * mean
@@ -87,7 +97,7 @@ class HadriKurozumiCase(StationarityCase):
     def doubts(self, verdict: Verdict) -> list[Note]:
         remedy = (
             "There may be more factors than the one that the mean can absorb. Use "
-            "HarrisLeybourneMcCabe."
+            'fit("bootstrap"), or HarrisLeybourneMcCabe.'
         )
         notes = leftover_note(self, verdict, 1, remedy)
         if verdict.method == "asymptotic" and self.diagnostics["null_root"] > 0.3:
@@ -147,8 +157,7 @@ class HadriKurozumi(PanelTest):
         {"ZA_spc": "right", "ZA_la": "right"},
         SOME_INTEGRATED,
         limit=Normal(),
-        refuses=NO_BOOTSTRAP
-        | NEEDS_LEVEL
+        refuses=NEEDS_LEVEL
         | {"demean": "the mean that it needs would be zero, and it already absorbs time effects."},
     )
     _case_type = HadriKurozumiCase

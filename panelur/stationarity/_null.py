@@ -6,7 +6,7 @@ Both are zero unless the data clearly say otherwise, and are rounded so that the
 similar panels.
 """
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Self
 
 import numpy as np
@@ -16,7 +16,8 @@ from panelur.inference._samplers import GaussianNull
 from panelur.numerics._autoregression import autoregress
 from panelur.numerics._kpss import root_bound
 from panelur.numerics._spans import Spans
-from panelur.numerics._types import N_TERMS, Floats, Trend
+from panelur.numerics._terms import Terms
+from panelur.numerics._types import Floats
 
 # Standard errors from zero. The second estimate is skewed to the right.
 _ROOT_EVIDENCE = 2.5
@@ -40,13 +41,16 @@ class StationaryNull:
     mixed_signs: bool  # of the loadings, so that demeaning leaves the factor in
 
     @classmethod
-    def fit(cls, e: Floats, own: Floats, noise: GaussianNull, trend: Trend, demean: bool) -> Self:
+    def fit(cls, e: Floats, own: Floats, noise: GaussianNull, terms: Terms, demean: bool) -> Self:
         """Fit the share to the detrended units ``e``, and the root to their part ``own``."""
         spans = noise.spans
-        root, standard_error = _mean_root(own, spans, trend)
-        shocks = (e[..., 1:] - root[:, None, None] * e[..., :-1]) * spans.mask(1)[:, 1:]
+        root, standard_error = _mean_root(own, spans, terms)
+        decay, before = root[:, None, None], e[..., :-1]
+        if spans.has_holes:
+            decay, before = decay ** np.diff(spans.held_dates), spans.hold_flat(e)[..., :-1]
+        shocks = (e[..., 1:] - decay * before) * spans.mask(1)[:, 1:]
         root = np.where(np.abs(root) > _ROOT_EVIDENCE * standard_error, root, 0)
-        share = _factor_share(shocks, spans.differenced(), trend, demean)
+        share = _factor_share(shocks, spans.differenced(), terms, demean)
         bound = root_bound(spans)
         return cls(noise, np.clip(_round(root, _ROOT_STEP), -bound, bound), share, demean)
 
@@ -68,18 +72,26 @@ class StationaryNull:
         return Panels(spans.hold_flat(y), spans)
 
 
-def _mean_root(e: Floats, spans: Spans, trend: Trend) -> tuple[Floats, Floats]:
+def _mean_root(e: Floats, spans: Spans, terms: Terms) -> tuple[Floats, Floats]:
     """Return the units' mean first autocorrelation without its bias, and its standard error."""
     z = e / np.linalg.norm(e, axis=-1, keepdims=True)
-    terms = (z[..., 1:] * z[..., :-1]).mean(axis=-2)
-    # To first order a sample autocorrelation has mean root - (d + (3 + d) root) / T.
-    d, h = N_TERMS[trend], np.mean(1 / spans.lengths)
+    products = (z[..., 1:] * z[..., :-1]).mean(axis=-2)
+    if spans.has_holes:  # only adjacent observations give a product
+        pairs = np.sum(spans.mask()[:, 1:] & spans.mask()[:, :-1], axis=-1)
+        products /= np.mean(pairs / (spans.lengths - 1)) or 1
+    # To first order a sample autocorrelation has mean root - (d + (3 + d) root) / T, with d the
+    # number of terms that move slowly.
+    d, h = replace(terms, seasons=0).count(), np.mean(1 / spans.lengths)
     slope = max(1 - (3 + d) * h, 0.5)
-    standard_error = terms.std(axis=-1) * np.sqrt(terms.shape[-1])
-    return (terms.sum(axis=-1) + d * h) / slope, standard_error / slope
+    root = (products.sum(axis=-1) + d * h) / slope
+    if s := terms.seasons:
+        # Seasonal means put this in the place of the intercept's 1 + root.
+        r = np.clip(root, -0.95, 0.95)
+        root += (s * r ** (s - 1) * (1 - r * r) / (1 - r**s) - (1 + r)) * h / slope
+    return root, products.std(axis=-1) * np.sqrt(products.shape[-1]) / slope
 
 
-def _factor_share(shocks: Floats, spans: Spans, trend: Trend, demean: bool) -> Floats:
+def _factor_share(shocks: Floats, spans: Spans, terms: Terms, demean: bool) -> Floats:
     """Return the root mean square correlation between units, beyond what chance gives.
 
     The statistics are quadratic in each unit, so their variance depends on squared correlations.
@@ -91,7 +103,7 @@ def _factor_share(shocks: Floats, spans: Spans, trend: Trend, demean: bool) -> F
     # the share of its sample that a pair has in common, which scales a true correlation down.
     observed = _gram_norm(z) - n
     chance = np.sum((w**2).sum(axis=0) ** 2 - (w**4).sum(axis=0))
-    chance *= lengths.mean() / max(lengths.mean() - N_TERMS[trend], 1)
+    chance *= lengths.mean() / max(lengths.mean() - terms.count(), 1)
     overlap = _gram_norm(w) - n
     squared = (observed - chance) / overlap - demean / (n - 1) ** 2
     evident = squared * overlap > _SHARE_EVIDENCE * 2 * chance / np.sqrt(n * (n - 1))

@@ -1,4 +1,7 @@
+import subprocess
+import sys
 from dataclasses import replace
+from pathlib import Path
 
 import numpy as np
 import pytest
@@ -59,3 +62,30 @@ def test_names_are_not_read_as_mathematics():
 def test_a_test_without_unit_statistics_says_so():
     with pytest.raises(pu.PanelError, match="no unit statistics"):
         pu.PesaranCD(wide()).fit().plot("units")
+
+
+NOTEBOOK = """
+from IPython.core.interactiveshell import InteractiveShell
+
+class Shell(InteractiveShell):
+    def enable_gui(self, gui=None):
+        pass
+
+shell, shown = Shell.instance(), []
+shell.display_formatter.active_types = shell.display_formatter.format_types
+shell.display_pub.publish = lambda data, **_: shown.append("image/png" in data)
+shell.displayhook.write_output_prompt = lambda: None
+shell.displayhook.write_format_data = lambda data, _=None: shown.append("image/png" in data)
+shell.enable_matplotlib("inline")
+shell.run_cell("import numpy as np, panelur as pu; panel = pu.PanelData(np.eye(9).cumsum(0))")
+for cell in ("panel.plot()", "figure = panel.plot()", "panel.plot(); panel.plot()"):
+    shown.clear()
+    shell.run_cell(cell)
+    print(sum(shown))
+"""
+
+
+def test_a_notebook_shows_each_plot_once():
+    root = Path(pu.__file__).parents[1]
+    printed = subprocess.check_output([sys.executable, "-c", NOTEBOOK], text=True, cwd=root)
+    assert printed.split() == ["1", "1", "2"]

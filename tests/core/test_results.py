@@ -83,3 +83,16 @@ def test_names_stay_text(parity):
     rows = list(csv.reader(io.StringIO(summary.as_csv())))
     assert ["Series", "'" + name] in rows
     assert float(next(row for row in rows if row[0] == "W_tbar")[1]) < 0
+
+
+def test_names_stay_text_in_the_tables_of_a_summary():
+    series = wide().unstack().rename("<b>a & b_c</b>")
+    table = pu.IPS(series).fit().summary().tables[0]
+    assert "&lt;b&gt;a &amp; b_c" in table.as_html()
+    assert "<b>" not in table._repr_html_()
+    assert r"a \& b\_c" in table.as_latex_tabular()
+
+
+def test_a_drawn_pvalue_at_its_floor_prints_as_a_bound():
+    text = pu.IPS(wide(roots=0.0)).fit("bootstrap", reps=199).summary().as_text()
+    assert "<=0.0050" in text
