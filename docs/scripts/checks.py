@@ -1,6 +1,6 @@
 """The rates in docs/real-data.md: how often check() finds something in clean and in faulty panels.
 
-python docs/scripts/checks.py [clean] [faults] [realistic] [--reps N]
+python docs/scripts/checks.py [clean] [faults] [dominance] [realistic] [--reps N]
 """
 
 import warnings
@@ -221,6 +221,33 @@ def faults(reps: int = 200) -> pd.DataFrame:
     return pd.DataFrame(rows).T
 
 
+def dominance(reps: int = 200) -> pd.DataFrame:
+    """Return the percentage of results with the note ``dominant_unit``, at 20 by 40."""
+
+    def mixed(rng: Rng) -> np.ndarray:
+        return np.hstack([series(rng, 17, 40), series(rng, 3, 40, root=0)])
+
+    def pegged(rng: Rng) -> np.ndarray:
+        peg = np.r_[2.1, np.full(39, 2.0)] + 1e-6 * rng.standard_normal(40)
+        return np.column_stack([series(rng, 19, 40), peg])
+
+    designs = {
+        "t(5) random walks": lambda rng: series(rng, 20, 40, shocks=student),
+        "t(5) white noise": lambda rng: series(rng, 20, 40, 0, student),
+        "Three white noises among walks": mixed,
+        "A peg among walks": pegged,
+    }
+    rows: dict[str, dict[str, int]] = {name: {} for name in designs}
+    for seed, (name, draw) in enumerate(designs.items()):
+        rng = np.random.default_rng(seed)
+        panels = [pu.PanelData(draw(rng)) for _ in range(reps)]
+        for test in (pu.IPS, pu.Simes, pu.LLC, pu.ChangIV, pu.Hadri):
+            notes = [test(panel).fit("asymptotic").notes for panel in panels]
+            count = sum(any(note.code == "dominant_unit" for note in each) for each in notes)
+            rows[name][test.__name__] = round(100 * count / reps)
+    return pd.DataFrame(rows).T
+
+
 def realistic(reps: int = 200) -> pd.DataFrame:
     """Return the percentage of panels with each code, on unit root designs without drifts."""
     rows = {}
@@ -236,4 +263,4 @@ def realistic(reps: int = 200) -> pd.DataFrame:
 
 if __name__ == "__main__":
     warnings.simplefilter("ignore", pu.PanelWarning)
-    print_tables(__doc__, [clean, faults, realistic])
+    print_tables(__doc__, [clean, faults, dominance, realistic])

@@ -5,8 +5,9 @@ the series themselves, and the test is then run again with ordinary series in th
 that is plainly stationary is no suspect: it is what the test looks for.
 """
 
-from collections.abc import Callable
+from collections.abc import Callable, Hashable
 from dataclasses import dataclass
+from typing import Self
 
 import numpy as np
 
@@ -26,8 +27,9 @@ _WILD = 10.0  # times the most that white noise gives: named whatever it does to
 _TWO_STEPS = 0.95  # the share of a unit's squared steps in its two largest
 _MIN_STEPS = 15  # for that share to mean anything
 _GIANT = 10.0  # times the median unit's steps
-_STAND_INS = 3
-_SMALLEST_PVALUE = 1e-20  # about where the units' laws end
+_STAND_INS = 5
+_FAR = -8.0  # no law ends above this t-ratio
+_SMALLEST_PVALUE, _LARGEST_PVALUE = 1e-20, 0.99  # about where the units' laws end
 _MAX_NAMED = 3
 _REMEDY = "PanelData.check() may show why. Correct the data, or use PanelData.drop(units)."
 
@@ -55,19 +57,48 @@ class Outcome:
         return self.pvalue(statistic) <= 0.05
 
 
+@dataclass(frozen=True, eq=False)
+class _Suspects:
+    """Each unit's most extreme t-ratio, its size over the most that is plausible, and two marks."""
+
+    t_ratios: Floats
+    excess: Floats
+    absurd: Bools
+    moves_once: Bools
+
+    @classmethod
+    def of(cls, data: Grid, outcome: Outcome) -> Self:
+        y = data.spans.hold_flat(data.values)
+        y = y / np.abs(y).max(axis=1, keepdims=True)
+        # White noise has a t-ratio near -sqrt(T), and its differences one near -sqrt(3 T).
+        lowest = -(1.75 * np.sqrt(data.spans.lengths) + 3)
+
+        def excess(t: Floats) -> Floats:
+            return np.nan_to_num(np.maximum(t / lowest, t / _EXPLOSIVE))
+
+        t = adf(y[None], data.spans, data.terms, LagRule.common(0, data.n_units)).tstat()[0]
+        own = outcome.unit_statistics
+        if own is not None and outcome.tail == "left":
+            t = np.where(excess(own) > np.minimum(excess(t), 1), own, t)
+        return cls(t, excess(t), _if_few(excess(t) > 1), _if_few(_moves_once(y, data)))
+
+    def fault(self, row: int) -> str:
+        if self.excess[row] > 1:
+            return f"has an absurd t-ratio of {_figure(self.t_ratios[row])}"
+        return "hardly moves but for one jump or spike"
+
+
 @np.errstate(all="ignore")
 def dominant_unit_notes(data: Grid, outcome: Outcome) -> list[Note]:
     """Name the units that decide the result by being absurd, or whose p-values are only bounds."""
     if data.n_units < 2:
         return []
-    y = data.spans.hold_flat(data.values)
-    y = y / np.abs(y).max(axis=1, keepdims=True)
-    t_ratios, excess = _t_ratios(y, data, outcome)
-    absurd = _if_few(excess > 1)
+    suspects = _Suspects.of(data, outcome)
+    bounded = _beyond_their_law(outcome, suspects.absurd)
     remarks = [
-        _stand_in_remark(data, outcome, absurd | _if_few(_moves_once(y, data)), t_ratios, excess),
+        _stand_in_remark(data, outcome, suspects, bounded),
         _scale_remark(data, outcome),
-        _bound_remark(data, outcome, absurd),
+        _bound_remark(data.units[bounded].tolist()),
     ]
     found = [remark for remark in remarks if remark is not None]
     if not found:
@@ -96,25 +127,6 @@ def lag_budget_notes(data: Grid, rule: LagRule, cost: LagCost) -> list[Note]:
     return [Note(text, "degrees_of_freedom", data.units[tight].tolist())]
 
 
-def _t_ratios(y: Floats, data: Grid, outcome: Outcome) -> tuple[Floats, Floats]:
-    """Return each unit's most extreme t-ratio, and its size over the most that is plausible.
-
-    White noise has a t-ratio near -sqrt(T), and its differences one near -sqrt(3 T).
-    """
-    lowest = -(1.75 * np.sqrt(data.spans.lengths) + 3)
-
-    def excess(t: Floats) -> Floats:
-        return np.nan_to_num(np.maximum(t / lowest, t / _EXPLOSIVE))
-
-    plain = adf(y[None], data.spans, data.terms, LagRule.common(0, data.n_units)).tstat()[0]
-    own = outcome.unit_statistics
-    if own is None or outcome.tail != "left":
-        return plain, excess(plain)
-    use_own = excess(own) > np.minimum(excess(plain), 1)
-    t_ratios = np.where(use_own, own, plain)
-    return t_ratios, excess(t_ratios)
-
-
 def _moves_once(y: Floats, data: Grid) -> Bools:
     """Mark the units that hardly move but for one jump or spike which the terms leave out."""
     squares = np.delete(np.diff(y), list(data.terms.level_shifts), axis=1) ** 2
@@ -135,39 +147,39 @@ def _step_sizes(data: Grid) -> Floats:
 
 
 def _stand_in_remark(
-    data: Grid, outcome: Outcome, suspects: Bools, t_ratios: Floats, excess: Floats
+    data: Grid, outcome: Outcome, suspects: _Suspects, bounded: Bools
 ) -> Note | None:
-    """Put series that obey the null hypothesis in the suspects' place, and see what changes."""
-    if not suspects.any() or suspects.all():
+    """Name the suspects if they change the result, or are far beyond what any law allows for."""
+    marked = suspects.absurd | suspects.moves_once
+    if not marked.any() or marked.all():
         return None
-    size = np.median(_step_sizes(data)[~suspects])
-    rng = np.random.default_rng(0)
-    statistics = []
-    for _ in range(_STAND_INS):
-        shocks = size * rng.standard_normal((suspects.sum(), data.n_periods))
-        values = data.values.copy()
-        values[suspects] = shocks if outcome.null_is_stationary else shocks.cumsum(axis=1)
-        values[np.isnan(data.values)] = np.nan
-        statistics.append(outcome.rerun(values[None]))
-    instead = float(np.median(statistics))
-    rows = np.flatnonzero(suspects)[np.argsort(-excess[suspects], kind="stable")]
-    effect = _effect(outcome, instead)
-    if effect is None and excess[rows[0]] < _WILD:
-        return None
-
-    def fault(row: int) -> str:
-        name = quote(data.units[row])
-        if excess[row] > 1:
-            return f"{name} has an absurd t-ratio of {_figure(t_ratios[row])}"
-        return f"{name} hardly moves but for one jump or spike"
-
-    text = "; ".join(fault(row) for row in rows[:_MAX_NAMED])
+    effect = _effect(outcome, _with_stand_ins(data, outcome, marked))
+    if effect is None:
+        marked = suspects.absurd & (bounded | (suspects.excess > _WILD))
+        if not marked.any():
+            return None
+    rows = np.flatnonzero(marked)[np.argsort(-suspects.excess[marked], kind="stable")]
+    text = "; ".join(f"{quote(data.units[i])} {suspects.fault(i)}" for i in rows[:_MAX_NAMED])
     if len(rows) > _MAX_NAMED:
         text += f"; and {len(rows) - _MAX_NAMED:,} more like them"
     if effect is not None:
         kind = "white noise" if outcome.null_is_stationary else "a random walk"
         text += f". With {kind} in {'its place' if len(rows) == 1 else 'place of each'}, {effect}"
     return Note(f"{text}.", _CODE, data.units[rows].tolist())
+
+
+def _with_stand_ins(data: Grid, outcome: Outcome, marked: Bools) -> float:
+    """Return the typical statistic when series that obey the null hypothesis replace some units."""
+    size = np.median(_step_sizes(data)[~marked])
+    rng = np.random.default_rng(0)
+    statistics = []
+    for _ in range(_STAND_INS):
+        shocks = size * rng.standard_normal((marked.sum(), data.n_periods))
+        values = data.values.copy()
+        values[marked] = shocks if outcome.null_is_stationary else shocks.cumsum(axis=1)
+        values[np.isnan(data.values)] = np.nan
+        statistics.append(outcome.rerun(values[None]))
+    return float(np.median(statistics))
 
 
 def _scale_remark(data: Grid, outcome: Outcome) -> Note | None:
@@ -189,16 +201,19 @@ def _scale_remark(data: Grid, outcome: Outcome) -> Note | None:
     return Note(text, _CODE, [data.units[row]])
 
 
-def _bound_remark(data: Grid, outcome: Outcome, absurd: Bools) -> Note | None:
-    """Name units beyond the end of their law, if absurd or if the cut may hide a rejection."""
-    own = outcome.unit_statistics
+def _beyond_their_law(outcome: Outcome, absurd: Bools) -> Bools:
+    """Mark the p-values that are cut off, if the unit is absurd or the cut may hide a rejection."""
+    own, none = outcome.unit_statistics, np.zeros_like(absurd)
     if own is None or outcome.tail == "both":
-        return None
+        return none
     matters = absurd | (not outcome.rejects(outcome.statistic))
-    far = matters & ((own < -2 * _EXPLOSIVE) | (absurd & (own > _EXPLOSIVE)))
+    far = (matters & (own < _FAR)) | (absurd & (own > _EXPLOSIVE))
     if not far.any() or (pvalues := outcome.unit_pvalues()) is None:
-        return None
-    units = data.units[far & ((pvalues < _SMALLEST_PVALUE) | (pvalues > 0.99))].tolist()
+        return none
+    return np.asarray(far & ((pvalues < _SMALLEST_PVALUE) | (pvalues > _LARGEST_PVALUE)))
+
+
+def _bound_remark(units: list[Hashable]) -> Note | None:
     if not units:
         return None
     names = _listing(units, _MAX_NAMED)

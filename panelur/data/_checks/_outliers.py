@@ -26,7 +26,7 @@ from panelur.numerics._types import Bools, Floats, Ints
 
 _DF = 5
 _MEAN_SIZE = 0.949  # of a t(5) variable
-_SPIKE_LEVEL, _END_LEVEL, _JUMP_LEVEL = 0.01, 0.003, 0.002  # chances in a clean t(5) panel
+_SPIKE_LEVEL, _END_LEVEL, _JUMP_LEVEL = 0.008, 0.003, 0.005  # chances in a clean t(5) panel
 _MIN_STEPS = 8
 _CANDIDATE = 3.5  # no smaller step is looked at
 _MAX_WIDTH = 3  # values in one spike

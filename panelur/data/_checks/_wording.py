@@ -11,6 +11,7 @@ from panelur.data._checks._inspection import inspect
 from panelur.data._dates import as_typed
 from panelur.data._grid import Grid
 from panelur.data._values import quote
+from panelur.exceptions import _listing
 
 _MAX_EXAMPLES = 3
 
@@ -43,13 +44,13 @@ _TEXTS = {
     ),
     Code.OUTLIER: _Text(
         "outliers",
-        "Outliers can decide a test. Correct them, or set them to NaN and use gaps='keep'. If they "
-        f"are real, try logs, or compare the result after {_DROP}.",
+        "Outliers can decide a test. Correct them (a jump may be a change of currency or base), or "
+        f"set them to NaN and use gaps='keep'. If they are real, compare the result after {_DROP}.",
     ),
     Code.STALE: _Text(
         "values that stay unchanged",
-        f"Leave out a pegged unit with {_DROP}. Set values that were filled in back to NaN, and "
-        "use gaps='keep'.",
+        "Set values that were filled in back to NaN, and use gaps='keep'. For a peg, test only the "
+        f"other periods, or leave the unit out with {_DROP}.",
     ),
     Code.INTERPOLATED: _Text(
         "values that look interpolated",
@@ -126,29 +127,37 @@ def data_notes(grid: Grid, codes: Iterable[str] | None = None) -> list[Note]:
 def _note(code: Code, findings: list[Finding], grid: Grid) -> Note:
     if findings[0].row is None:
         return Note(_sentence(findings[0], grid), code.value)
-    by_row: dict[int | None, list[Finding]] = {}
-    for finding in findings:
-        by_row.setdefault(finding.row, []).append(finding)
-    # Show the worst first, and one for each unit unless there is room for all.
-    shown = findings
-    if len(findings) > _MAX_EXAMPLES:
-        worst = [max(own, key=lambda finding: finding.weight) for own in by_row.values()]
-        shown = sorted(worst, key=lambda finding: -finding.weight)[:_MAX_EXAMPLES]
-    examples = "; ".join(_sentence(finding, grid) for finding in shown)
-    if len(shown) < len(findings):
-        examples += "; PanelData.check() lists the rest"
-    count = "1 unit has" if len(by_row) == 1 else f"{len(by_row):,} units have"
-    text = f"{count} {_TEXTS[code].have}: {examples}. {_TEXTS[code].remedy}"
-    return Note(text, code.value, grid.units[list(by_row)].tolist())
+    units = grid.units[list(dict.fromkeys(finding.row for finding in findings))].tolist()
+    count = "1 unit has" if len(units) == 1 else f"{len(units):,} units have"
+    examples = _examples(findings, grid)
+    if len(units) > 1 and len({(f.what, f.dates) for f in findings}) == 1:
+        examples = f"{_listing(units, _MAX_EXAMPLES)}; each {_predicate(findings[0], grid)}"
+    return Note(
+        f"{count} {_TEXTS[code].have}: {examples}. {_TEXTS[code].remedy}", code.value, units
+    )
+
+
+def _examples(findings: list[Finding], grid: Grid) -> str:
+    """State all findings if they are few, and else the worst of the worst units."""
+    if len(findings) <= _MAX_EXAMPLES:
+        return "; ".join(_sentence(finding, grid) for finding in findings)
+    worst: dict[int | None, Finding] = {}
+    for finding in sorted(findings, key=lambda finding: -finding.weight):
+        worst.setdefault(finding.row, finding)
+    shown = [_sentence(finding, grid) for finding in list(worst.values())[:_MAX_EXAMPLES]]
+    return "; ".join([*shown, "PanelData.check() lists the rest"])
 
 
 def _sentence(finding: Finding, grid: Grid) -> str:
-    ends = {}
-    if finding.dates:
-        first, last = (_label(grid.periods[finding.dates[end]]) for end in (0, -1))
-        ends = {"first": first, "last": last}
-    what = finding.what.format(**ends)
+    what = _predicate(finding, grid)
     return what if finding.row is None else f"{quote(grid.units[finding.row])} {what}"
+
+
+def _predicate(finding: Finding, grid: Grid) -> str:
+    if not finding.dates:
+        return finding.what.format()
+    first, last = (_label(grid.periods[finding.dates[end]]) for end in (0, -1))
+    return finding.what.format(first=first, last=last)
 
 
 def _label(period: Hashable) -> str:
