@@ -19,9 +19,10 @@ def notes_on_data(case: Case, verdict: Verdict) -> list[Note]:
         codes.discard(Code.BREAK)
     if kind not in _ABOUT_ROOTS:
         codes.discard(Code.DRIFT)
-    notes = data_notes(case.data, codes)
+    notes = []
     if kind in _ABOUT_ROOTS:
         notes += dominant_unit_notes(case.data, _outcome(case, verdict))
+    notes += data_notes(case.data, codes)
     if case.lag_cost is not None:
         notes += lag_budget_notes(case.data, case.rule, case.lag_cost)
     return notes

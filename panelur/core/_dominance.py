@@ -62,6 +62,7 @@ class _Suspects:
     """Each unit's most extreme t-ratio, its size over the most that is plausible, and two marks."""
 
     t_ratios: Floats
+    is_own: Bools  # whether that is the test's own statistic, and not a plain Dickey-Fuller one
     excess: Floats
     absurd: Bools
     moves_once: Bools
@@ -77,14 +78,16 @@ class _Suspects:
             return np.nan_to_num(np.maximum(t / lowest, t / _EXPLOSIVE))
 
         t = adf(y[None], data.spans, data.terms, LagRule.common(0, data.n_units)).tstat()[0]
-        own = outcome.unit_statistics
+        own, is_own = outcome.unit_statistics, np.zeros(data.n_units, bool)
         if own is not None and outcome.tail == "left":
-            t = np.where(excess(own) > np.minimum(excess(t), 1), own, t)
-        return cls(t, excess(t), _if_few(excess(t) > 1), _if_few(_moves_once(y, data)))
+            is_own = excess(own) > 1
+            t = np.where(is_own, own, t)
+        return cls(t, is_own, excess(t), _if_few(excess(t) > 1), _if_few(_moves_once(y, data)))
 
     def fault(self, row: int) -> str:
         if self.excess[row] > 1:
-            return f"has an absurd t-ratio of {_figure(self.t_ratios[row])}"
+            kind = "statistic" if self.is_own[row] else "Dickey-Fuller t-ratio"
+            return f"has an absurd {kind} of {_figure(self.t_ratios[row])}"
         return "hardly moves but for one jump or spike"
 
 
@@ -118,11 +121,14 @@ def lag_budget_notes(data: Grid, rule: LagRule, cost: LagCost) -> list[Note]:
     cause, option = ("The lag search may leave", "max_lags")
     if rule.criterion is None:
         cause, option = ("The lags leave", "lags")
-    where = "" if tight.all() else f" in {_listing(data.units[tight], _MAX_NAMED)}"
+    where = otherwise = ""
+    if not tight.all():
+        where = f" in {_listing(data.units[tight], _MAX_NAMED)}"
+        otherwise = ", or leave out short units"
     text = (
         f"{cause} only {left} {'degree' if left == 1 else 'degrees'} of freedom{where}, and a "
         f"nearly perfect fit gives wild statistics. Use fewer lags, such as "
-        f"{option}={affordable[tight].min()}."
+        f"{option}={affordable[tight].min()}{otherwise}."
     )
     return [Note(text, "degrees_of_freedom", data.units[tight].tolist())]
 

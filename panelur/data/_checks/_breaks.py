@@ -49,9 +49,11 @@ def find_breaks(values: Floats) -> list[Break]:
     shocks = _whitened(steps)
     n = row_count(shocks)[:, None]
     impulses, ramps = _scores(shocks**2 / n, n), _scores(_step_fits(shocks), n)
-    if not max(row_max(row_mean(scores.T)) for scores in (impulses, ramps)) > _FLOOR:
+    by_date = zeroed(row_mean(impulses.T))
+    if not np.fmax(by_date.max(), row_max(row_mean(ramps.T))) > _FLOOR:
         return []
-    share, level = factor_share(shocks), _LEVEL / shocks.shape[1]
+    share = factor_share(np.delete(shocks, by_date.argmax(), axis=1))  # a shift is no factor
+    level = _LEVEL / shocks.shape[1]
     gaussian = float(chdtri(1, level))
 
     strength = _strength(impulses, gaussian, share, level)
@@ -63,7 +65,7 @@ def find_breaks(values: Floats) -> list[Break]:
         fat = max(float(_scores(t_square / (t_square + typical), typical)), gaussian)
         unusual = _strength(impulses, fat, share, level) > 1
         if len(steps) > 2:
-            rest = _defactored(shocks)
+            rest = _defactored(shocks, dates)
             unusual |= _strength(_scores(rest**2 / n, n), gaussian, factor_share(rest), _LEVEL) > 1
         dates = [date for date in dates if unusual[date]]
     found = [Break(date, False, strength[date]) for date in dates]
@@ -89,9 +91,9 @@ def _whitened(steps: Floats) -> Floats:
     return standardised(shocks / np.sqrt(np.fmax(np.where(np.isinf(excess), 1, excess), 1)))
 
 
-def _defactored(shocks: Floats) -> Floats:
-    """Remove each date's projection on the loadings of the first factor."""
-    calm = tamed(shocks)
+def _defactored(shocks: Floats, dates: list[int]) -> Floats:
+    """Remove each date's projection on the first factor's loadings, fitted without ``dates``."""
+    calm = tamed(np.delete(shocks, dates, axis=1))
     loadings = calm @ first_factor(calm) / row_count(shocks)
     factor = loadings @ zeroed(shocks) / (loadings**2 @ ~np.isnan(shocks))
     return standardised(shocks - loadings[:, None] * factor)

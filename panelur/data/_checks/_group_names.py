@@ -12,19 +12,23 @@ _TOTAL = re.compile(
     r"(total )?all (countries|economies|regions|states|provinces|sectors|industries|firms|items)|"
     r"total (economy|industry|manufacturing|world)|(national|world|overall) (total|average)"
 )
-_PLACE = (
+_SIDE = (
     r"((north|south|east|west)(ern)?|central|middle|south ?east(ern)?|sub saharan|latin|emerging|"
     r"developing|other)"
 )
+_REGION = (
+    rf"({_SIDE} )*(africa|americas?|asia|europe|oceania|caribbean|middle east|pacific|baltics)"
+)
+_QUALIFIER = r"($| excluding| ida| ibrd| afghanistan| n e s$)"
 # Each pattern must match from the start of a name, and the last two anywhere in it.
 _GROUP = re.compile(
-    rf"(?!south africa$)({_PLACE} )*(africa|americas?|asia|europe|oceania|caribbean|middle east)"
-    r"($| and | eastern| western| excluding| ida| ibrd| north africa)|"
+    rf"(?!south africa$|pacific$){_REGION}(( and)?( the)? {_REGION}| {_SIDE} and {_SIDE})*"
+    rf"{_QUALIFIER}|"
     r"(euro ?(area|zone)|european (union|economic area|free trade association))( |$)|"
     r"(eu|ea|eea) ?\d\d( \d{4})?$|(eu|ea|eea|efta|oecd|asean|opec|brics|g ?7|g ?20)$|"
     r"(non )?(oecd|asean|opec) (members|total|europe|average|countries|\d+)$|"
     r"arab world$|rest of (the )?world$|ibrd only$|ida (total|only|blend|and ibrd total)$|"
-    r"(low|lower middle|middle|upper middle|low and middle|high) income( |$)|"
+    r"(low|lower middle|middle|upper middle|low and middle|high) income($| (non ?)?oecd)|"
     r"fragile and conflict|not classified$|owid (afr|asi|eur|eun|eu27|nam|oce|sam|[hl]ic|[lu]mc)$|"
     r".*\b(demographic dividend|small states)$|"
     r".*\b(advanced|emerging|developing|developed|poor|income) (countries|economies)\b"
@@ -54,6 +58,8 @@ def find_named_groups(units: pd.Index) -> list[Finding]:
     if len(units) < 2 or units.dtype.kind in "iufMm":
         return []
     parts = [_parts(label) for label in units]
+    shared = set.intersection(*map(set, parts))  # such as the age group "TOTAL"
+    parts = [[part for part in label if part not in shared] for label in parts]
     codes = _WORLD_BANK if _are_from(parts, _COUNTRIES) else frozenset()
     tickers = not (codes or _are_from(parts, _EUROPE)) and all(
         part.isupper() for label in parts for part in label
@@ -74,11 +80,7 @@ def find_named_groups(units: pd.Index) -> list[Finding]:
 
 
 def _parts(label: Hashable) -> list[str]:
-    """Split a compound key, such as Eurostat's ``"A,CP_MEUR,EU27_2020"``.
-
-    A part that all units share, such as an age group "TOTAL", is of no interest, and Eurostat
-    puts the place last.
-    """
+    """Return the parts of a key that may name a place: the last of ``"A,CP_MEUR,EU27_2020"``."""
     if isinstance(label, tuple):
         return [str(part).strip() for part in label]
     return [re.split(r",(?=\S)", str(label))[-1].strip()]

@@ -103,23 +103,36 @@ def _run(grid: Grid, terms: Terms) -> Inspection:
     measures = find_mixed_measures(values, grid.units)
 
     measured = without(values, stale + lines)
-    seasons = None if terms.seasons else _period(_as_tested(measured, grid), grid)
-    # Demeaning may hide seasons from the tests, but they stay in each unit's own values.
-    own = _period(_sample(measured), grid) if grid.demean else seasons
-    outliers = _outliers(
-        without(measured, coarse), replace(terms, seasons=terms.seasons or own or 0)
-    )
+    patterns = _patterns(values, measured, coarse, grid, terms)
+    found = (*groups, *measures, *copies, *codes, *stale, *lines, *coarse, *patterns.findings)
+    return replace(patterns, findings=found)
+
+
+def _patterns(
+    values: Floats, measured: Floats, coarse: list[Finding], grid: Grid, terms: Terms
+) -> Inspection:
+    """Find seasons, then outliers, then breaks and then drifts, each without those before it.
+
+    ``measured`` is ``values`` without what was filled in. Demeaning may hide a pattern from the
+    tests, so that it is no finding. It stays in each unit's own values, and is no outlier there.
+    """
+    seasons = own_seasons = None if terms.seasons else _period(_sample(measured), grid)
+    if grid.demean and not terms.seasons:
+        seasons = _period(_as_tested(measured, grid), grid)
+    terms = replace(terms, seasons=terms.seasons or own_seasons or seasons or 0)
+
+    outliers = _outliers(without(measured, coarse), terms)
     spikes = [outlier.finding(values) for outlier in outliers if not outlier.is_jump]
+    calm = without(measured, spikes)
+    shifts = own_shifts = find_breaks(_less_terms(_sample(calm), terms))
+    if grid.demean:
+        shifts = find_breaks(_less_terms(_as_tested(calm, grid), terms))
+    dates = {shift.date for shift in own_shifts + shifts if not shift.in_slope}
+    jumps = [o.finding(values) for o in outliers if o.is_jump and not any(map(o.jumps_over, dates))]
 
-    terms = replace(terms, seasons=terms.seasons or seasons or 0)
-    shifts = find_breaks(_less_terms(_as_tested(without(measured, spikes), grid), terms))
-    shifted = {shift.date + 1 for shift in shifts if not shift.in_slope}
-    jumps = [o.finding(values) for o in outliers if o.is_jump and o.dates[0] not in shifted]
-
-    terms = replace(terms, level_shifts=tuple({*terms.level_shifts, *(d - 1 for d in shifted)}))
+    terms = replace(terms, level_shifts=tuple(dates.union(terms.level_shifts)))
     trending = drifts(_less_terms(_as_tested(without(values, spikes), grid), terms))
-    findings = (*groups, *measures, *copies, *codes, *spikes, *jumps, *stale, *lines, *coarse)
-    return Inspection(findings, False, seasons, trending, shifts[0] if shifts else None)
+    return Inspection((*spikes, *jumps), False, seasons, trending, shifts[0] if shifts else None)
 
 
 def _as_tested(values: Floats, grid: Grid) -> Floats:

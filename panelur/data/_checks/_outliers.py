@@ -36,12 +36,23 @@ _MIN_POOLED = 500  # steps from which the panel's own tail can be seen
 
 @dataclass(frozen=True)
 class Outlier:
-    """Values at ``dates`` that lie ``size`` usual steps off. A jump does not come back."""
+    """Values at ``dates`` that lie ``size`` usual steps off.
+
+    A jump does not come back; ``jump_from`` is the date of the last value before it.
+    """
 
     row: int
     dates: tuple[int, ...]
     size: float
-    is_jump: bool = False
+    jump_from: int | None = None
+
+    @property
+    def is_jump(self) -> bool:
+        return self.jump_from is not None
+
+    def jumps_over(self, date: int) -> bool:
+        """Tell whether a shift after ``date`` explains it."""
+        return self.jump_from is not None and self.jump_from <= date < self.dates[0]
 
     def finding(self, values: Floats) -> Finding:
         value, size = values[self.row, self.dates[0]], float(f"{self.size:.2g}")
@@ -97,7 +108,8 @@ def find_outliers(values: Floats, n_fitted: int = 0) -> list[Outlier]:
     rare = np.flatnonzero(chance < np.where(is_end, _END_LEVEL / n_units, _JUMP_LEVEL / n_steps))
     for i, k, end in zip(row[rare].tolist(), at[rare], is_end[rare], strict=True):
         date = int(rows.dates[i, k + 1 if k else 0])
-        found.append(Outlier(i, (date,), abs(steps[i, k]) / usual[i], is_jump=not end))
+        before = None if end else int(rows.dates[i, k])
+        found.append(Outlier(i, (date,), abs(steps[i, k]) / usual[i], before))
     return found
 
 

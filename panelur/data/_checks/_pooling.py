@@ -3,10 +3,10 @@
 import numpy as np
 from scipy.special import chdtri
 
-from panelur.data._checks._rows import standardised, zeroed
+from panelur.data._checks._rows import row_quantile, standardised, usual_size, zeroed
 from panelur.numerics._types import Floats, Ints
 
-_CLIP = 2.5  # standard deviations: one date must not make a factor
+_CLIP = 3.0  # usual sizes: one date must not make a factor
 _ITERATIONS = 10
 
 
@@ -20,8 +20,10 @@ def first_factor(x: Floats) -> Floats:
 
 
 def tamed(shocks: Floats) -> Floats:
-    """Clip each unit's shocks and give them a mean square of 1, with zeros where missing."""
-    return zeroed(standardised(np.clip(standardised(shocks), -_CLIP, _CLIP)))
+    """Centre and clip each unit's shocks, with a mean square of 1 and zeros where missing."""
+    shocks = shocks - row_quantile(shocks, 0.5)[:, None]
+    most = _CLIP * usual_size(shocks)[:, None]
+    return zeroed(standardised(np.clip(shocks, -most, most)))
 
 
 def factor_share(shocks: Floats) -> float:

@@ -52,11 +52,12 @@ def _search(levels: Floats, values: Floats, back: Back, units: pd.Index) -> dict
 
     some = slice(None, None, -(-values.shape[1] // _MAX_PERIODS))
     levels, values = levels[:, some], values[:, some]
-    usable &= row_count(values) >= _MIN_PERIODS
-    rest = zeroed(levels).sum(axis=0) - zeroed(levels)
-    # With subtotals among them, the other units add up to twice or thrice the total.
+    usable &= free & (row_count(values) >= _MIN_PERIODS)
+    plain = np.where(free[:, None], levels, np.nan)
+    rest = zeroed(plain).sum(axis=0) - zeroed(plain)
+    # With unknown subtotals among them, the other units add up to twice or thrice the total.
     guesses = [(rest / times, "total") for times in (1, 2, 3)]
-    for guess, name in [*guesses, (rest / (row_count(levels.T) - 1), "mean")]:
+    for guess, name in [*guesses, (rest / (row_count(plain.T) - 1), "mean")]:
         for row in np.flatnonzero(usable & (_miss(back(guess), values) < room)).tolist():
             found[row] = f"is the {name} of the other units"
     return found if len(found) <= len(values) - 2 else {}
