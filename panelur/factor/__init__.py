@@ -9,6 +9,7 @@ from panelur.factor._one_factor import OneFactorResults
 from panelur.factor._optimal import CPO, PlobergerPhillips
 from panelur.factor._panic import PANIC
 from panelur.factor._panic_results import PANICResults
+from panelur.factor._panicca import PANICCA
 from panelur.factor._phillips_sul import PhillipsSul
 from panelur.factor._pooled_df import PooledDF
 from panelur.factor._westerlund import Westerlund
@@ -18,6 +19,7 @@ __all__ = [
     "CPO",
     "CSB",
     "PANIC",
+    "PANICCA",
     "Choi",
     "FactorResults",
     "MoonPerron",

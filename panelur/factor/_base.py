@@ -1,4 +1,4 @@
-"""What the tests that remove estimated factors from a balanced panel share."""
+"""What the tests that remove estimated factors share."""
 
 import numpy as np
 
@@ -12,19 +12,22 @@ from panelur.exceptions import PanelError
 from panelur.inference._factor_null import FactorNull
 from panelur.inference._kernel import Sampler
 from panelur.inference._schemes import Scheme
-from panelur.numerics._detrend import differences
 from panelur.numerics._factors import principal_components
-from panelur.numerics._types import Floats
+from panelur.numerics._holes import close_up
+from panelur.numerics._steps import Steps
+from panelur.numerics._types import Floats, Ints
+
+_ENOUGH_YEARS = 8
+_CLEAR_AUTOCORRELATION = 0.1
 
 
-def root_mean_square(x: Floats) -> Floats:
-    """Return that of each row of ``x``."""
-    return np.sqrt(np.vecdot(x, x) / x.shape[-1])
+def root_mean_square(x: Floats, counts: Ints | None = None) -> Floats:
+    """Return that of each row of ``x``, which holds ``counts`` independent values if given."""
+    return np.sqrt(np.vecdot(x, x) / (x.shape[-1] if counts is None else counts))
 
 
-def scale_note(steps: Floats, consequence: str) -> list[Note]:
-    """Say that one unit of ``steps`` (units, periods) is volatile enough to sway the panel."""
-    scales = root_mean_square(steps)
+def scale_note(scales: Floats, consequence: str) -> list[Note]:
+    """Say that one of the units with these ``scales`` is volatile enough to sway the panel."""
     ratio = scales.max() / np.median(scales)
     if ratio < 3 or scales.max() ** 2 < 0.05 * np.vecdot(scales, scales):
         return []
@@ -51,14 +54,24 @@ def defactoring_needs(cost: LagCost, units: int = 3) -> Needs:
 
 
 def steps_of(setup: Setup) -> Floats:
-    """Return the first differences (units, periods - 1), less any drift."""
-    return differences(setup.panels.y[0], setup.data.trend)
+    """Return the first differences (units, periods - 1), less any drift.
+
+    A step across a hole is shared equally among its dates.
+    """
+    return Steps(setup.panels.spans, setup.data.terms).differences(setup.panels.y[0])
+
+
+def scales_of(setup: Setup) -> Floats:
+    """Return the size of each unit's differences."""
+    return root_mean_square(steps_of(setup), setup.panels.spans.lengths - 1)
 
 
 def checked_rank(setup: Setup, min_units: int = 3, demeaned: bool | None = None) -> int:
     """Return the rank of the differences, refusing units that are combinations of others.
 
-    ``demeaned`` says whether the units may sum to zero in every period.
+    ``demeaned`` says whether the units may sum to zero in every period. In an incomplete panel
+    the pattern itself bounds the rank, which is then at most the units that the typical
+    observation shares its date with, and the steps of the typical unit.
     """
     data, steps = setup.data, steps_of(setup)
     if data.n_units - data.demean < min_units:
@@ -68,9 +81,14 @@ def checked_rank(setup: Setup, min_units: int = 3, demeaned: bool | None = None)
         )
     steps /= np.abs(steps).max(axis=-1, keepdims=True)
     rank = int(principal_components(steps, 0).rank)
-    moving = int(np.count_nonzero(np.diff(setup.panels.y[0]).any(axis=0)))
     demeaned = data.demean if demeaned is None else demeaned
-    if rank < min(data.n_units - demeaned, moving - (data.trend == "ct")):
+    in_terms = data.terms.count() - (data.trend != "n")  # differencing removes the intercept
+    if not data.is_balanced:
+        observed = data.spans.mask()
+        alongside = np.median(observed.sum(axis=0)[observed.nonzero()[1]]) - demeaned
+        return int(min(rank, alongside, np.median(data.spans.lengths) - 1 - in_terms))
+    moving = int(np.count_nonzero(np.diff(setup.panels.y[0]).any(axis=0)))
+    if rank < min(data.n_units - demeaned, moving - in_terms):
         raise PanelError(
             f"The panel is rank deficient: the differences of its {data.n_units:,} units span "
             f"only {rank:,} dimensions, so {setup.name} cannot tell common from "
@@ -96,6 +114,12 @@ def short_panel_note(
     ]
 
 
+@np.errstate(all="ignore")
+def _mean_autocorrelation(u: Floats) -> float:
+    """Return the mean over the rows of ``u`` of their first autocorrelations, not demeaned."""
+    return float(np.mean(np.vecdot(u[:, 1:], u[:, :-1]) / np.vecdot(u, u)))
+
+
 # These tests judge a lag search by their own residuals: see DefactoringCase.doubts.
 DEFACTORING_ASSUMES = Assumptions(search_finds_lags=False)
 
@@ -116,19 +140,46 @@ class DefactoringCase(PanelCase):
         used = loadings[..., (loadings != 0).any(axis=(0, 1))]
         first = details.get("first", np.zeros_like(sigma))
         size = sigma.max(axis=-1, keepdims=True)
-        return FactorNull(self.panels.spans, used / size[..., None], sigma / size, first / size)
+        spans = self.panels.spans
+        if spans.has_holes:  # dates without any data hide part of the factors' variance
+            used = used * np.sqrt((spans.n_periods - 1) / (spans.mask().any(axis=0).sum() - 1))
+        used = used / size[..., None]
+        return FactorNull(spans, used, sigma / size, first / size)
 
     def resampler(self, scheme: Scheme) -> Sampler:
         # Noise in unit-by-unit autoregressions would spread one factor into many.
         return self.sieve(scheme, pooled=True)
 
     def doubts(self, verdict: Verdict) -> list[Note]:
+        return self._missed_lags_note(verdict) + self._few_years_note(verdict)
+
+    def _few_years_note(self, verdict: Verdict) -> list[Note]:
+        """Say that seasonal means from few years do more harm than the null's white noise shows."""
+        seasons = self.data.terms.seasons
+        years = np.median(self.data.spans.lengths) / max(seasons, 1)
+        if not seasons or years >= _ENOUGH_YEARS or verdict.method != "simulated":
+            return []
+        steps = Steps(self.panels.spans, self.data.terms)
+        u = steps_of(self) / scales_of(self)[:, None]
+        u = steps.closed(steps.restore(steps.project(u - u.mean(axis=0))))
+        if _mean_autocorrelation(u) < _CLEAR_AUTOCORRELATION + 2 / np.sqrt(steps.counts.sum()):
+            return []
+        text = (
+            f"The seasonal means rest on {years:.0f} years and the differences are positively "
+            'autocorrelated, so this p-value is somewhat too small. Use fit("bootstrap").'
+        )
+        return [Note(text, "few_years")]
+
+    def _missed_lags_note(self, verdict: Verdict) -> list[Note]:
         """Say that a search left autocorrelation that is small in each unit but of one sign."""
         if not self.rule.criterion or verdict.method == "bootstrap":
             return []
-        e, _ = self.residuals()
-        mean = np.mean(np.vecdot(e[:, 1:], e[:, :-1]) / np.vecdot(e, e))
-        if abs(mean) < 3 / np.sqrt(e.size) + 1 / e.shape[-1]:  # three standard errors, and bias
+        e, rows = self.residuals()
+        if not self.data.is_balanced:
+            e = rows.closed().clear_outside(close_up(e, rows, "n"))
+        cells = e.size if self.data.is_balanced else rows.lengths.sum()
+        mean = _mean_autocorrelation(e)
+        if abs(mean) < 3 / np.sqrt(cells) + len(e) / cells:  # three standard errors, and bias
             return []
         return [
             Note(

@@ -23,6 +23,7 @@ from panelur.factor._base import (
     checked_rank,
     defactored,
     defactoring_needs,
+    root_mean_square,
     scale_note,
     steps_of,
 )
@@ -110,7 +111,7 @@ class ChoiCase(DefactoringCase):
         if verdict.method != "bootstrap":
             steps = steps_of(self)
             notes += scale_note(
-                steps - steps.mean(axis=0),
+                root_mean_square(steps - steps.mean(axis=0)),
                 'removing the mean passes its shocks to all the others. Use fit("bootstrap") or '
                 "PhillipsSul.",
             )
@@ -122,7 +123,7 @@ class ChoiCase(DefactoringCase):
 
 
 class Choi(PanelTest):
-    """Choi's tests for the error-components model: one time effect, the same in every unit.
+    r"""Choi's tests for the error-components model: one time effect, the same in every unit.
 
     The null hypothesis is that every unit has a unit root, the alternative that some units are
     stationary; both concern the deviations from the cross-section mean. Each unit is detrended by
@@ -138,6 +139,14 @@ class Choi(PanelTest):
 
     Notes
     -----
+    With :math:`z_{it}` the detrended series less their mean, and :math:`p_i` the p-value of the
+    t-ratio of :math:`b_i`,
+
+    .. math::
+
+        \Delta z_{it} = b_i z_{i,t-1} + \sum_{j=1}^{p} c_{ij} \Delta z_{i,t-j} + e_{it}, \qquad
+        Z = \frac{1}{\sqrt{N}} \sum_i \Phi^{-1}(p_i).
+
     ``Z``, the headline, is the inverse normal combination, ``Pm`` the standardised Fisher one and
     ``L_star`` the logit one. ``demean`` makes no difference.
 

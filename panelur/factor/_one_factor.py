@@ -114,11 +114,12 @@ class OneFactorCase(DefactoringCase):
 
     def figures(self) -> dict[str, Any]:
         fit = self.fitted()
+        shares = (fit.loadings / np.hypot(fit.loadings, fit.sigma)) ** 2
         return {
             "converged": bool(fit.converged[0]),
             "iterations": int(fit.rounds[0]),
             "loadings_at_bound": int(fit.at_bound.sum()),
-            "factor_variance_share": float(np.mean(1 / (1 + (fit.sigma / fit.loadings) ** 2))),
+            "factor_variance_share": float(shares.mean()),
         }
 
     def doubts(self, verdict: Verdict) -> list[Note]:

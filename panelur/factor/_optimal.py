@@ -16,18 +16,19 @@ from panelur.factor._base import defactored, short_panel_note
 from panelur.factor._components import (
     COMPONENTS_ASSUMES,
     ComponentsCase,
-    FactorOption,
     FactorResults,
-    FactorRule,
-    NFactors,
     components_needs,
 )
+from panelur.factor._factor_rule import FactorOption, FactorRule, NFactors
 from panelur.factor._pooled import total
 from panelur.inference._kernel import Columns, Output, Panels, Sampler
 from panelur.inference._laws import Normal
 from panelur.inference._schemes import Scheme
-from panelur.numerics._detrend import deterministic_terms, differences
+from panelur.numerics._detrend import deterministic_terms
 from panelur.numerics._prewhitened import prewhitened_variances
+from panelur.numerics._spans import Spans
+from panelur.numerics._steps import Steps
+from panelur.numerics._terms import Terms
 from panelur.numerics._types import Floats, Trend
 
 
@@ -38,8 +39,9 @@ def standardised_levels(
 
     The levels start at zero and, under ``"ct"``, end there; both tests ignore what that removes.
     """
-    split = factors.decompose(differences(factors.weigh(y, trend), trend))
-    details, omega2 = split.details, split.details["sigma"] ** 2
+    steps = Steps(Spans.full(*y.shape[1:]), Terms(trend))
+    split, details = factors.decompose(steps.differences(factors.weigh(y, steps)), steps)
+    omega2 = details["sigma"] ** 2
     if serial:
         variances = prewhitened_variances(split.residual)
         details, omega2 = details | {"bandwidth": variances.bandwidth}, variances.long_run
@@ -113,7 +115,7 @@ class PlobergerPhillipsCase(ComponentsCase):
 
 
 class PlobergerPhillips(PanelTest):
-    """Ploberger and Phillips's optimal invariant test for panels with trends, on defactored data.
+    r"""Ploberger and Phillips's optimal invariant test for panels with trends, on defactored data.
 
     The null hypothesis is that every unit has a unit root, the alternative that some units are
     stationary around their trends; both concern what is left once common factors are removed.
@@ -126,6 +128,13 @@ class PlobergerPhillips(PanelTest):
 
     Notes
     -----
+    With :math:`w_{it}` the cumulated defactored, demeaned differences over their long-run standard
+    deviation, and T their number,
+
+    .. math::
+
+        PP = \sqrt{45 N} \left( \frac{\sum_{i,t} w_{it}^2}{N T^2} - \frac{1 - T^{-2}}{6} \right).
+
     The formula was derived for this package and not checked against the original paper. With
     normal p-values it rejects less often than the version in Pesaran, Smith and Yamagata (2013).
 
@@ -197,7 +206,7 @@ class CPOCase(ComponentsCase):
 
 
 class CPO(PanelTest):
-    """Moon, Perron and Phillips's common point optimal test, on defactored data.
+    r"""Moon, Perron and Phillips's common point optimal test, on defactored data.
 
     The null hypothesis is that every unit has a unit root, the alternative that some units are
     stationary; both concern what is left once common factors are removed. The statistic is the
@@ -216,8 +225,18 @@ class CPO(PanelTest):
 
     Notes
     -----
-    The formulas were derived for this package and not checked against the original articles. With
-    normal p-values it rejects less often than the version in Pesaran, Smith and Yamagata (2013).
+    With :math:`S(\rho)` the sum of squared residuals of the quasi-differenced standardised levels
+    on their deterministic terms, and :math:`h_i = \sigma_i^2 / \omega_i^2`, the ``"c"`` form is
+
+    .. math::
+
+        CPO = \frac{S(1 - a/T) - S(1) - c^2/2 - a \sum_i (1 - h_i)}{\sqrt{2 c^2}},
+        \qquad a = c / \sqrt{N}.
+
+    ``serial=False`` has the scaling, moments and centring of Perron's MATLAB program ``mpp.m``
+    (2005), but counts T in steps where that counts periods. The corrected form was derived for
+    this package and not checked against its article. With normal p-values it rejects less often
+    than the version in Pesaran, Smith and Yamagata (2013).
 
     References
     ----------

@@ -3,108 +3,62 @@
 from dataclasses import dataclass
 from typing import Any
 
-import numpy as np
-from scipy import special
-
-from panelur._note import Note
 from panelur._options import check_choice, check_flag, check_integer
-from panelur.core._case import Setup, Verdict
-from panelur.core._description import Description, Hypotheses, Method, Null
+from panelur.core._case import Setup
+from panelur.core._description import Description, Shape
 from panelur.core._lag_option import LagOption, Lags, short_order
 from panelur.core._model import Unusable
 from panelur.core._panel_test import Needs, PanelTest
 from panelur.data._grid import Grid
-from panelur.factor._base import DEFACTORING_ASSUMES, short_panel_note
-from panelur.factor._components import (
-    ComponentsCase,
-    FactorOption,
-    FactorRule,
-    NFactors,
-    components_needs,
+from panelur.factor._base import DEFACTORING_ASSUMES
+from panelur.factor._components import ComponentsCase, components_needs
+from panelur.factor._factor_rule import FactorOption, FactorRule, NFactors
+from panelur.factor._idiosyncratic import (
+    HYPOTHESES,
+    REFUSES,
+    TAILS,
+    IdiosyncraticCase,
+    IdiosyncraticTests,
 )
 from panelur.factor._panic_results import PANICResults
-from panelur.factor._pooled import PooledAR, pooled_residuals
-from panelur.factor._unit_pvalues import (
-    UNIT_PVALUES,
-    BridgeStatistic,
-    UnitPValues,
-    finite_sample_laws,
-    panic_limit,
-)
-from panelur.inference._combination import combine
-from panelur.inference._kernel import Output, Panels, Sampler
+from panelur.factor._unit_pvalues import UNIT_PVALUES, UnitPValues
+from panelur.inference._kernel import Output, Panels
 from panelur.inference._laws import Normal
-from panelur.inference._schemes import Scheme
-from panelur.inference._unit_laws import ADFStatistic, UnitLaws, UnitStatistic
-from panelur.numerics._adf import adf, adf_residuals
-from panelur.numerics._detrend import differences
-from panelur.numerics._lags import LagRule
-from panelur.numerics._prewhitened import prewhitened_variances
-from panelur.numerics._spans import Spans
-from panelur.numerics._types import Floats, Trend
+from panelur.numerics._steps import Steps
+from panelur.numerics._terms import Terms
+from panelur.numerics._types import Trend
 
 
 @dataclass(frozen=True, eq=False)
 class PANICKernel:
     """Removes principal components from the differences, and tests the cumulated remainder."""
 
-    trend: Trend
+    terms: Terms
     factors: FactorRule
-    rule: LagRule
-    dfcor: bool
-    laws: UnitLaws
-    limit: bool = False  # whether those are the limit laws
+    tests: IdiosyncraticTests
 
     def __call__(self, panels: Panels, /) -> Output:
-        y = self.factors.weigh(panels.y, self.trend)
-        split = self.factors.decompose(differences(y, self.trend))
-        e = split.residual.cumsum(axis=-1)
-
-        # Bai and Ng (2004): no deterministic term enters these regressions, in either case.
-        units = adf(e, panels.spans.differenced(), "n", self.rule).columns(self.dfcor)
-        combined = combine(self.laws.scores(units["statistic"]))
-
-        # Bai and Ng (2010).
-        variances = prewhitened_variances(pooled_residuals(e[..., 1:], e[..., :-1]))
-        pooled = PooledAR.of(e, variances)
-        pa, pb, pmsb = pooled.with_trend() if self.trend == "ct" else pooled.without_trend()
-
-        statistics = {"Pe": combined["Pm"], "Z": combined["Z"], "Pa": pa, "Pb": pb, "PMSB": pmsb}
-        return Output(statistics, units, split.details | {"bandwidth": variances.bandwidth})
+        steps = Steps(panels.spans, self.terms)
+        y = self.factors.weigh(panels.y, steps)
+        fit, details = self.factors.decompose(steps.differences(y), steps)
+        return self.tests(fit.residual, panels.spans, details)
 
 
-class PANICCase(ComponentsCase):
-    """What is particular to PANIC's p-values and results."""
+class PANICCase(IdiosyncraticCase, ComponentsCase):
+    """Tests on the idiosyncratic parts that principal components leave."""
 
     kernel: PANICKernel
 
-    def resampler(self, scheme: Scheme) -> Sampler:
-        # Pa, Pb and PMSB whiten with one lag, and a longer sieve makes them reject far too seldom.
-        orders = self.rule.orders if self.rule.criterion else np.minimum(self.rule.orders, 1)
-        return self.sieve(scheme, orders=orders, pooled=True)
-
-    def unit_pvalues(self, method: Method) -> Floats:
-        return special.ndtr(self.kernel.laws.scores(self.output.units["statistic"][0]))
-
-    def residuals(self) -> tuple[Floats, Spans]:
-        e, lags = self.defactored_steps().cumsum(axis=-1)[None], self.output.units["lags"]
-        spans = self.panels.spans.differenced()
-        return adf_residuals(e, spans, "n", lags)[0], spans.without_first(lags[0] + 1)
-
-    def doubts(self, verdict: Verdict) -> list[Note]:
-        what = "Pe, Z, Pa, Pb and PMSB" if self.kernel.limit else "Pa, Pb and PMSB"
-        notes = super().doubts(verdict)
-        return notes + short_panel_note(self, verdict, 1, what)
-
 
 class PANIC(PanelTest):
-    """Bai and Ng's panel analysis of nonstationarity in idiosyncratic and common components.
+    r"""Bai and Ng's panel analysis of nonstationarity in idiosyncratic and common components.
 
     Principal components of the first differences split each series into common factors and an
     idiosyncratic part, and the two are tested apart. The null hypothesis of the panel statistics
     is that every idiosyncratic part has a unit root, the alternative that some are stationary.
     A series is stationary only if the factors are too: see ``n_trends`` in :class:`PANICResults`.
-    The panel must be balanced; ``trend`` must be ``"c"`` or ``"ct"``.
+    ``trend`` must be ``"c"`` or ``"ct"``. The panel may be unbalanced and have holes: the
+    components then come from an EM algorithm, and ``fit()`` simulates the null from 999 draws.
 
     Parameters
     ----------
@@ -118,6 +72,18 @@ class PANIC(PanelTest):
 
     Notes
     -----
+    With the differences demeaned under ``"ct"``, the model and the unit regressions are
+
+    .. math::
+
+        \Delta y_{it} = \lambda_i' \Delta F_t + \Delta e_{it}, \qquad
+        \Delta \hat e_{it} = b_i \hat e_{i,t-1}
+        + \sum_{j=1}^{p} c_{ij} \Delta \hat e_{i,t-j} + u_{it},
+
+    and with :math:`p_i` the p-value of the t-ratio of :math:`b_i`,
+
+    .. math:: P_e = \frac{-2 \sum_i \ln p_i - 2N}{\sqrt{4N}}.
+
     ``Pe``, the headline, and ``Z`` pool the p-values of the idiosyncratic ADF tests; large values
     of ``Pe`` reject. ``Pa`` and ``Pb`` are bias-corrected pooled autoregressions, and ``PMSB`` is
     a pooled Sargan-Bhargava statistic. ``unit_pvalues="limit"`` with ``dfcor=False`` is the form
@@ -144,14 +110,11 @@ class PANIC(PanelTest):
 
     _description = Description(
         "Bai-Ng PANIC panel unit root tests",
-        {"Pe": "right", "Z": "left", "Pa": "left", "Pb": "left", "PMSB": "left"},
-        Hypotheses(
-            Null.DEFACTORED_UNIT_ROOT,
-            "Every idiosyncratic part has a unit root",
-            "Some idiosyncratic parts are stationary",
-        ),
+        TAILS,
+        HYPOTHESES,
         limit=Normal(),
-        refuses={"n": "it works on differences, which remove any intercept. Use trend='c'."},
+        refuses=REFUSES,
+        shape=Shape.HOLED,
         assumes=DEFACTORING_ASSUMES,
     )
     _case_type = PANICCase
@@ -174,21 +137,16 @@ class PANIC(PanelTest):
         var_lags: int = 1,
     ) -> None:
         self._factors = FactorOption(n_factors, max_factors, standardize)
-        self._limit = check_choice("unit_pvalues", unit_pvalues, UNIT_PVALUES) == "limit"
+        self._unit_pvalues = check_choice("unit_pvalues", unit_pvalues, UNIT_PVALUES)
         self._dfcor = check_flag("dfcor", dfcor)
         self._settings["var_lags"] = check_integer("var_lags", var_lags)
         option = LagOption(lags, max_lags, default=short_order)
         self._build(data, trend, demean, unusable, option)
 
     def _make_kernel(self, setup: Setup) -> PANICKernel:
-        trend, factors = setup.data.trend, self._factors.resolve(setup, self._settings)
-        if self._limit:
-            return PANICKernel(trend, factors, setup.rule, self._dfcor, panic_limit(trend), True)
-        statistic: UnitStatistic = (
-            BridgeStatistic(self._dfcor) if trend == "ct" else ADFStatistic("n", dfcor=self._dfcor)
-        )
-        laws = finite_sample_laws(statistic, setup.panels.spans.lengths - 1, setup.rule)
-        return PANICKernel(trend, factors, setup.rule, self._dfcor, laws)
+        factors = self._factors.resolve(setup, self._settings)
+        tests = IdiosyncraticTests.of(setup, self._unit_pvalues, self._dfcor)
+        return PANICKernel(setup.data.terms, factors, tests)
 
     def _needs(self, data: Grid) -> Needs:
         return components_needs(data)

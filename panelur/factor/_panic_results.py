@@ -6,6 +6,7 @@ from collections.abc import Callable
 from functools import cached_property
 from typing import TYPE_CHECKING
 
+import numpy as np
 import pandas as pd
 
 from panelur.core._summary import format_number, format_pvalue
@@ -13,6 +14,7 @@ from panelur.core._table import Table
 from panelur.factor._components import FactorResults
 from panelur.factor._plots import plot_factors
 from panelur.factor._trends import count_trends, factor_tests
+from panelur.numerics._holes import close_up
 from panelur.numerics._lags import LagRule
 from panelur.numerics._types import Floats
 
@@ -21,23 +23,27 @@ if TYPE_CHECKING:
 
 
 class PANICResults(FactorResults):
-    """The results of :class:`PANIC`.
+    """The results of :class:`PANIC` and :class:`PANICCA`.
 
     ``statistics`` and ``units`` concern the idiosyncratic parts; ``factor_tests`` and ``n_trends``
     the common factors. Each series, less its first value (and its mean drift, with a trend), is
-    ``factors @ loadings.T + idiosyncratic``. ``plot`` also draws ``"factors"`` and ``"scree"``.
+    ``factors @ loadings.T + idiosyncratic``; in an incomplete panel that holds up to each unit's
+    own intercept (and trend). ``plot`` also draws ``"factors"`` and, for PANIC, ``"scree"``.
     """
 
     @property
     def factors(self) -> pd.DataFrame:
-        """The common factors in levels: periods, from the second, by factors."""
-        return pd.DataFrame(self._levels.T, self._case.data.periods[1:], self._factor_names)
+        """The common factors in levels: periods, from the second, by factors; NaN without data."""
+        data = self._case.data
+        levels = np.where(data.spans.mask()[:, 1:].any(axis=0), self._levels, np.nan)
+        return pd.DataFrame(levels.T, data.periods[1:], self._factor_names)
 
     @property
     def idiosyncratic(self) -> pd.DataFrame:
-        """The idiosyncratic parts in levels: periods, from the second, by units."""
+        """The idiosyncratic parts in levels: periods, from the second, by units; NaN in gaps."""
         data = self._case.data
         levels = self._case.defactored_steps().cumsum(axis=-1)
+        levels[~data.spans.mask()[:, 1:]] = np.nan
         return pd.DataFrame(levels.T, data.periods[1:], data.units.copy())
 
     @property
@@ -60,15 +66,16 @@ class PANICResults(FactorResults):
 
     @property
     def _levels(self) -> Floats:
-        return self._case.output.details["factors"][0, : self.n_factors].cumsum(axis=-1)
+        return self._case.factor_steps().cumsum(axis=-1)
 
     @cached_property
     def _factor_tests(self) -> pd.DataFrame:
         own = self._case.rule
         rule = LagRule.common(int(own.orders.max()), 1, own.criterion)
-        return factor_tests(
-            self._levels, self.trend, rule, self.n_units, self._settings["var_lags"]
-        )
+        levels, dates = self._levels, self._case.steps.shared(1).spans
+        if dates.has_holes and self.n_factors:  # skip the dates without any data
+            levels = close_up(levels[:, None], dates.differenced(), self.trend)[:, 0]
+        return factor_tests(levels, self.trend, rule, self.n_units, self._settings["var_lags"])
 
     def _trends_by_test(self) -> dict[str, int]:
         groups = self._factor_tests["pvalue"].groupby("test")

@@ -115,7 +115,7 @@ class PhillipsSulCase(OneFactorCase):
 
 
 class PhillipsSul(PanelTest):
-    """Phillips and Sul's tests: ADF tests of the N - 1 series that are free of one common factor.
+    r"""Phillips and Sul's tests: ADF tests of the N - 1 series that are free of one common factor.
 
     The null hypothesis is that every unit has a unit root, the alternative that some units are
     stationary; both concern what is left once the factor is removed. The loadings are estimated
@@ -133,6 +133,14 @@ class PhillipsSul(PanelTest):
 
     Notes
     -----
+    With :math:`z_{it}` the orthogonalised series, and :math:`p_i` the p-value of the t-ratio of
+    :math:`b_i`,
+
+    .. math::
+
+        \Delta z_{it} = d_{it} + b_i z_{i,t-1} + \sum_{j=1}^{p} c_{ij} \Delta z_{i,t-j} + e_{it},
+        \qquad Z = \frac{1}{\sqrt{N - 1}} \sum_i \Phi^{-1}(p_i).
+
     ``Z``, the headline, is the inverse normal combination of the p-values, ``P`` is Fisher's, and
     ``G`` is the standardised mean t-ratio. The transformed series mix the units, so there are no
     unit statistics. The formulas were not checked against the original article, and other

@@ -50,16 +50,22 @@ def plot_factors(case: Case, factors: pd.DataFrame) -> Figure:
     count = factors.shape[1]
     if not count:
         raise PanelError("No factor was removed, so there is none to draw. Use plot('scree').")
-    values = case.output.details["eigenvalues"][0]
+    titles = [plain(str(name)) for name in factors]
+    if "eigenvalues" in case.output.details:
+        values = case.output.details["eigenvalues"][0]
+        titles = [
+            f"{name}: {share:.0%} of the variance of the differences"
+            for name, share in zip(titles, values / values.sum(), strict=False)
+        ]
     columns = 1 if count <= _FACTORS_IN_COLUMN else 2
     rows = -(-count // columns)
     size = (7 if columns == 1 else 10, 1.6 + 1.4 * rows)
     figure, grid = subplots(rows, columns, squeeze=False, figsize=size)
-    for axes, name, value in zip(grid.flat, factors, values, strict=False):
+    for axes, levels, title in zip(grid.flat, factors.to_numpy().T, titles, strict=False):
         axes.axhline(0, color=LIGHT, linewidth=0.8)
-        axes.plot(factors[name].to_numpy(), color=BLUE)
-        share = f"{name}: {value / values.sum():.0%} of the variance of the differences"
-        axes.set_title(share, loc="left", fontsize=10)
+        dates = np.flatnonzero(np.isfinite(levels))
+        axes.plot(dates, levels[dates], color=BLUE)
+        axes.set_title(title, loc="left", fontsize=10)
         label_periods(axes, factors.index)
     for axes in grid.flat[count:]:
         axes.remove()

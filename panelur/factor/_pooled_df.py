@@ -133,7 +133,7 @@ class PooledDFCase(DefactoringCase):
 
 
 class PooledDF(PanelTest):
-    """The pooled Dickey-Fuller tests with which Westerlund (2005) compares his own.
+    r"""The pooled Dickey-Fuller tests with which Westerlund (2005) compares his own.
 
     The null hypothesis is that every unit has a unit root, the alternative that some units are
     stationary. The errors must be white noise with about the same variance in every unit, so
@@ -148,6 +148,13 @@ class PooledDF(PanelTest):
 
     Notes
     -----
+    With :math:`t_b` the t-ratio in the pooled regression of m free series, and :math:`\mu` and
+    :math:`v` its limit moments,
+
+    .. math::
+
+        \Delta y_{it} = d_{it} + b y_{i,t-1} + e_{it}, \qquad t = (t_b - \mu \sqrt{m}) / \sqrt{v}.
+
     ``t``, the headline, is the pooled t-ratio and ``rho`` the pooled coefficient. They are not the
     statistics of :class:`MoonPerron` or :class:`PANIC`, which allow for serial correlation.
 

@@ -110,7 +110,7 @@ class WesterlundCase(OneFactorCase):
 
 
 class Westerlund(PanelTest):
-    """Westerlund's pooled Dickey-Fuller tests for panels with one common factor.
+    r"""Westerlund's pooled Dickey-Fuller tests for panels with one common factor.
 
     The null hypothesis is that every unit has a unit root, the alternative that some units are
     stationary; both concern what is left once the factor is removed. The loadings come from an
@@ -129,6 +129,16 @@ class Westerlund(PanelTest):
 
     Notes
     -----
+    With D and L the differences and lagged levels, net of deterministic terms, lags and the factor
+    and divided by each unit's idiosyncratic standard deviation,
+
+    .. math::
+
+        Z_t = \left( \frac{\sum_{i,t} D_{it} L_{it}}{\sqrt{\sum_{i,t} L_{it}^2}}
+        - \mu \sqrt{N - 1} \right) / \sqrt{v},
+
+    where :math:`\mu` and :math:`v` are the limit moments for the trend.
+
     ``Z_t``, the headline, is the pooled t-ratio and ``Z_rho`` the pooled coefficient. All units'
     regressions start after the longest lag in use. See :class:`OneFactorResults` for the loadings
     and for whether their iteration converged.

@@ -11,7 +11,7 @@ from panelur.numerics._types import Floats
 
 @dataclass(frozen=True, eq=False)
 class FactorNull:
-    """Balanced random walks whose steps follow a fitted factor model.
+    """Random walks whose steps follow a fitted factor model.
 
     Principal components and pooled regressions weight the units by their scales, so a null with
     equal scales would not be the user's. Fitted to one panel this gives any number of draws;
@@ -21,7 +21,8 @@ class FactorNull:
     spans: Spans
     loadings: Floats  # (panels, units, factors)
     sigma: Floats  # (panels, units)
-    first: Floats  # (panels, units): the first period's values
+    first: Floats  # (panels, units): the levels in the first period, seen or not
+    extras: Floats | None = None  # (panels, extra variables, factors): their averages' loadings
 
     def draw(self, rng: np.random.Generator, size: int) -> Panels:
         n, periods = self.spans.n_units, self.spans.n_periods
@@ -31,6 +32,10 @@ class FactorNull:
         sign = np.sign((self.loadings**3).sum(axis=1, keepdims=True))
         steps = rng.standard_normal((size, n, periods))[np.arange(size)[:, None], rank]
         steps *= self.sigma[..., None]
-        steps += sign * self.loadings @ rng.standard_normal((size, sign.shape[-1], periods))
+        factors = sign.mT * rng.standard_normal((size, sign.shape[-1], periods))
+        if not self.spans.is_balanced:  # before a unit enters, only the factors move it
+            steps *= self.spans.filled().mask(1)
+        steps += self.loadings @ factors
         steps[..., 0] = self.first
-        return Panels(np.cumsum(steps, axis=-1, out=steps), self.spans)
+        x = None if self.extras is None else np.cumsum(self.extras @ factors, axis=-1)
+        return Panels(self.spans.hold_flat(np.cumsum(steps, axis=-1, out=steps)), self.spans, x)

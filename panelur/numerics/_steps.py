@@ -84,7 +84,10 @@ class Steps:
         return u * (self._gain / np.sqrt(overlap))
 
     def closed(self, u: Floats) -> Floats:
-        """Keep one value of ``u`` for each step, without gaps, and zeros elsewhere."""
+        """Keep one value of ``u`` for each step, side by side, and zeros elsewhere.
+
+        Without holes they are side by side already, and stay on their dates.
+        """
         if not self.spans.has_holes:
             return u
         dates = self.spans.dates

@@ -52,8 +52,13 @@ def test_panic(q, trend, aus, pooled, mq, adf):
 
 @pytest.mark.parametrize(("trend", "expected"), [("c", 0.56), ("ct", 3.29)])
 def test_panic_with_finite_sample_pvalues(q, trend, expected):
-    # Both sides simulate their unit laws; the difference has a standard error of 0.033.
-    assert pu.PANIC(q, trend=trend, n_factors=2).fit().statistic == pytest.approx(expected, abs=0.1)
+    res = pu.PANIC(q, trend=trend, n_factors=2).fit()
+    # The units read their p-values from one sample of B draws, so that
+    # cov(log p(i), log p(j)) = (1 / max(p(i), p(j)) - 1) / B. The reference had its own 200,000.
+    p = res.units["pvalue"].to_numpy()
+    variance = np.sum(1 / np.maximum.outer(p, p) - 1) / len(p) * (1 / 100_000 + 1 / 200_000)
+    rounding = 0.005
+    assert res.statistic == pytest.approx(expected, abs=3 * np.sqrt(variance) + rounding)
 
 
 def test_moon_perron_and_its_dependence_on_levels(q):
@@ -71,6 +76,12 @@ def test_optimal_tests(q):
         for serial in (True, False)
     ]
     check(cpo, [-1.474840, -1.427951, -2.414706, -2.586325])
+
+
+@pytest.mark.parametrize(("trend", "expected"), [("c", -2.131988), ("ct", -2.412679)])
+def test_cpo_of_2007_is_that_of_perrons_program(q, trend, expected):
+    # From a transcription of mpp.m (2005), with the number of steps where it has that of periods.
+    check(values(pu.CPO, q, trend=trend, n_factors=0, serial=False), [expected])
 
 
 @pytest.mark.parametrize(

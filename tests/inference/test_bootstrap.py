@@ -111,3 +111,20 @@ def test_interrupt_stops_the_run_and_leaves_the_cache_sound(q, method, n_jobs):
     assert list(NULLS._entries) == cached
     model._case = case
     assert model.fit(method, reps=199).pvalue == before
+
+
+@pytest.mark.parametrize("holes", [False, True])
+def test_every_draw_is_demeaned_like_the_data(holes):
+    # Each unit has its own sieve, so the draws of demeaned data do not sum to zero by themselves.
+    frame = wide(4, 40, factors=1, ar=0.5)
+    if holes:
+        frame.iloc[10:13, 0] = np.nan
+    model = pu.IPS(pu.PanelData(frame, gaps="keep"), demean=True, lags=2)
+    result, case = model.fit("bootstrap", reps=99, rng=3), case_of(model)
+    raw = case.resampler("sieve_wild").draw(Runner.from_options(3, None, False).generator(), 99)
+    demeaned, plain = (
+        np.sort(evaluate(case.kernel, drawn).statistics["W_tbar"])
+        for drawn in (raw.demeaned("c"), raw)
+    )
+    np.testing.assert_allclose(result.critical_values, demeaned[[0, 4, 9]])
+    assert np.abs(result.critical_values - plain[[0, 4, 9]]).max() > 1e-3
