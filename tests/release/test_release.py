@@ -20,7 +20,8 @@ def changed_figures(subject):
     for case, released in RELEASED[subject].items():
         today = CALLS[subject][case]()
         for figure, values in released.items():
-            if today.get(figure) != pytest.approx(values, **TOLERANCE):
+            expected = values if isinstance(values[0], str) else pytest.approx(values, **TOLERANCE)
+            if today.get(figure) != expected:
                 yield case, figure, values, today.get(figure)
 
 
