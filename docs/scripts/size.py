@@ -4,7 +4,6 @@ python docs/scripts/size.py [IPS CIPS ...] [--reps N]
 """
 
 import argparse
-from contextlib import suppress
 from dataclasses import replace
 from functools import partial
 from typing import Any
@@ -70,7 +69,6 @@ GROUPS: dict[str, dict[str, Any]] = {
 }
 TESTS = {name: test for group in GROUPS.values() for name, test in group.items()}
 REPS = dict.fromkeys(TESTS, 2000) | dict.fromkeys(["IPS", "Fisher", "CIPS", "ChangIV"], 10_000)
-NOTE_SAMPLES = 15
 GOOD = (0.035, 0.065)
 
 
@@ -100,42 +98,27 @@ def accepted(test: Any, design: mc.Design) -> list[mc.Spec]:
     return specs
 
 
-def share_with_notes(test: Any, specs: list[mc.Spec], design: mc.Design, seed: int) -> pd.Series:
-    """Return, by method, the share of a few samples whose result carries a note."""
-    models = []
-    for panel in design.samples(NOTE_SAMPLES, seed):
-        with suppress(pu.PanelError):  # the study counts such samples as failed
-            models.append(test(panel))
-    noted = {}
-    for spec in specs:
-        results = [model.fit(spec.method, reps=19) for model in models]
-        # So few draws earn a note of their own, which says nothing about the data.
-        noted[spec.method] = [any("Raise reps" not in n for n in r.notes) for r in results]
-    return pd.DataFrame(noted).mean()
-
-
-def measure(name: str, label: str, reps: int, seed: int, jobs: int | None) -> pd.DataFrame:
+def measure(name: str, label: str, reps: int) -> pd.DataFrame:
     """Return the rates of one test on one design, by method and statistic."""
     design, (counterpart, false) = null_designs(name)[label], alternative(name)
     specs = accepted(TESTS[name], design)
     rates = ["size", "size_se", "power", "adjusted_power", "reps", "failed"]
-    columns = ["test", "design", "method", "statistic", "headline", *rates, "noted"]
+    columns = ["test", "design", "method", "statistic", "headline", *rates]
     if not specs:
         return pd.DataFrame(columns=columns)
     study = mc.Study(specs, false if label == counterpart else design)
-    table = study.run(reps, rng=seed, n_jobs=jobs, progress=False)
+    table = study.run(reps, progress=False)
     return table.assign(
         test=name,
         design=label,
         headline=table["statistic"] == table["statistic"].iloc[0],
-        noted=table["method"].map(share_with_notes(TESTS[name], specs, design, seed)),
     )[columns]
 
 
 def cell(row: Any) -> str:
-    """Show a size in percent: bold if it is good, and with a dagger if most samples have a note."""
+    """Show a size in percent: bold if it is good."""
     text = f"{100 * row.size:.1f}"
-    return (f"**{text}**" if GOOD[0] <= row.size <= GOOD[1] else text) + "†" * (row.noted > 0.5)
+    return f"**{text}**" if GOOD[0] <= row.size <= GOOD[1] else text
 
 
 def summary(results: pd.DataFrame) -> pd.DataFrame:
@@ -157,7 +140,7 @@ def main() -> None:
     parser.add_argument("--save", help="write every result to this CSV file")
     args = parser.parse_args()
     parts = [
-        measure(name, label, args.reps or REPS[name], 0, None)
+        measure(name, label, args.reps or REPS[name])
         for name in args.names or TESTS
         for label in null_designs(name)
     ]

@@ -1,6 +1,6 @@
 """Rerun Chang's twenty runs with fixed parameters, and compare their minimum, median and maximum.
 
-python chang_runs.py         the shapes in which power is below 1 in most runs
+python chang_runs.py         the eight shapes with at most 1,250 observations
 python chang_runs.py --all   all fifteen
 """
 
@@ -10,16 +10,15 @@ from functools import partial
 import numpy as np
 import pandas as pd
 from common import command_line, default_folder, markdown, resumed
-from papers import PAPERS, chang
+from papers import PAPERS, RANGE_OF_20, chang
 
 from panelur import montecarlo as mc
 
 RUNS = 20
-HER_REPS = 10_000  # in each run
+REPS, HER_REPS = 500, 10_000  # in each run
 USUAL_OBSERVATIONS = 1250
 KINDS = ("size", "power", "adjusted_power")
-# Among 20 standard normal draws: the expected range, and the spread of three order statistics.
-RANGE = 3.735
+# The standard deviations of three order statistics of 20 standard normal draws.
 SPREAD = {"min": 0.525, "median": 0.271, "max": 0.525}
 
 
@@ -60,7 +59,7 @@ def compared(ours: pd.DataFrame, published: pd.DataFrame) -> pd.DataFrame:
     keys = ["statistic", "N", "T", "level", "kind"]
     found = ours.groupby(keys)[["rate", "se", "reps"]].apply(order_statistics)
     cells = published.merge(found.reset_index(), on=keys)
-    her_sd = (cells["max"] - cells["min"]) / RANGE
+    her_sd = (cells["max"] - cells["min"]) / RANGE_OF_20
     rounding = 0.001 / np.sqrt(12)
     rows = []
     for name, spread in SPREAD.items():
@@ -88,7 +87,7 @@ def main() -> None:
     if args.load:
         ours = pd.read_csv(args.load)
     else:
-        folder, reps, parts = args.checkpoint or default_folder(), args.reps or 1000, []
+        folder, reps, parts = args.checkpoint or default_folder(), args.reps or REPS, []
         for name in args.names or usual:
             piece = f"chang_runs_{name}_reps{reps}_seed{args.seed}"
             parts.append(resumed(folder, piece, partial(runs, *shapes[name], reps, args)))

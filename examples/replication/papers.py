@@ -15,6 +15,7 @@ from panelur import montecarlo as mc
 
 PSY_NULL_DRAWS = 10_000  # behind the paper's critical values of CIPS and CSB
 PSY200_NULL_DRAWS = 299
+RANGE_OF_20 = 3.735  # the expected range of 20 standard normal draws, as of Chang's runs
 
 
 @dataclass(frozen=True)
@@ -108,6 +109,12 @@ def with_pe_from_the_table(cells: pd.DataFrame) -> pd.DataFrame:
     return pd.concat([cells.assign(level=0.05), again], ignore_index=True)
 
 
+def psy200_third(cells: pd.DataFrame) -> pd.Series:
+    """Mark one kind of errors for each trend, N and T. The kind rotates, as in a Latin square."""
+    turn = cells.groupby(["trend", "N", "T"]).ngroup() % 3
+    return cells["errors"] == turn.map({0: "iid", 1: "ar_positive", 2: "ar_negative"})
+
+
 def kyh(trend: str, dgp: int, n: int, t: int, r2: float) -> Experiment:
     """Set up Tables 1-4."""
     opoc = partial(pu.OPOC, unit=0, stationary=list(range(1, n)), max_lags=4)
@@ -181,6 +188,7 @@ PAPERS = {
             quick=[],
             reproduced=[],
             adapted=with_pe_from_the_table,
+            usual=psy200_third,
             null_draws=PSY200_NULL_DRAWS,
         ),
         Paper(

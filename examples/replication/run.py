@@ -13,12 +13,11 @@ from typing import Any
 import numpy as np
 import pandas as pd
 from common import command_line, default_folder, markdown, resumed
-from papers import PAPERS, PSY_NULL_DRAWS, Paper
+from papers import PAPERS, PSY_NULL_DRAWS, RANGE_OF_20, Paper
 
 from panelur import montecarlo as mc
 
 KINDS = {"size": "size", "power": "power", "adjusted_power": "adjusted power"}
-RANGE_OF_20 = 3.735  # the expected range of 20 standard normal draws
 QUICK_REPS = 1000
 QUICK_LIMIT = 4  # standard errors: a chance miss among some 70 cells must be rare
 
@@ -119,7 +118,7 @@ def main() -> int:
     """Run the command line, and return the exit status."""
     parser = command_line(__doc__, list(PAPERS))
     parser.add_argument("--quick", action="store_true", help="check a few cells of each paper")
-    parser.add_argument("--all", action="store_true", help="run all of kyh, not a sixth")
+    parser.add_argument("--all", action="store_true", help="run every cell of kyh and of psy200")
     parser.add_argument("--only", metavar="STATISTIC", help="run one row of a paper's table")
     args = parser.parse_args()
     names = args.names or list(PAPERS)

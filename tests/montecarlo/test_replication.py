@@ -61,5 +61,5 @@ def test_the_size_table_shows_what_the_bootstrap_repairs(tmp_path):
     )
     assert "| Breitung | bootstrap |" in done.stdout, done.stderr
     table = pd.read_csv(tmp_path / "size.csv").query("design == 'Factor'").set_index("method")
-    assert table.loc["asymptotic", "size"] > 0.3 and table.loc["asymptotic", "noted"] == 1
+    assert table.loc["asymptotic", "size"] > 0.3
     assert table.loc["bootstrap", "size"] == pytest.approx(0.05, abs=0.045)  # 3 standard errors
