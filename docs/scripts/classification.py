@@ -1,4 +1,4 @@
-"""Measure the error rates and the power of Classify, for the table in docs/workflow.md."""
+"""Measure the error rates and the power of Classify, for the tables in docs/workflow.md."""
 
 from dataclasses import dataclass
 from itertools import product
@@ -11,6 +11,7 @@ import panelur as pu
 from panelur.classify._labelling import adjust_unit_roots
 from panelur.core._model import case_of
 from panelur.inference._kernel import Panels, evaluate
+from panelur.inference._multiple_testing import fewest_false_nulls, standardise
 from panelur.inference._runner import Runner
 
 ALPHA = 0.05
@@ -19,14 +20,16 @@ DRAWS = 199
 
 @dataclass(frozen=True)
 class Design:
-    """Autoregressions whose shocks share a factor; the first ``stationary`` have a root of 0.5."""
+    """Autoregressions whose shocks share a factor; the first ``stationary`` have that ``root``."""
 
     n_units: int = 20
     n_periods: int = 100
     stationary: int = 0
+    root: float = 0.5
     factor: bool = True
     ar: float = 0.0
     ragged: bool = False
+    missing: float = 0.0
     trend: str = "c"
     lags: int | str = "bic"
     panels: int = 500
@@ -37,9 +40,11 @@ class Design:
         common = rng.standard_normal((self.n_periods, 1)) * rng.uniform(1, 3, self.n_units)
         u = lfilter([1], [1, -self.ar], shocks + self.factor * common, axis=0)
         y = u.cumsum(axis=0)
-        y[:, : self.stationary] = lfilter([1], [1, -0.5], u[:, : self.stationary], axis=0)
+        y[:, : self.stationary] = lfilter([1], [1, -self.root], u[:, : self.stationary], axis=0)
         if self.ragged:
             y[: 3 * self.n_periods // 4, self.n_units // 2 :] = np.nan
+        if self.missing:
+            y[np.random.default_rng(0).random(y.shape) < self.missing] = np.nan
         return y
 
 
@@ -54,13 +59,21 @@ DESIGNS = {
     "The same, lags=1": Design(n_periods=50, ar=-0.3, lags=1),
 }
 
+SHORTER = {
+    "all I(1)": Design(n_periods=60),
+    "five with root 0.8": Design(n_periods=60, stationary=5, root=0.8),
+    "the same, 10% missing": Design(n_periods=60, stationary=5, root=0.8, missing=0.1),
+    "the same, complete and independent": Design(20, 60, 5, root=0.8, factor=False),
+    "fifteen with root 0.8, independent": Design(20, 60, 15, root=0.8, factor=False),
+}
+
 
 def measure(design: Design, panels: int | None = None) -> dict[str, float]:
     """Return each procedure's error rate and share found. Both use the same bootstrap draws."""
     rng, k, rows = np.random.default_rng(0), design.stationary, []
     for seed in range(panels or design.panels):
         model = pu.Classify(design.sample(rng), trend=design.trend, lags=design.lags)
-        draws = model._adf.joint_draws(DRAWS, "sieve_wild", Runner((seed,)))
+        draws = model._case.joint_draws(DRAWS, "sieve_wild", Runner((seed,)))
         stepdown, fdr = (adjust_unit_roots(draws, p) <= ALPHA for p in ("stepdown", "fdr"))
         row = {"family-wise rate": stepdown[k:].any(), "FDR": fdr[k:].sum() / max(fdr.sum(), 1)}
         if k:
@@ -71,6 +84,21 @@ def measure(design: Design, panels: int | None = None) -> dict[str, float]:
             row["fdr finds"] = fdr[:k].mean()
         rows.append(row)
     return {"panels": len(rows)} | pd.DataFrame(rows).mean().round(3).to_dict()
+
+
+def compare_unit_tests(design: Design, panels: int = 150, draws: int = 99) -> pd.DataFrame:
+    """Return the step-down's error rate and share found, and the bound, by ``unit_test``."""
+    rng, k, rows = np.random.default_rng(0), design.stationary, []
+    for seed in range(panels):
+        panel = pu.PanelData(design.sample(rng), gaps="keep")
+        for test in ("adf", "union"):
+            case = pu.Classify(panel, unit_test=test)._case
+            drawn = case.joint_draws(draws, "sieve_wild", Runner((seed,)))
+            found = adjust_unit_roots(drawn, "stepdown") <= ALPHA
+            bound = fewest_false_nulls(standardise(drawn), ALPHA)
+            rows.append((test, found[k:].any(), found[:k].sum(), bound > k, bound))
+    columns = ["unit_test", "any false", "found", "bound too high", "bound"]
+    return pd.DataFrame(rows, columns=columns).groupby("unit_test").mean().round(3)
 
 
 def false_unit_roots(root: float, n_periods: int, trend: str, panels: int = 2000) -> float:
@@ -87,5 +115,7 @@ def false_unit_roots(root: float, n_periods: int, trend: str, panels: int = 2000
 if __name__ == "__main__":
     for name, design in DESIGNS.items():
         print(name, measure(design), flush=True)
+    for name, design in SHORTER.items():
+        print(name, compare_unit_tests(design), sep="\n", flush=True)
     for case in product((0.5, 0.9, 0.98), (50, 100), ("c", "ct")):
         print("KPSS at root, periods, trend:", case, false_unit_roots(*case), flush=True)

@@ -11,12 +11,20 @@ import pandas as pd
 
 from panelur._figures import BLUE, GREY, RED, legend_below, plain, unit_rows
 from panelur._note import Note
-from panelur.classify._drift import drift_note
-from panelur.classify._labelling import LABELS, STATIONARY, Labelling, Procedure
+from panelur.classify._data import notes_on_data
+from panelur.classify._labelling import (
+    LABELS,
+    STATIONARY,
+    UNDECIDED,
+    Labelling,
+    Procedure,
+    UnitTest,
+)
+from panelur.classify._unit_roots import RATIOS
 from panelur.core._stars import STARS_KEY, starred
 from panelur.core._summary import (
-    TREND_NAMES,
     Displayed,
+    describe_deterministic,
     describe_sample,
     format_number,
     format_pvalue,
@@ -46,6 +54,7 @@ class Classification(Displayed):
 
     _data: Grid
     _procedure: Procedure
+    _unit_test: UnitTest
     _alpha: float
     _reps: int | None
     _labelling: Labelling
@@ -56,7 +65,9 @@ class Classification(Displayed):
 
         Every procedure gives ``nobs``, ``kpss`` and ``kpss_pvalue``. Under the bootstrap
         procedures ``statistic``, ``pvalue``, ``adjusted_pvalue``, ``lags`` and ``rho`` belong to
-        the ADF test, and there is a ``kpss_adjusted_pvalue``.
+        the ADF test, and there is a ``kpss_adjusted_pvalue``. With ``unit_test="union"`` the
+        p-values belong to the strongest of ``statistic``, ``gls`` and, under a factor, ``plain``,
+        which is without the covariate; there is no ``rho``.
 
         Under ``"covariate"``, ``statistic``, ``pvalue``, ``n_covariates``, ``covariates`` and
         ``r2`` belong to the unit's last OPOC test. ``round`` says when it became I(0), 0 being the
@@ -75,14 +86,30 @@ class Classification(Displayed):
         return self._labelling.units["label"].value_counts().reindex(LABELS, fill_value=0)
 
     @property
+    def min_stationary_share(self) -> float | None:
+        """A lower bound on the share of stationary units, with confidence 1 - ``alpha``.
+
+        It pools the units' evidence, so it can be far above the share of I(0) labels, but does not
+        say which units they are. It is None under ``"covariate"``.
+        """
+        fewest = self._labelling.fewest_stationary
+        return None if fewest is None else fewest / self.n_units
+
+    @property
     def notes(self) -> list[Note]:
-        """Why the labels may mislead on these data, each reason with its remedy."""
-        return [*drift_note(self._data), *self._labelling.notes]
+        """What is odd in the data and why the labels may mislead, each with its remedy."""
+        data = notes_on_data(self._data, unit_root_stands=len(self.stationary) < self.n_units)
+        return [*data, *self._labelling.notes, *self._undecided_note()]
 
     @property
     def procedure(self) -> Procedure:
         """The procedure: ``"stepdown"``, ``"fdr"`` or ``"covariate"``."""
         return self._procedure
+
+    @property
+    def unit_test(self) -> UnitTest:
+        """The unit root test of the bootstrap procedures: ``"adf"`` or ``"union"``."""
+        return self._unit_test
 
     @property
     def alpha(self) -> float:
@@ -124,15 +151,21 @@ class Classification(Displayed):
         """
         data = self._data
         head = {
-            "Series": data.name + ", less cross-section means" * data.demean,
+            "Series": f"{data.name}, less cross-section means" if data.demean else data.name,
             "Sample": describe_sample(data),
-            "Deterministic terms": TREND_NAMES[data.trend],
+            "Deterministic terms": describe_deterministic(data),
             "Procedure": _PROCEDURES[self.procedure].format(self.alpha),
             **self._labelling.settings,
             "Labels": ", ".join(f"{count:,} {label}" for label, count in self.counts.items()),
         }
-        lay_out = _covariate_table if self.procedure == "covariate" else _bootstrap_table
-        blocks = [Table(list(head.items())), *lay_out(self._labelling.units)]
+        if (fewest := self._labelling.fewest_stationary) is not None:
+            head["Stationary units"] = (
+                f"at least {fewest:,} ({fewest / self.n_units:.0%}), with "
+                f"{100 * (1 - self.alpha):g}% confidence"
+            )
+        units = self._labelling.units
+        tables = _bootstrap_table(units, self.reps) if self.reps else _covariate_table(units)
+        blocks = [Table(list(head.items())), *tables]
         return make_summary("Classification of units", blocks, self.notes)
 
     def plot(self) -> Figure:
@@ -155,7 +188,7 @@ class Classification(Displayed):
                 rows = np.flatnonzero(labels[part] == label)
                 style = {"color": colour, "markersize": 4.5, "label": f"{label}: {count:,}"}
                 axes.plot(values[part][rows], rows, marker, **style)
-            axes.set_xlabel("DF-GLS t-ratio" if covariate else "ADF t-ratio")
+            axes.set_xlabel("DF-GLS t-ratio" if covariate else "Dickey-Fuller t-ratio")
         procedure = _PROCEDURES[self.procedure].format(self.alpha)
         figure.suptitle(f"{plain(self._data.name)}: {procedure}")
         legend_below(figure)
@@ -164,20 +197,52 @@ class Classification(Displayed):
     def __repr__(self) -> str:
         return f"<Classification ({self.procedure}): {self.counts.to_dict()}>"
 
+    def _undecided_note(self) -> list[Note]:
+        """Say why no unit has a label, or none is I(0) although some must be."""
+        fewest = self._labelling.fewest_stationary
+        if self.stationary or not (fewest or self.counts[UNDECIDED] == self.n_units):
+            return []
+        periods = np.median(self._data.spans.lengths)
+        text = f"No unit is labelled I(0): {periods:.0f} periods give one unit's test little power"
+        remedies = []
+        if self.procedure != "covariate" and self.n_units > 1:
+            text += f", and allowing for {self.n_units:,} tests leaves less"
+            if self.unit_test == "adf" and self.trend != "n":
+                remedies.append("unit_test='union'")
+            if self.procedure == "stepdown":
+                remedies.append("procedure='fdr'")
+        if fewest:
+            text += f". Together the units do show that at least {fewest:,} must be stationary"
+        remedies.append("a larger alpha" if fewest else "a test of the whole panel")
+        text += f". Try {', '.join(remedies)}, or a longer sample."
+        return [Note(text, "undecided")]
 
-def _bootstrap_table(units: pd.DataFrame) -> list[Table | str]:
-    header = ["Unit", "Label", "ADF", "Lags", "p-value", "Adjusted", "KPSS", "Adjusted"]
+
+def _bootstrap_table(units: pd.DataFrame, reps: int) -> list[Table | str]:
+    ratios = {"statistic": "ADF"}
+    if "gls" in units:
+        titles = dict(zip(RATIOS, ("OLS", "GLS", "Plain"), strict=True))
+        ratios = {name: title for name, title in titles.items() if name in units}
+    header = ["Unit", "Label", *ratios.values(), "Lags", "p-value", "Adj. p", "KPSS", "KPSS adj. p"]
     rows = [
-        _bootstrap_row(u) for u in units.sort_values(["adjusted_pvalue", "statistic"]).itertuples()
+        [
+            str(u.Index),
+            u.label,
+            *(format_number(getattr(u, name)) for name in ratios),
+            str(u.lags),
+            format_pvalue(u.pvalue, reps),
+            format_pvalue(u.adjusted_pvalue, reps),
+            format_number(u.kpss),
+            format_pvalue(u.kpss_adjusted_pvalue),
+        ]
+        for u in _rows(units.sort_values(["adjusted_pvalue", "statistic"]))
     ]
     key = "The adjusted p-values allow for testing all units, and decide the labels."
     return [Table(rows, header, text_columns=2), f"{key} {_UNDECIDED}"]
 
 
-def _bootstrap_row(u: Any) -> list[str]:
-    adf = [format_number(u.statistic), str(u.lags), format_pvalue(u.pvalue)]
-    kpss = [format_number(u.kpss), format_pvalue(u.kpss_adjusted_pvalue)]
-    return [str(u.Index), u.label, *adf, format_pvalue(u.adjusted_pvalue), *kpss]
+def _rows(units: pd.DataFrame) -> list[Any]:
+    return list(units.itertuples())
 
 
 def _covariate_table(units: pd.DataFrame) -> list[Table | str]:
@@ -188,7 +253,7 @@ def _covariate_table(units: pd.DataFrame) -> list[Table | str]:
         "is estimated in levels for an I(0) unit and otherwise in differences; a small p-value "
         "says that it is negative."
     )
-    rows = [_covariate_row(u) for u in units.itertuples()]
+    rows = [_covariate_row(u) for u in _rows(units)]
     return [Table(rows, header, text_columns=2), f"{key} {_UNDECIDED}"]
 
 

@@ -9,8 +9,8 @@ import pandas as pd
 from panelur._options import check_choice, check_integer, check_number, known_keywords
 from panelur.classify._classification import Classification
 from panelur.classify._covariate_rounds import label_by_covariates
-from panelur.classify._labelling import Procedure, label_by_bootstrap
-from panelur.classify._unit_roots import ADF, ADFCase
+from panelur.classify._labelling import Procedure, UnitTest, label_by_bootstrap
+from panelur.classify._unit_roots import ADF, UnionUnits, UnitsCase
 from panelur.core._docstrings import expand
 from panelur.core._lag_option import Lags
 from panelur.core._model import DEFAULT_REPS, Unusable, case_of, check_reps
@@ -29,8 +29,8 @@ class Classify:
     """Label each unit of a panel I(0), I(1) or undecided.
 
     A unit is I(0) if a test rejects its unit root, and I(1) only if the bias-corrected KPSS test
-    rejects its stationarity. All others are undecided. The panel may be unbalanced, and its units
-    correlated.
+    rejects its stationarity. All others are undecided. The panel may be unbalanced or have holes,
+    and its units may be correlated. Seasonal means are removed if the series have a pattern.
 
     Parameters
     ----------
@@ -40,11 +40,16 @@ class Classify:
         step-down over the units' ADF tests. ``"fdr"`` holds the expected share of false labels
         among the I(0) ones, and finds more. ``"covariate"`` is the iterated procedure of
         Kurozumi, Yamazaki and Hadri, which controls no error rate.
+    unit_test : {"adf", "union"}
+        The unit root test of the two bootstrap procedures. ``"union"`` has more power, above all
+        under a common factor: each unit counts the strongest of its t-ratios in
+        :class:`Union`. It shares that test's standard null, which rules out cointegrated units.
     alpha : float
         The error rate; under ``"covariate"`` the level of each OPOC test.
     lags : int, mapping or {"aic", "bic", "hqic", "maic", "t-stat"}, optional
         The lags of the unit root tests. By default ``"bic"`` for the ADF tests, and under
         ``"covariate"`` ``"maic"`` for the DF-GLS tests. KPSS and OPOC choose their own.
+        ``unit_test="union"`` takes no search, and by default chooses one order for the panel.
     max_lags : int, optional
         The end of the search; by default as in :class:`IPS`, or in :class:`DFGLS`.
     max_covariates : int, optional
@@ -84,6 +89,7 @@ class Classify:
         data: Any,
         *,
         procedure: Procedure = "stepdown",
+        unit_test: UnitTest = "adf",
         alpha: float = 0.05,
         trend: Trend | None = None,
         demean: bool | None = None,
@@ -92,17 +98,27 @@ class Classify:
         max_lags: int | None = None,
         max_covariates: int | None = None,
     ) -> None:
-        self._procedure = check_choice("procedure", procedure, get_args(Procedure))
+        self._procedure = procedure = check_choice("procedure", procedure, get_args(Procedure))
+        self._unit_test = unit_test = check_choice("unit_test", unit_test, get_args(UnitTest))
         self._alpha = check_number("alpha", alpha, 0, 1)
         if max_covariates is not None:
             max_covariates = check_integer("max_covariates", max_covariates, 1)
             if procedure != "covariate":
                 raise PanelError("max_covariates belongs to procedure='covariate'. Leave it out.")
         self._max_covariates = max_covariates
-        if lags is None:
-            lags = "maic" if procedure == "covariate" else "bic"
-        shared: dict[str, Any] = {"trend": trend, "demean": demean, "unusable": unusable}
-        self._adf = cast(ADFCase, case_of(ADF(data, lags=lags, max_lags=max_lags, **shared)))
+        options: dict[str, Any] = {"trend": trend, "demean": demean, "unusable": unusable}
+        if unit_test == "union":
+            if procedure == "covariate":
+                raise PanelError("procedure='covariate' has its own tests. Leave unit_test out.")
+            if max_lags is not None:
+                raise PanelError("unit_test='union' has no max_lags. Fix the order with lags=.")
+            options["lags"] = lags
+        else:
+            default: Lags = "maic" if procedure == "covariate" else "bic"
+            lags = default if lags is None else lags
+            options |= {"lags": lags, "max_lags": max_lags}
+        test = UnionUnits(data, **options) if unit_test == "union" else ADF(data, **options)
+        self._case = cast(UnitsCase, case_of(test))
         if isinstance(lags, Mapping | pd.Series):
             lags = {unit: lags[unit] for unit in self.data.units}  # some may have been dropped
         self._lags = {"lags": lags, "max_lags": max_lags if isinstance(lags, str) else None}
@@ -142,7 +158,7 @@ class Classify:
     @property
     def data(self) -> PanelData:
         """The panel as classified: with this trend, and without units that were dropped."""
-        return panel_of(self._adf.data)
+        return panel_of(self._case.data)
 
     @known_keywords
     def fit(
@@ -167,7 +183,7 @@ class Classify:
         -------
         Classification
         """
-        check_choice("scheme", scheme, SCHEMES)
+        scheme = check_choice("scheme", scheme, SCHEMES)
         runner = Runner.from_options(rng, n_jobs, progress)
         reps = check_reps(reps)
         procedure, alpha = self._procedure, self._alpha
@@ -179,12 +195,12 @@ class Classify:
             _warn_ignored(idle, "procedure='covariate' draws nothing", remedy)
             reps = None
             found = label_by_covariates(
-                self._adf.data, alpha, self._lags, self._max_covariates, runner
+                self._case.data, alpha, self._lags, self._max_covariates, runner
             )
         else:
             reps = self._check_reps(reps)
-            found = label_by_bootstrap(self._adf, procedure, alpha, reps, scheme, runner)
-        return Classification(self._adf.data, procedure, alpha, reps, found)
+            found = label_by_bootstrap(self._case, procedure, alpha, reps, scheme, runner)
+        return Classification(self._case.data, procedure, self._unit_test, alpha, reps, found)
 
     def __repr__(self) -> str:
         data = self.data

@@ -32,9 +32,8 @@ def label_by_covariates(
     runner: Runner,
 ) -> Labelling:
     """Screen the units by DF-GLS and KPSS, test the rest by OPOC, and estimate their slopes."""
-    panel = as_tested(panel)
+    kpss, panel = kpss_tests(panel), as_tested(panel, levels=False)
     dfgls = [DFGLS(panel, unit=unit, **dfgls_options).fit() for unit in panel.units]
-    kpss = kpss_tests(panel)
     screened = column(dfgls, "pvalue") <= min(alpha, _SCREEN_LEVEL)
     integrated = column(kpss, "pvalue") <= min(alpha, _SCREEN_LEVEL)
     opoc, rounds = _iterate(panel, screened, integrated, alpha, max_covariates, runner)
@@ -96,11 +95,14 @@ def _iterate(
 def _opoc(panel: Grid, row: int, stationary: Bools, max_covariates: int | None) -> Any:
     """Test one unit, with every unit that covers its span as a candidate."""
     spans = panel.spans
-    covers = (spans.start <= spans.start[row]) & (spans.stop >= spans.stop[row])
+    start, stop = int(spans.start[row]), int(spans.stop[row])
+    covers = np.asarray(spans.mask()[:, start:stop].all(axis=1))
+    if not covers[row]:
+        return None  # OPOC takes no holes
     # A candidate that is flat on this unit's span is passed over here, not lost to the panel.
     return attempt(
         OPOC,
-        panel.select(covers),
+        panel.select(covers, start, stop),
         unusable="drop",
         unit=panel.units[row],
         stationary=panel.units[covers & stationary].tolist(),
@@ -144,8 +146,8 @@ def _notes(panel: Grid, table: pd.DataFrame, short: Bools) -> list[Note]:
             units,
             table["statistic"].isna().to_numpy() & (label == "undecided"),
             "cannot_run",
-            "OPOC cannot test {}: the series is too short, or no usable unit covers its span. "
-            "Use balance().",
+            "OPOC cannot test {}: the series is too short or has holes, or no usable unit covers "
+            "its span. Use balance().",
         ),
     ]
     if not panel.is_balanced:

@@ -9,19 +9,23 @@ import numpy as np
 import pandas as pd
 
 from panelur._note import Note
-from panelur.classify._unit_roots import ADFCase
+from panelur.classify._unit_roots import UnitsCase
 from panelur.core._model import attempt
 from panelur.core._results import Results
+from panelur.core._treatment import Treatment
 from panelur.data._grid import Grid
 from panelur.exceptions import _listing
 from panelur.inference import _multiple_testing as multiple
+from panelur.inference._kernel import Panels
 from panelur.inference._runner import Runner
 from panelur.inference._schemes import Scheme
 from panelur.numerics._detrend import differences
+from panelur.numerics._terms import Terms
 from panelur.numerics._types import Bools, Floats
 from panelur.single import KPSS
 
 Procedure = Literal["stepdown", "fdr", "covariate"]
+UnitTest = Literal["adf", "union"]
 LABELS = STATIONARY, INTEGRATED, UNDECIDED = ("I(0)", "I(1)", "undecided")
 
 _SHORT_SAMPLE = 150
@@ -34,6 +38,7 @@ class Labelling:
     units: pd.DataFrame
     settings: dict[str, str]
     notes: list[Note]
+    fewest_stationary: int | None = None  # a lower confidence bound
 
 
 def labels(stationary: Bools, integrated: Bools) -> np.ndarray:
@@ -41,10 +46,18 @@ def labels(stationary: Bools, integrated: Bools) -> np.ndarray:
     return np.select([stationary, integrated], [STATIONARY, INTEGRATED], UNDECIDED)
 
 
-def as_tested(panel: Grid) -> Grid:
-    """Return the panel with any demeaning carried out, so that units can be taken from it."""
-    values = np.ascontiguousarray(panel.to_wide().to_numpy().T)
-    return replace(panel, values=values, demean=False)
+def as_tested(panel: Grid, *, levels: bool) -> Grid:
+    """Return the panel less its cross-section and seasonal means, so that units can be taken out.
+
+    A test of stationarity needs them fitted to the ``levels``: a mean that is built from
+    differences keeps a lasting shift from every entry and exit.
+    """
+    spans, terms = panel.spans, panel.terms
+    treatment = Treatment(terms, panel.demean, bool(terms.seasons), levels)
+    y = treatment(Panels(spans.hold_flat(panel.values)[None], spans)).y[0]
+    return replace(
+        panel, values=np.where(spans.mask(), y, np.nan), demean=False, terms=Terms(terms.trend)
+    )
 
 
 def column(results: list[Any], name: str) -> Floats:
@@ -55,7 +68,7 @@ def column(results: list[Any], name: str) -> Floats:
 def kpss_tests(panel: Grid) -> list[Results | None]:
     """Test each unit for stationarity, around a mean at least."""
     test = partial(KPSS, trend="ct" if panel.trend == "ct" else "c")
-    rows = np.arange(panel.n_units)
+    panel, rows = as_tested(panel, levels=True), np.arange(panel.n_units)
     return [attempt(test, panel.select(rows == row)) for row in rows]
 
 
@@ -72,18 +85,18 @@ def about(units: pd.Index, mask: Bools, code: str, sentence: str) -> list[Note]:
 
 
 def label_by_bootstrap(
-    adf: ADFCase, procedure: Procedure, alpha: float, reps: int, scheme: Scheme, runner: Runner
+    case: UnitsCase, procedure: Procedure, alpha: float, reps: int, scheme: Scheme, runner: Runner
 ) -> Labelling:
-    """Label I(0) by bootstrap ADF tests and I(1) by KPSS tests, each family at ``alpha``."""
-    units, draws = adf.data.units, adf.joint_draws(reps, scheme, runner)
+    """Label I(0) by bootstrap unit root tests and I(1) by KPSS tests, each family at ``alpha``."""
+    units, draws = case.data.units, case.joint_draws(reps, scheme, runner)
     adjusted = adjust_unit_roots(draws, procedure)
-    kpss = kpss_tests(as_tested(adf.data))
+    kpss = kpss_tests(case.data)
     short = too_short_for_kpss(kpss)
     kpss_pvalues = np.where(short, np.nan, column(kpss, "pvalue"))
     kpss_adjusted = adjust(kpss_pvalues, procedure)
     stationary, integrated = adjusted <= alpha, kpss_adjusted <= alpha
 
-    table = adf.unit_table(multiple.own_pvalues(draws))
+    table = case.unit_table(multiple.own_pvalues(draws))
     table.insert(0, "label", labels(stationary, integrated))
     table.insert(4, "adjusted_pvalue", adjusted)
     table = table.assign(
@@ -91,7 +104,7 @@ def label_by_bootstrap(
     )
     close = np.abs(adjusted - alpha) < 2 * np.sqrt(alpha * (1 - alpha) / reps)
     notes = [
-        *_serial_notes(adf, stationary),
+        *_serial_notes(case, stationary),
         *about(
             units,
             stationary & integrated,
@@ -121,7 +134,8 @@ def label_by_bootstrap(
         ),
     ]
     source = {"P-values": f"bootstrap ({scheme}), {reps:,} draws; asymptotic for KPSS"}
-    return Labelling(table, adf.lines() | source, notes)
+    fewest = multiple.fewest_false_nulls(multiple.standardise(draws), alpha)
+    return Labelling(table, case.lines() | source, notes, fewest)
 
 
 def adjust_unit_roots(draws: Floats, procedure: Procedure) -> Floats:
@@ -141,13 +155,13 @@ def adjust(pvalues: Floats, procedure: Procedure) -> Floats:
     return np.where(np.isnan(pvalues), np.nan, adjusted)
 
 
-def _serial_notes(adf: ADFCase, stationary: Bools) -> list[Note]:
+def _serial_notes(case: UnitsCase, stationary: Bools) -> list[Note]:
     """Warn of negative serial correlation in a short sample, which a lag search can miss."""
-    panels = adf.panels
-    if stationary.all() or not stationary.any() or not adf.rule.criterion:
+    panels = case.panels
+    if stationary.all() or not stationary.any() or not case.rule.criterion:
         return []
     # The differences of a stationary unit are negatively correlated anyway.
-    u = differences(panels.y[0], adf.data.trend, panels.spans)[~stationary]
+    u = differences(panels.y[0], case.data.trend, panels.spans)[~stationary]
     u = u / np.abs(u).max(axis=-1, keepdims=True)
     correlation = np.median(np.vecdot(u[:, 1:], u[:, :-1]) / np.vecdot(u, u))
     if correlation > -0.15 or np.median(panels.spans.lengths) > _SHORT_SAMPLE:

@@ -51,3 +51,17 @@ def pooled_pvalues(scores: Floats) -> Floats:
     what the false discovery rate needs. Its resolution grows with the number of units.
     """
     return np.searchsorted(np.sort(scores, axis=None), scores[0], side="right") / scores.size
+
+
+def fewest_false_nulls(scores: Floats, alpha: float) -> int:
+    """Return a lower bound on the number of false null hypotheses, with confidence 1 - alpha.
+
+    If m of them are true, the m least extreme units are no more extreme than those. So the bound
+    leaves out the largest such group that a joint test does not reject. That test is the smaller of
+    the group's standardised sum and minimum: many weak signs count, and so does one strong one.
+    """
+    ranked = scores[:, np.argsort(-scores[0], kind="stable")]
+    sums, minima = np.cumsum(ranked, axis=1), np.minimum.accumulate(ranked, axis=1)
+    joint = np.minimum(standardise(sums), standardise(minima))
+    standing = np.flatnonzero(own_pvalues(joint) > alpha)
+    return scores.shape[1] - (int(standing[-1]) + 1 if len(standing) else 0)

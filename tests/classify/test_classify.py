@@ -18,7 +18,7 @@ FIVE = np.where(np.arange(20) < 5, 0.5, 1.0)
 def rejections(panels, reps):
     """Return the I(0) labels (panels, units) of the step-down and of the FDR procedure."""
     draws = [
-        pu.Classify(y.T)._adf.joint_draws(reps, "sieve_wild", Runner((seed,)))
+        pu.Classify(y.T)._case.joint_draws(reps, "sieve_wild", Runner((seed,)))
         for seed, y in enumerate(panels)
     ]
     return [np.array([adjust_unit_roots(d, p) for d in draws]) <= 0.05 for p in ("stepdown", "fdr")]
