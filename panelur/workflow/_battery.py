@@ -2,23 +2,29 @@
 
 import functools
 import inspect
-from collections.abc import Callable, Iterable
-from dataclasses import dataclass
-from typing import Any
+from collections.abc import Iterable
+from dataclasses import dataclass, field
+from types import ModuleType
+from typing import Any, Self
 
-from panelur import factor, independent, stationarity, system
+import numpy as np
+
+from panelur import breaks, factor, independent, stationarity, system
 from panelur._note import Note
 from panelur._options import suggest
-from panelur.core._description import Shape
-from panelur.core._model import case_of, description_of
+from panelur.core._description import Method, Shape
+from panelur.core._model import DEFAULT_REPS, Model, case_of, check_reps, description_of
 from panelur.core._panel_test import PanelTest
 from panelur.core._results import Results
 from panelur.data._grid import Grid
 from panelur.exceptions import PanelError
+from panelur.inference._runner import Runner, Seed
 
 TestChoice = str | type[PanelTest] | functools.partial[Any]
 
 DEFAULT_TESTS = ("IPS", "LLC", "CIPS", "HadriKurozumi")
+# These take incomplete panels, but in a report they get the balanced block unless gaps="keep".
+_BLOCK_BY_DEFAULT = (factor.PANIC, factor.MoonPerron)
 
 
 @dataclass(frozen=True, eq=False)
@@ -27,7 +33,33 @@ class Entry:
 
     label: str
     kind: type[PanelTest]
-    options: dict[str, Any]
+    options: dict[str, Any] = field(default_factory=dict)
+
+    @property
+    def removes_factors(self) -> bool:
+        return any(issubclass(self.kind, test) for test in _tests_in(factor).values())
+
+
+@dataclass(frozen=True)
+class Drawing:
+    """The options of every ``fit`` that draws.
+
+    One seed serves them all, so that no p-value depends on which other tests are run.
+    """
+
+    reps: int
+    seed: int
+    n_jobs: int | None
+
+    @classmethod
+    def of(cls, reps: int | None, rng: Seed, runner: Runner) -> Self:
+        seed = int(rng) if isinstance(rng, int | np.integer) else runner.entropy[0]
+        return cls(check_reps(reps) or DEFAULT_REPS["bootstrap"], seed, runner.n_jobs)
+
+    def fit(self, test: Model, method: Method) -> Results:
+        if method == "asymptotic":
+            return test.fit(method)
+        return test.fit(method, reps=self.reps, rng=self.seed, n_jobs=self.n_jobs, progress=False)
 
 
 @dataclass(frozen=True, eq=False)
@@ -44,6 +76,12 @@ class Outcome:
     def either(self) -> Results | None:
         return self.published or self.bootstrap
 
+    @property
+    def pvalue(self) -> float:
+        """The bootstrap's p-value if there is one, else the published one, else NaN."""
+        results = self.bootstrap or self.published
+        return np.nan if results is None else results.pvalue
+
 
 def read_tests(tests: TestChoice | Iterable[TestChoice] | None) -> list[Entry]:
     """Check the ``tests`` option. A test that is named twice runs once."""
@@ -58,12 +96,7 @@ def read_tests(tests: TestChoice | Iterable[TestChoice] | None) -> list[Entry]:
 
 
 def _entry(choice: Any) -> Entry:
-    known = {
-        name: kind
-        for family in (independent, factor, system, stationarity)
-        for name, kind in vars(family).items()
-        if isinstance(kind, type) and issubclass(kind, PanelTest)
-    }
+    known = _tests_in(independent, factor, system, stationarity, breaks)
     kind, options = choice, {}
     if isinstance(choice, functools.partial) and not choice.args:
         kind, options = choice.func, choice.keywords
@@ -80,29 +113,56 @@ def _entry(choice: Any) -> Entry:
         if option not in valid:
             raise PanelError(f"{kind.__name__} has no option {option!r}. {suggest(option, valid)}")
     given = ", ".join(f"{name}={value!r}" for name, value in options.items())
-    return Entry(kind.__name__ + f"({given})" * bool(given), kind, options)
+    return Entry(f"{kind.__name__}({given})" if given else kind.__name__, kind, options)
 
 
-def run(entry: Entry, panel: Grid, differenced: bool, fit: Callable[..., Results]) -> Outcome:
-    """Fit a test by its published method and by the bootstrap, or say why not."""
-    kind, description = entry.kind, description_of(entry.kind)
-    on_block = description.shape is Shape.BALANCED and not panel.is_balanced
+def _tests_in(*families: ModuleType) -> dict[str, type[PanelTest]]:
+    return {
+        name: kind
+        for family in families
+        for name, kind in vars(family).items()
+        if isinstance(kind, type) and issubclass(kind, PanelTest)
+    }
+
+
+def needs_block(kind: type[PanelTest], panel: Grid) -> bool:
+    """Tell whether a test is given the panel's largest complete block, and not all of it."""
+    if panel.is_balanced:
+        return False
+    if issubclass(kind, _BLOCK_BY_DEFAULT) and panel.gaps != "keep":
+        return True
+    return description_of(kind).shape < (Shape.HOLED if panel.spans.has_holes else Shape.RAGGED)
+
+
+def run(
+    entry: Entry,
+    panel: Grid,
+    drawing: Drawing,
+    *,
+    differenced: bool = False,
+    published: bool = True,
+    bootstrap: bool = True,
+) -> Outcome:
+    """Fit a test by its published method, by the bootstrap or by both, or say why not."""
+    description, on_block = description_of(entry.kind), needs_block(entry.kind, panel)
     try:
         panel = panel if description.extra_variables else panel.without_x()
         panel = panel.with_settings(demean=False) if "demean" in description.refuses else panel
         # The block is cut before differencing, so that both forms have the same units.
         panel = panel.balance() if on_block else panel
-        options: dict[str, Any] = {"unusable": "drop"} | entry.options
         panel = panel.diff() if differenced else panel
-        model = kind(panel, **options)
+        options: dict[str, Any] = {"unusable": "drop"} | entry.options
+        model = entry.kind(panel, **options)
     except PanelError as error:
         return Outcome(on_block=on_block, reason=str(error))
     case, fitted, reason = case_of(model), {}, ""
     default = case.default_method()
-    for method in dict.fromkeys([default, "bootstrap"]):
+    methods: set[Method] = {default} if published else set()
+    if bootstrap and "bootstrap" in case.description.methods:
+        methods.add("bootstrap")
+    for method in sorted(methods):
         try:
-            if method in description.methods:
-                fitted[method] = fit(model, method)
+            fitted[method] = drawing.fit(model, method)
         except PanelError as error:
             reason = str(error)
     dropped = case.data.notes[len(panel.notes) :]

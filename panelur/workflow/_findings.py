@@ -2,96 +2,107 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass, replace
-from typing import Any, Literal
+from typing import Literal
 
-import numpy as np
-
+from panelur.classify._data import with_found_seasons
 from panelur.core._model import attempt, case_of
 from panelur.core._results import Results
 from panelur.data._grid import Grid
 from panelur.exceptions import PanelError
 from panelur.factor import PANIC, FactorResults
 from panelur.independent import IPS, PesaranCD
-from panelur.workflow._battery import Entry, Outcome, run
-from panelur.workflow._variables import Changes
+from panelur.numerics._terms import Terms
+from panelur.workflow._answer import Answer, find_answer
+from panelur.workflow._battery import Drawing, Entry, Outcome, needs_block, run
+from panelur.workflow._variables import Changes, TrendChoice, settle_terms, with_intercept
 
 Form = Literal["levels", "differences"]
 FORMS: tuple[Form, ...] = ("levels", "differences")
-LEVEL = 0.05
 
-_IPS = Entry("IPS", IPS, {})
+
+@dataclass(frozen=True, eq=False)
+class Plan:
+    """What a report does with each variable."""
+
+    trend: TrendChoice
+    decider: Entry
+    entries: list[Entry]
+    drawing: Drawing
+
+    @property
+    def steps(self) -> int:
+        return len(FORMS) * (len(self.entries) + 1) + 1
 
 
 @dataclass(frozen=True, eq=False)
 class Findings:
-    """One variable's sample, its dependence, and the outcome of each test in each form."""
+    """One variable's sample, its dependence, the outcome of each test, and the answer."""
 
+    plan: Plan
     panel: Grid
+    decided_on: Grid  # the same with an intercept; its notes hold what any test dropped
     cd: Results | None
     factors: FactorResults | None
-    deciding: dict[Form, Outcome]  # the IPS tests behind the order
     outcomes: dict[tuple[Form, str], Outcome]
-
-    def deciding_pvalue(self, form: Form) -> float:
-        results = self.deciding[form].bootstrap
-        return np.nan if results is None else results.pvalue
+    answer: Answer
 
     @property
-    def order(self) -> int | None:
-        """The differences taken before the bootstrap IPS rejects; None if it could not run."""
-        for order, form in enumerate(FORMS):
-            if np.isnan(pvalue := self.deciding_pvalue(form)):
-                return None
-            if pvalue <= LEVEL:
-                return order
-        return len(FORMS)
+    def deciding(self) -> dict[Form, Outcome]:
+        return {"levels": self.answer.levels, "differences": self.answer.differences}
+
+    @property
+    def factors_on_block(self) -> bool:
+        return needs_block(PANIC, self.panel)
 
 
 def examine(
-    panel: Grid,
-    name: str,
-    entries: list[Entry],
-    fit: Callable[..., Results],
-    changes: Changes,
-    bar: Any,
+    panel: Grid, name: str, plan: Plan, changes: Changes, advance: Callable[[], object]
 ) -> Findings:
-    """Run the battery on one variable, advancing ``bar`` once for each test and form."""
-    before, panel = panel, _screened(panel)
-    changes.add(name, panel.notes[len(before.notes) :])
-    deciding, outcomes = {}, {}
+    """Run the battery on one variable, calling ``advance`` after each of the plan's steps."""
+    given = settle_terms(panel, plan.trend)
+    panel = _screened(given)
+    changes.warn(name, panel.notes[len(given.notes) :])
+    decided_on = with_found_seasons(with_intercept(panel)) if panel.trend == "n" else panel
+    deciding, outcomes, dropped = {}, {}, []
     for form in FORMS:
         differenced = form == "differences"
-        deciding[form] = run(_IPS, _with_intercept(panel), differenced, fit)
-        changes.add(name, deciding[form].dropped, form)
-        bar.update()
-        for entry in entries:
-            if entry.kind is IPS and not entry.options and panel.trend != "n":
+        deciding[form] = run(plan.decider, decided_on, plan.drawing, differenced=differenced)
+        dropped += changes.warn(name, deciding[form].dropped, form)
+        advance()
+        for entry in plan.entries:
+            if entry.kind is plan.decider.kind and not entry.options and decided_on is panel:
                 outcome = deciding[form]
             else:
-                outcome = run(entry, panel, differenced, fit)
-                changes.add(name, outcome.dropped, f"{entry.label} in {form}")
+                outcome = run(entry, panel, plan.drawing, differenced=differenced)
+                dropped += changes.warn(name, outcome.dropped, f"{entry.label} in {form}")
             outcomes[form, entry.label] = outcome
-            bar.update()
-    return Findings(panel, *_dependence(panel), deciding, outcomes)
+            advance()
+    levels, differences = deciding.values()
+    answer = find_answer(plan.decider, levels, differences, decided_on, plan.drawing)
+    advance()
+    decided_on = replace(decided_on, notes=(*decided_on.notes, *dropped))
+    return Findings(plan, panel, decided_on, *_dependence(panel), outcomes, answer)
 
 
 def _dependence(panel: Grid) -> tuple[Results | None, FactorResults | None]:
     """Return the CD test and the principal components, before any demeaning hides them."""
     panel = panel.without_x().with_settings(demean=False)
-    block = _with_intercept(panel.balance())
-    # Only the number of factors is wanted, so PANIC is spared its simulation.
-    factors = attempt(PANIC, block, unusable="drop", lags=0, unit_pvalues="limit")
-    return attempt(PesaranCD, panel, unusable="drop"), factors
-
-
-def _with_intercept(panel: Grid) -> Grid:
-    return panel.with_settings(trend="c") if panel.trend == "n" else panel
+    panel = panel.with_terms(Terms(panel.trend, panel.terms.seasons))  # neither takes breaks
+    cd = attempt(PesaranCD, panel, unusable="drop")
+    try:
+        sample = with_intercept(panel.balance() if needs_block(PANIC, panel) else panel)
+        # Only the number of factors is wanted, so PANIC is spared its simulations.
+        return cd, PANIC(sample, unusable="drop", lags=0, unit_pvalues="limit").fit("asymptotic")
+    except PanelError:
+        return cd, None
 
 
 def _screened(panel: Grid) -> Grid:
     """Drop the units that even IPS cannot use, so that all tests start from one sample."""
     try:
-        kept = case_of(IPS(_with_intercept(panel.without_x()), unusable="drop")).data
+        kept = case_of(IPS(with_intercept(panel.without_x()), unusable="drop")).data
     except PanelError:
         return panel  # each test will give its own reason
+    if kept.n_units == panel.n_units and not panel.empty:
+        return panel
     return replace(panel.select(panel.units.isin(kept.units)), notes=kept.notes)

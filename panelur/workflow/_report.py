@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Hashable, Iterable, Iterator, Mapping
 from dataclasses import dataclass
-from functools import cached_property, partial
+from functools import cached_property
 from typing import TYPE_CHECKING, Any, Literal
 
 import numpy as np
@@ -12,20 +12,19 @@ import pandas as pd
 
 from panelur._note import Note
 from panelur._options import check_choice, known_keywords
-from panelur.core._description import Method
-from panelur.core._model import DEFAULT_REPS, Model, check_reps
 from panelur.core._results import Results
 from panelur.core._summary import Displayed
-from panelur.data._grid import Grid
-from panelur.data._panel import PanelData
+from panelur.data._grid import Gaps
 from panelur.exceptions import PanelError, _listing
 from panelur.inference._runner import Runner, Seed
-from panelur.numerics._types import TRENDS, Trend
-from panelur.workflow._battery import Outcome, TestChoice, read_tests
-from panelur.workflow._findings import FORMS, Findings, examine
+from panelur.numerics._types import TRENDS
+from panelur.workflow._answer import DECIDERS, Decider
+from panelur.workflow._battery import Drawing, Outcome, TestChoice, read_tests
+from panelur.workflow._findings import Findings, Plan, examine
+from panelur.workflow._report_notes import ReportNotes
 from panelur.workflow._report_plot import plot_report
-from panelur.workflow._report_text import report_notes, report_summary
-from panelur.workflow._variables import Changes, list_variables, read_variable
+from panelur.workflow._report_text import report_summary
+from panelur.workflow._variables import Changes, TrendChoice, read_variables
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -40,18 +39,28 @@ class Report(Displayed):
     """The outcome of :func:`report`. It can be pickled, like the Results in it."""
 
     _findings: Mapping[Hashable, Findings]
-    _changes: tuple[Note, ...]
+    _left_out: tuple[Note, ...]
 
     @property
     def order(self) -> pd.Series:
-        """The order of integration of each variable, from the bootstrap IPS at 5% alone.
+        """The order of integration of each variable, from the deciding test at 5%.
 
         It is 0 if the levels reject a unit root, 1 if only the first differences do, and 2 if
         there is no rejection even in differences. A rejection means that *some* units are
-        stationary. The order is missing for a variable on which IPS cannot run.
+        stationary. The order is missing for a dummy, and where the deciding test cannot run.
         """
-        orders = [found.order for found in self._findings.values()]
+        orders = [found.answer.order for found in self._findings.values()]
         return pd.Series(orders, self._index, "Int64" if None in orders else "int64", "order")
+
+    @property
+    def firm(self) -> pd.Series:
+        """For each variable of order 0, whether that is firm; missing for the others.
+
+        It is firm if :class:`Union` rejects its wide null too, and sees no faint common factor.
+        Otherwise cointegrated units, or random walks with much noise, could explain the rejection.
+        """
+        firm = [found.answer.firm for found in self._findings.values()]
+        return pd.Series(firm, self._index, "boolean", "firm")
 
     @property
     def table(self) -> pd.DataFrame:
@@ -70,7 +79,7 @@ class Report(Displayed):
 
     @property
     def samples(self) -> pd.DataFrame:
-        """By variable: the sample, its dependence, and the two p-values behind ``order``.
+        """By variable: the sample, its dependence, and the deciding test's two p-values.
 
         The columns are ``n_units``, ``n_periods``, ``nobs``, ``trend``, ``cd``, ``cd_pvalue``,
         ``n_factors``, ``levels_pvalue`` and ``differences_pvalue``.
@@ -82,7 +91,7 @@ class Report(Displayed):
                 "cd_pvalue": found.cd.pvalue if found.cd else np.nan,
                 "n_factors": found.factors.n_factors if found.factors else None,
             }
-            | {f"{form}_pvalue": found.deciding_pvalue(form) for form in FORMS}
+            | {f"{form}_pvalue": outcome.pvalue for form, outcome in found.deciding.items()}
             for found in self._findings.values()
         ]
         return pd.DataFrame(rows, self._index).astype({"n_factors": "Int64"})
@@ -96,7 +105,7 @@ class Report(Displayed):
     def bootstrap_results(self) -> dict[Key, Results]:
         """The Results behind ``bootstrap_pvalue`` and ``order``, by (variable, form, test)."""
         deciding: dict[Key, Results] = {
-            (variable, form, "IPS"): outcome.bootstrap
+            (variable, form, found.answer.test.label): outcome.bootstrap
             for variable, found in self._findings.items()
             for form, outcome in found.deciding.items()
             if outcome.bootstrap
@@ -104,19 +113,33 @@ class Report(Displayed):
         return deciding | {key: o.bootstrap for key, o in self._outcomes() if o.bootstrap}
 
     @property
-    def notes(self) -> list[Note]:
-        """What was dropped from the data, then each doubt of the tests, once."""
-        return [*self._changes, *self._doubts]
+    def union_results(self) -> dict[Hashable, Results]:
+        """:class:`Union` in levels, by variable: the wide null at order 0, else the standard."""
+        runs = {variable: found.answer.union for variable, found in self._findings.items()}
+        return {variable: run.bootstrap for variable, run in runs.items() if run.bootstrap}
 
-    def summary(self) -> Summary:
-        """Lay out each variable's sample, tests and order, with the notes below.
+    @property
+    def notes(self) -> list[Note]:
+        """All notes, each once: on the data, on the verdict, and then on single tests."""
+        return [*self._notes.main, *self._notes.rest]
+
+    @known_keywords
+    def summary(self, notes: Literal["main", "all"] = "main") -> Summary:
+        """Lay out each variable's order and how firm it is, then the samples and the tests.
+
+        Parameters
+        ----------
+        notes : {"main", "all"}
+            Print the notes on the data and on the verdict and count the rest, or print them all.
 
         Returns
         -------
         statsmodels.iolib.summary.Summary
             With ``as_text``, ``as_latex``, ``as_html`` and ``as_csv``.
         """
-        return report_summary(self._findings, self.notes)
+        if check_choice("notes", notes, ("main", "all")) == "all":
+            return report_summary(self._findings, self.notes, 0)
+        return report_summary(self._findings, self._notes.main, len(self._notes.rest))
 
     @known_keywords
     def plot(self, kind: Literal["overview", "pvalues"] = "overview") -> Figure:
@@ -131,19 +154,19 @@ class Report(Displayed):
         -------
         matplotlib.figure.Figure
         """
-        check_choice("kind", kind, ("overview", "pvalues"))
+        kind = check_choice("kind", kind, ("overview", "pvalues"))
         return plot_report(self._findings, with_series=kind == "overview")
 
     def __repr__(self) -> str:
-        return f"<Report: order { ({name: f.order for name, f in self._findings.items()}) }>"
+        return f"<Report: order { ({name: f.answer.order for name, f in self._findings.items()}) }>"
 
     @property
     def _index(self) -> pd.Index:
         return pd.Index(list(self._findings), name="variable", tupleize_cols=False)
 
     @cached_property
-    def _doubts(self) -> list[Note]:
-        return report_notes(self._findings)
+    def _notes(self) -> ReportNotes:
+        return ReportNotes.of(self._findings, list(self._left_out))
 
     def _outcomes(self) -> Iterator[tuple[Key, Outcome]]:
         for variable, found in self._findings.items():
@@ -158,7 +181,9 @@ def report(
     *,
     entity: Hashable | None = None,
     time: Hashable | None = None,
-    trend: Trend | None = None,
+    trend: TrendChoice = None,
+    gaps: Gaps | None = None,
+    verdict: Decider = "ips",
     tests: TestChoice | Iterable[TestChoice] | None = None,
     reps: int | None = None,
     rng: Seed = 0,
@@ -168,8 +193,9 @@ def report(
     """Find each variable's order of integration, with the table of tests that a paper prints.
 
     Every test runs in levels and in first differences, by the method of its paper and by the
-    bootstrap. The order rests on one test that is fixed in advance, the bootstrap IPS at 5%,
-    whatever ``tests`` holds.
+    bootstrap. The order rests on one test that is fixed in advance, at 5%, whatever ``tests``
+    holds. :class:`Union` then says whether an order of 0 is firm, or whether a more powerful test
+    disagrees with a higher one. Seasonal means are removed from series that have a pattern.
 
     Parameters
     ----------
@@ -177,12 +203,20 @@ def report(
         A panel, anything that :class:`PanelData` takes, or a long frame with several variables.
     variables : str or list of str, optional
         Columns of a long frame, expressions such as ``"log(gdp)"``, or whole formulas such as
-        ``"log(gdp) ~ 1 + trend"``. By default every numeric column.
+        ``"log(gdp) ~ 1 + trend"``. By default every numeric column. Values without a name, as in
+        a wide frame, are called ``y``.
     entity, time : str, optional
         As in :class:`PanelData`.
-    trend : {"n", "c", "ct"}, optional
+    trend : {"n", "c", "ct", "auto"}, optional
         The deterministic terms of all variables in levels; differences lose the trend. By default
-        those of the panel or the formula, and otherwise intercepts.
+        those of the panel or the formula, and otherwise intercepts. ``"auto"`` gives a trend to
+        each variable that a test finds drifting, and intercepts to the others.
+    gaps : {"longest", "keep", "raise"}, optional
+        As in :class:`PanelData`; by default ``"longest"``, or the panel's own rule. Under
+        ``"keep"`` every test that can uses all observations.
+    verdict : {"ips", "union"}
+        The test that decides the order: the bootstrap :class:`IPS`, or the more powerful
+        :class:`Union` under its standard null.
     tests : list, optional
         Panel tests as names, classes or ``functools.partial(test, **options)``. By default IPS,
         LLC, CIPS and HadriKurozumi. A test that needs a balanced panel gets the largest
@@ -196,7 +230,7 @@ def report(
     Returns
     -------
     Report
-        With ``order``, ``table``, ``summary()`` and ``plot()``.
+        With ``order``, ``firm``, ``table``, ``summary()`` and ``plot()``.
 
     Warns
     -----
@@ -210,47 +244,18 @@ def report(
     >>> pu.report(walks, tests=["IPS", "Fisher"], reps=199).order.to_dict()
     {'y': 1}
     """
-    check_choice("trend", trend, (*TRENDS, None))
-    reps = check_reps(reps) or DEFAULT_REPS["bootstrap"]
-    entries, runner = read_tests(tests), Runner.from_options(rng, n_jobs, progress)
-    # One seed serves every fit, so that no p-value depends on which other tests are run.
-    seed = rng if isinstance(rng, int | np.integer) else runner.entropy[0]
-    fit = partial(_fit, reps=reps, rng=seed, n_jobs=n_jobs, progress=False)
-    changes = Changes()
-    panels = _read(data, variables, entity, time, changes)
-    with runner.bar(len(panels) * len(FORMS) * (len(entries) + 1), "Report", "tests") as bar:
+    trend = check_choice("trend", trend, (*TRENDS, "auto", None))
+    decider = DECIDERS[check_choice("verdict", verdict, tuple(DECIDERS))]
+    runner, changes = Runner.from_options(rng, n_jobs, progress), Changes()
+    plan = Plan(trend, decider, read_tests(tests), Drawing.of(reps, rng, runner))
+    panels = read_variables(data, variables, entity, time, gaps, changes)
+    with runner.bar(len(panels) * plan.steps, "Report", "tests") as bar:
         findings = {
-            name: examine(panel.with_settings(trend=trend), str(name), entries, fit, changes, bar)
+            name: examine(panel, str(name), plan, changes, bar.update)
             for name, panel in panels.items()
         }
     _refuse_empty(findings)
-    return Report(findings, tuple(changes.notes))
-
-
-def _fit(test: Model, method: Method, **drawing: Any) -> Results:
-    return test.fit(method) if method == "asymptotic" else test.fit(method, **drawing)
-
-
-def _read(
-    data: Any, variables: Any, entity: Any, time: Any, changes: Changes
-) -> dict[Hashable, Grid]:
-    """Read the variables. Of columns that nobody asked for, an unreadable one is left out."""
-    panels, errors = {}, {}
-    for variable in list_variables(data, variables, entity, time):
-        name = "" if variable is None else str(variable)
-        try:
-            panel = read_variable(data, variable, entity, time)
-        except PanelError as error:
-            errors[variable] = error
-            continue
-        if not isinstance(data, PanelData):  # that warned when it was built
-            changes.add(name, panel.notes)
-        panels[panel.name if variable is None else variable] = panel
-    if errors and (variables is not None or not panels):
-        raise next(iter(errors.values()))
-    for variable, reason in errors.items():
-        changes.add(str(variable), [Note(f"Left out of the report. {reason}", "cannot_run")])
-    return panels
+    return Report(findings, tuple(changes.left_out))
 
 
 def _refuse_empty(findings: Mapping[Hashable, Findings]) -> None:

@@ -8,7 +8,8 @@ from typing import TYPE_CHECKING, Any
 from panelur._figures import BLUE, GREY, RED, label_units, legend_below, plain, subplots
 from panelur.core._description import Null
 from panelur.data._plot import draw_series
-from panelur.workflow._findings import FORMS, LEVEL, Findings, Form
+from panelur.workflow._answer import LEVEL
+from panelur.workflow._findings import FORMS, Findings, Form
 from panelur.workflow._report_text import FORM_TITLES
 
 if TYPE_CHECKING:
@@ -19,7 +20,7 @@ _FLOOR = 1e-4  # smaller p-values are drawn here
 
 def plot_report(findings: Mapping[Hashable, Findings], with_series: bool) -> Figure:
     """Draw each variable's series, and its p-values in levels and in differences."""
-    widths = [4.6] * with_series + [3.1, 3.1]
+    widths = [4.6, 3.1, 3.1] if with_series else [3.1, 3.1]
     n_tests = len(next(iter(findings.values())).outcomes) // len(FORMS)
     size = (sum(widths) + 0.6, 0.4 + len(findings) * max(2.8, 1 + 0.3 * n_tests))
     figure, grid = subplots(
@@ -29,7 +30,8 @@ def plot_report(findings: Mapping[Hashable, Findings], with_series: bool) -> Fig
         for axes, form in zip(row[-2:], FORMS, strict=True):
             _draw_pvalues(axes, found, form)
         row[-1].tick_params(labelleft=False)
-        title = f"{plain(name)}: order {'unknown' if found.order is None else found.order}"
+        order = found.answer.order
+        title = f"{plain(name)}: order {'unknown' if order is None else order}"
         if with_series:
             draw_series(row[0], found.panel)
         row[0].set_title(title if with_series else f"{title}. Levels")

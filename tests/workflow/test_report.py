@@ -12,8 +12,8 @@ KEYS = {"entity": "unit", "time": "year"}
 quick = functools.partial(pu.report, tests=["IPS"], reps=99)
 
 
-def text(result):
-    return " ".join(result.summary().as_text().split())
+def text(result, notes="main"):
+    return " ".join(result.summary(notes=notes).as_text().split())
 
 
 @pytest.fixture(scope="module")
@@ -34,7 +34,7 @@ def test_the_table_is_tidy_and_has_both_generations_and_a_stationarity_test(thre
     assert (table["reason"] == "").all() and table["pvalue"].between(0, 1).all()
     stationarity = table["null_hypothesis"] == "Every unit is stationary"
     assert stationarity.sum() == 6
-    assert table["bootstrap_pvalue"].isna().equals(stationarity)
+    assert table["bootstrap_pvalue"].between(0, 1).all()
 
 
 def test_every_figure_is_that_of_the_test_on_its_own(three, long):
@@ -143,8 +143,8 @@ def test_a_doubt_is_stated_once(three):
 
 def test_a_drift_that_the_tests_ignore_is_noted():
     y = wide().add(np.arange(50), axis=0)
-    noted = [any("seem to drift" in n for n in quick(y, trend=t).notes) for t in ("c", "ct")]
-    assert noted == [True, False] and "seem to drift" in pu.Classify(y).fit(reps=19).notes[0]
+    noted = [any(n.code == "drift" for n in quick(y, trend=t).notes) for t in ("c", "ct")]
+    assert noted == [True, False] and pu.Classify(y).fit(reps=19).notes[0].code == "drift"
 
 
 def test_there_is_one_progress_bar(capsys):
