@@ -1,5 +1,6 @@
 """The cost of simulated nulls and of the bootstrap, by units, threads and draws."""
 
+import time
 from collections.abc import Callable
 from functools import partial
 
@@ -27,7 +28,7 @@ def two_workers(name: str, work: Callable[..., float]) -> Row:
 
     def seconds(backend: str, n_jobs: int) -> float:
         with joblib.parallel_config(backend):
-            return best_time(partial(work, reps=20_000, n_jobs=n_jobs), 1)
+            return best_time(partial(work, reps=20_000, n_jobs=n_jobs), 1, time.perf_counter)
 
     turns = [("threading", 1), ("threading", 2), ("loky", 2)]
     one, threads, processes = np.median([[seconds(*t) for t in turns] for _ in range(7)], axis=0)
@@ -44,8 +45,8 @@ def run() -> list[Row]:
         Row(
             "CIPS, 10,000 null draws, 32 by 123",
             f"{duration(cips)}, {cips / draw:.2f} times the drawing of the walks",
-            "2 times",
-            cips <= 2 * draw,
+            "1.5 times",
+            cips <= 1.5 * draw,
         ),
         Row(
             "CIPS, 10,000 null draws, 1,000 by 200",

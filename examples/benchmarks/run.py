@@ -8,7 +8,17 @@ import importlib
 import os
 import sys
 
-TOPICS = ("peers", "nulls", "scale", "reading", "covariates", "workflow", "accuracy")
+TOPICS = (
+    "peers",
+    "nulls",
+    "holes",
+    "long",
+    "scale",
+    "reading",
+    "covariates",
+    "workflow",
+    "accuracy",
+)
 
 
 def main() -> int:

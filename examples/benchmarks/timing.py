@@ -35,13 +35,15 @@ def walks(n_units: int, n_periods: int, ar: float = 0.0, factor: float = 0.0) ->
     return np.cumsum(steps, axis=0, out=steps)
 
 
-def best_time(work: Callable[[], object], repeats: int = 5) -> float:
-    """Return the least wall-clock seconds of several runs."""
+def best_time(
+    work: Callable[[], object], repeats: int = 5, clock: Callable[[], float] = time.process_time
+) -> float:
+    """Return the least seconds of several runs: by default of CPU time, which other jobs spare."""
     times = []
     for _ in range(repeats):
-        start = time.perf_counter()
+        start = clock()
         work()
-        times.append(time.perf_counter() - start)
+        times.append(clock() - start)
     return min(times)
 
 
