@@ -25,8 +25,8 @@ _UNITS_PER_DRAW = 128  # units simulated for each draw that is asked for
 _BLOCKS = 64
 _MIN_PANELS = 100  # bounds the error in the null's mean at a tenth of its standard deviation
 
-_MIN_OVERLAP = 0.15  # below it, too few units of a pool meet the same stretch of the averages
-_MIN_UNITS_PER_DATE = 25  # below it, the mean that demeaning removes links the units
+_MIN_OVERLAP = 0.2  # below it, too few units of a pool meet the same stretch of the averages
+_MIN_UNITS_PER_DATE = 25
 _MAX_INHERITED = 0.1  # see _starts_afresh
 
 
@@ -57,17 +57,22 @@ def _can_pool(kernel: AveragedKernel, null: GaussianNull | AveragesNull) -> bool
     if isinstance(null, GaussianNull):
         return not factor_matters(spans, terms)
     # These pools cost more, and pay only if a whole panel yields two of them.
-    return overlap(spans) >= _MIN_OVERLAP and spans.n_units >= 2 * POOL_UNITS
+    pays = spans.n_units >= 2 * POOL_UNITS
+    return pays and overlap(spans) >= _MIN_OVERLAP and _mean_links_little(spans)
 
 
 def _independent_units(sampler: Sampler) -> GaussianNull | None:
     """Return the source of a sampler's units if they are independent, or as good as that."""
     if isinstance(sampler, Demeaned) and isinstance(sampler.source, GaussianNull):
-        spans = sampler.spans
-        units_per_date = spans.lengths.sum() / spans.mask().any(axis=0).sum()
-        if units_per_date >= _MIN_UNITS_PER_DATE and _starts_afresh(spans, Terms.of(sampler.terms)):
+        spans, terms = sampler.spans, Terms.of(sampler.terms)
+        if _mean_links_little(spans) and _starts_afresh(spans, terms):
             return sampler.source
     return sampler if isinstance(sampler, GaussianNull) else None
+
+
+def _mean_links_little(spans: Spans) -> bool:
+    """Tell whether the units' deviations from their mean are as good as independent."""
+    return spans.lengths.sum() >= _MIN_UNITS_PER_DATE * spans.mask().any(axis=0).sum()
 
 
 def _starts_afresh(spans: Spans, terms: Terms) -> bool:

@@ -6,7 +6,7 @@ noisier than one over the panel, and the excess is estimated and taken out.
 """
 
 import math
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 from functools import partial
 from typing import Self
@@ -44,19 +44,19 @@ class _Summary:
     third_moment: float
 
     @classmethod
-    def of(cls, term: Floats, n_units: int) -> Self:
+    def of(cls, term: Floats, n_units: int, variance: Callable[[Floats], Floats]) -> Self:
         """Split a term (draws, units) into effects of the averages, of the units and of both.
 
-        Only the last two shrink with the number of units.
+        Only the last two shrink with the number of units. ``variance`` measures them over units.
         """
         draws, pool_units = term.shape
         means = term.mean(axis=1)
         averages_effect = means - term.mean()
         unit_effect = term.mean(axis=0) - term.mean()
-        interaction = (term - means[:, None] - unit_effect).var(axis=1, ddof=1)
+        interaction = variance(term - means[:, None] - unit_effect)
         excess = interaction * (1 / pool_units - 1 / n_units)
         cubes = np.sum(averages_effect**3 - 3 * averages_effect * excess)
-        unit_variance = unit_effect.var(ddof=1) - interaction.mean() / (draws - 1)
+        unit_variance = variance(unit_effect) - interaction.mean() / (draws - 1)
         return cls(
             means=means,
             averages_variance=np.sum(averages_effect**2 - excess) / (draws - 1),
@@ -108,13 +108,29 @@ def _summaries(
     spans, draws = null.spans, kernel.averages_per_pool
     if isinstance(null, AveragesNull):
         pools = list(_demeaned_pools(null, order, rng, size // draws, draws))
+        variance = _variance_between_neighbours
     else:
         pools = [_independent_pool(null, order, rng, draws)]
+        variance = _variance
     summaries = []
     for pool in pools:
         terms, _ = kernel.given_averages(pool.y, spans.take(pool.units), pool.z, pool.units)
-        summaries.append({term: _Summary.of(x, spans.n_units) for term, x in terms.items()})
+        summaries.append(
+            {term: _Summary.of(x, spans.n_units, variance) for term, x in terms.items()}
+        )
     return summaries
+
+
+def _variance(values: Floats) -> Floats:
+    return values.var(axis=-1, ddof=1)
+
+
+def _variance_between_neighbours(values: Floats) -> Floats:
+    """Leave out what similar units share, such as the stretch of the averages that they meet.
+
+    A pool holds each kind of unit in its true proportion, so that adds no noise to its mean.
+    """
+    return np.mean(np.diff(values) ** 2, axis=-1) / 2
 
 
 def _independent_pool(

@@ -13,6 +13,7 @@ from typing import Any
 import numpy as np
 
 from panelur.numerics._cache import Cache, pattern_key
+from panelur.numerics._spans import Spans
 from panelur.numerics._terms import Terms
 from panelur.numerics._types import Bools, Floats
 
@@ -45,8 +46,10 @@ def draw_period_effects(
 
 def _fit(observed: Bools, terms: Terms, levels: bool) -> "_TwoWayFit":
     def prepare() -> _TwoWayFit:
-        weights = _Levels(observed) if levels else _Steps(observed)
-        return _TwoWayFit(weights, terms.columns(observed.shape[-1]))
+        columns = terms.columns(observed.shape[-1])
+        if levels:
+            return _TwoWayFit(_Levels(observed), columns)
+        return _TwoWayFit(_Steps(observed), columns[np.ptp(columns, axis=-1) > 0])
 
     key = (pattern_key(observed), terms, levels)
     return _FITS.get(key, prepare, observed.size * max(terms.count(), 1))
@@ -85,38 +88,34 @@ class _Steps:
     def __init__(self, observed: Bools) -> None:
         from scipy import sparse
 
-        self._shape = observed.shape
-        unit, date = np.nonzero(observed)
-        same = unit[1:] == unit[:-1]
-        self._unit, self._begin, self._end = unit[1:][same], date[:-1][same], date[1:][same]
-        covered = self._end - self._begin
-        # A row for each step: -1 where it begins and 1 where it ends.
+        # Most steps join adjacent periods, and need no look-up. The others cross a hole.
+        self._adjacent = (observed[:, 1:] & observed[:, :-1]).astype(float)
+        in_hole = Spans.of(observed).filled().mask() & ~observed
+        self._unit, self._begin = np.nonzero(observed[:, :-1] & in_hole[:, 1:])
+        self._end = np.nonzero(in_hole[:, :-1] & observed[:, 1:])[1] + 1
+
+        # A step's row has -1 where it begins and 1 where it ends.
         dates = sparse.eye_array(observed.shape[-1], format="csr")
-        steps = dates[self._end] - dates[self._begin]
-        weighted = sparse.diags_array(1 / covered) @ steps
-        laplacian = steps.T @ weighted
+        short, long = dates[1:] - dates[:-1], dates[self._end] - dates[self._begin]
+        self._long_weighted = sparse.diags_array(1 / (self._end - self._begin)) @ long
+        laplacian = short.T @ sparse.diags_array(self._adjacent.sum(axis=0)) @ short
+        laplacian += long.T @ self._long_weighted
         self._factor = _grounded_factor(laplacian)
         links = sparse.triu(laplacian, k=1, format="coo")  # steps with the same dates, as one
         self._root = sparse.diags_array(np.sqrt(-links.data)) @ (
             dates[links.col] - dates[links.row]
         )
-        # Most steps join adjacent periods, and their sum needs no look-up.
-        self._adjacent = (observed[:, 1:] & observed[:, :-1]).astype(float)
-        long = np.flatnonzero(covered > 1)
-        self._long_begin = np.ravel_multi_index((self._unit[long], self._begin[long]), self._shape)
-        self._long_end = self._long_begin + covered[long]
-        self._long_weighted = weighted[long]
 
     def weigh(self, columns: Floats) -> Floats:
+        out = np.diff(-np.diff(columns) * self._adjacent[:, None], prepend=0, append=0)
         slopes = (columns[:, self._end] - columns[:, self._begin]) / (self._end - self._begin)
-        out = np.zeros((self._shape[0], *columns.shape))
-        out[self._unit, :, self._end] = slopes.T
+        out[self._unit, :, self._end] += slopes.T
         out[self._unit, :, self._begin] -= slopes.T
         return out
 
     def total(self, y: Floats) -> Floats:
-        cells = y.reshape(len(y), -1)
-        long = cells.take(self._long_end, axis=-1) - cells.take(self._long_begin, axis=-1)
+        cells, row = y.reshape(len(y), -1), self._unit * y.shape[-1]
+        long = cells.take(row + self._end, axis=-1) - cells.take(row + self._begin, axis=-1)
         adjacent = np.einsum("rit,it->rt", np.diff(y), self._adjacent)
         return long @ self._long_weighted - np.diff(adjacent, prepend=0, append=0)
 
@@ -138,7 +137,7 @@ def _grounded_factor(laplacian: Any) -> Any:
     from scipy.sparse.linalg import splu
 
     n_periods = laplacian.shape[0]
-    _, labels = connected_components(laplacian, directed=False)
+    _, labels = connected_components(laplacian != 0, directed=False)
     _, firsts = np.unique(labels, return_index=True)
     ties = (sparse.eye_array(n_periods) - sparse.eye_array(n_periods, k=-1)).tocsr()[firsts]
     return splu((laplacian + ties.T @ ties).tocsc(), permc_spec="MMD_AT_PLUS_A")
@@ -153,11 +152,9 @@ class _TwoWayFit:
 
     def __init__(self, weights: _Levels | _Steps, columns: Floats) -> None:
         self._weights = weights
-        weighted = weights.weigh(columns)
-        shows = weighted.any(axis=(0, 2))  # an intercept does not, in steps
-        self._coordinates = _orthonormal(weighted[:, shows], columns[shows])
+        self._coordinates = _orthonormal(weights.weigh(columns), columns)
         self._added_noise = np.empty((0, columns.shape[-1]))
-        if not shows.any():
+        if not len(columns):
             return
         # Q = basis @ core leaves a matrix no larger than the shorter side of Q.
         basis, core = np.linalg.qr(self._coordinates.reshape(-1, columns.shape[-1]))

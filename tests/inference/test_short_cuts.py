@@ -95,7 +95,7 @@ def test_large_panel_short_cuts_equal_brute_force(test, shape, options):
         (pu.LLC, LATE, {"trend": "n", "demean": True}),
         (pu.CIPS, LATE, {"trend": "n"}),
         (pu.IPS, rotating(200, 200, 10), {"demean": True}),
-        (pu.CSB, rotating(400, 100, 10), {}),
+        (pu.CSB, rotating(800, 80, 10), {}),
         (pu.CSB, rotating(193, 50, 10), {"trend": "ct"}),
         (pu.CSB, pattern("complete", 400, 6), {}),
     ],
