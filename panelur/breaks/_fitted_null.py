@@ -17,8 +17,8 @@ from panelur.numerics._autoregression import ar_residuals, autoregress
 from panelur.numerics._spans import Spans
 from panelur.numerics._types import Floats, Ints
 
-_TRIALS = 3
-_ROUNDS = 2
+_TRIALS = 2
+_ROUNDS = 4
 _SPREAD_EVIDENCE = 2.0  # standard errors
 
 

@@ -2,6 +2,8 @@
 
 from typing import Any
 
+import numpy as np
+
 from panelur._note import Note
 from panelur.breaks._kt_kernel import KTKernel
 from panelur.breaks._limit_laws import smallest_z_law
@@ -11,8 +13,9 @@ from panelur.breaks._results import BreakCase, BreakResults
 from panelur.breaks._walks import broken_units, split_differences, walks_with_breaks
 from panelur.core._case import Setup, Verdict
 from panelur.core._description import Assumptions, Description, Hypotheses, Null
-from panelur.core._lag_option import LagCost
+from panelur.core._lag_option import LagCost, search_end
 from panelur.core._model import Unusable
+from panelur.core._notes import serial_correlation_note
 from panelur.core._panel_case import PanelCase
 from panelur.core._panel_test import Needs, PanelTest
 from panelur.core._pooled_root import effective_units, pooled_root_notes
@@ -21,11 +24,13 @@ from panelur.inference._kernel import Sampler
 from panelur.inference._laws import Law, Normal
 from panelur.inference._schemes import Scheme
 from panelur.numerics._adf import adf_residuals
+from panelur.numerics._detrend import differences
+from panelur.numerics._lags import LagRule
 from panelur.numerics._spans import Spans
 from panelur.numerics._types import N_TERMS, Floats, Trend
 
 _MOST_BREAKS = 2
-_NO_LAGS = "This test has no lags: use one that has, such as PanelLM."
+_PERIODS_FOR_A_SIEVE = 25  # with fewer, the bias of an autoregression does more harm than good
 
 
 class KaraviasTzavalisCase(BreakCase, PanelCase):
@@ -48,7 +53,9 @@ class KaraviasTzavalisCase(BreakCase, PanelCase):
         }
 
     def resampler(self, scheme: Scheme) -> Sampler:
-        return walks_with_breaks(scheme, self.panels, self.data.terms, self.finder, self.rule)
+        # The statistic has no lags, so the draws must have whatever serial correlation is clear.
+        rule = LagRule(search_end(self.data), "bic") if self._has_sieve else self.rule
+        return walks_with_breaks(scheme, self.panels, self.data.terms, self.finder, rule)
 
     def residuals(self) -> tuple[Floats, Spans]:
         spans, lags = self.panels.spans, self.rule.orders[None]
@@ -71,10 +78,38 @@ class KaraviasTzavalisCase(BreakCase, PanelCase):
                 'without one, and rejects those with one nearly always. Use fit("bootstrap").'
             )
             notes.append(Note(text, "null_breaks", self.data.units[broken]))
-        return notes
+        return notes + self._serial_notes(verdict)
+
+    @property
+    def _has_sieve(self) -> bool:
+        return self.data.n_periods >= _PERIODS_FOR_A_SIEVE
+
+    def _serial_notes(self, verdict: Verdict) -> list[Note]:
+        remedy = "This test has no lags: use one that has, such as PanelLM."
+        if verdict.method == "bootstrap" and self._has_sieve:
+            remedy = "The bootstrap allows for that only roughly. Compare PanelLM, which has lags."
+        if notes := serial_correlation_note(self, remedy):
+            return notes
+        if not _shocks_are_correlated(differences(self._unbroken()[0], self.data.trend)):
+            return []
+        text = "Taken together the units' shocks are autocorrelated, which distorts the p-value."
+        return [Note(f"{text} {remedy}", "serial_correlation")]
 
     def _unbroken(self) -> Floats:
-        return cumulate(split_differences(self.panels, self.data.terms, self.finder).shocks)
+        split = split_differences(self.panels, self.data.terms, self.finder)
+        return self.panels.y - cumulate(split.jumps)
+
+
+@np.errstate(all="ignore")
+def _shocks_are_correlated(dy: Floats) -> bool:
+    """Tell whether differences break r2 = r1 (1 + 2 r1), which holds at any root without lags."""
+    z = np.nan_to_num(dy / np.sqrt(np.mean(dy**2, axis=-1, keepdims=True)))
+    first, second = z[:, 1:] * z[:, :-1], z[:, 2:] * z[:, :-2]
+    r1 = first.mean()
+    terms = second - (1 + 4 * r1) * first[:, 1:]
+    # By unit the error is right for few periods, and by date for dependent units.
+    error = max(means.std() / np.sqrt(len(means)) for means in (terms.mean(0), terms.mean(1)))
+    return bool(abs(second.mean() - r1 * (1 + 2 * r1)) > 3 * error + 0.5 / dy.shape[-1])
 
 
 class KaraviasTzavalis(PanelTest):
@@ -82,7 +117,7 @@ class KaraviasTzavalis(PanelTest):
 
     The null hypothesis is that every unit is a random walk, the alternative that all are
     stationary with one root, around means (``"c"``) or lines (``"ct"``) that change at common
-    dates. The panel must be balanced, and its errors serially uncorrelated.
+    dates. The panel must be balanced, and the statistic has no lags.
 
     Let :math:`Q` remove each regime's mean or line from the T - 1 rows, and :math:`L` cumulate
     earlier rows. With :math:`D = \operatorname{tr}(L'QL)`, :math:`B = \operatorname{tr}(L'Q) / D`
@@ -108,7 +143,7 @@ class KaraviasTzavalis(PanelTest):
     -----
     The published null hypothesis has no break, and the other two methods reject random walks that
     have a large one. The default bootstrap keeps such shifts in its draws. It also allows for
-    dependent units and unequal variances.
+    dependent units, unequal variances and, from 25 periods on, roughly for serial correlation.
 
     ``break_dates`` holds the dates with the smallest Z, as in Stata. In a short stationary panel
     they are often one period late; those of :class:`PanelKPSS` are least-squares estimates.
@@ -137,9 +172,7 @@ class KaraviasTzavalis(PanelTest):
         ),
         default_method="bootstrap",
         refuses={"n": "a break moves the intercept, so there must be one."},
-        assumes=Assumptions(
-            independence='Use fit("bootstrap").', white_noise=_NO_LAGS, no_break=False
-        ),
+        assumes=Assumptions(independence='Use fit("bootstrap").', white_noise=None, no_break=False),
     )
     _case_type = KaraviasTzavalisCase
     _results = BreakResults

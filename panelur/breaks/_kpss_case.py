@@ -11,7 +11,7 @@ from panelur.breaks._results import BreakCase
 from panelur.core._bandwidth_option import describe_long_run
 from panelur.core._case import Verdict
 from panelur.core._description import Assumptions, Refusable
-from panelur.core._panel_case import PanelCase
+from panelur.core._panel_case import Failure, PanelCase
 from panelur.inference._kernel import Panels, Sampler
 from panelur.numerics._autoregression import ar_residuals, yule_walker
 from panelur.numerics._kpss import root_bound
@@ -56,6 +56,9 @@ class KPSSCase(BreakCase, PanelCase):
     @property
     def fitted_null(self) -> bool:
         return True
+
+    def failure(self) -> Failure:
+        return Failure(super().failure().units, "fitted perfectly", "")
 
     def gaussian_null(self) -> Sampler:
         return self._null

@@ -14,6 +14,7 @@ from panelur.breaks._lm_case import (
     MOST_BREAKS,
     LMCase,
     lm_kernel,
+    nothing_but_breaks,
     with_trend,
 )
 from panelur.breaks._lm_kernel import LMKernel
@@ -27,6 +28,7 @@ from panelur.core._model import Unusable
 from panelur.core._sample import Sample
 from panelur.core._single_test import SingleTest
 from panelur.data._grid import Grid
+from panelur.exceptions import PanelError, _listing
 from panelur.inference._kernel import evaluate
 from panelur.inference._laws import Law
 from panelur.numerics._lags import LagRule
@@ -34,7 +36,6 @@ from panelur.numerics._types import Floats, Trend
 
 # Below this many periods the search visits so few dates that the tables no longer fit.
 _NEAR_THE_TABLES = 40
-_CLEAR_MISS = 0.1  # a p-value
 
 
 class LeeStrazicichCase(LMCase, UnitBreakCase):
@@ -66,7 +67,7 @@ class LeeStrazicichCase(LMCase, UnitBreakCase):
             notes.append(Note(text, "limit_law"))
         if verdict.rejects and searches_lags and self.order == 0:
             with_lag = evaluate(replace(self.kernel, rule=LagRule.common(1, 1)), self.panels)
-            if verdict.law.pvalue(with_lag.statistics["t"], "left")[0] > _CLEAR_MISS:
+            if verdict.law.pvalue(with_lag.statistics["t"], "left")[0] > 0.05:
                 text = (
                     "The search chose no lag, and with one the test would not reject. In a single "
                     "series it often misses a negative autocorrelation. Compare lags=1."
@@ -175,4 +176,10 @@ class LeeStrazicich(SingleTest):
         return LM_COST
 
     def _make_kernel(self, setup: Setup) -> LMKernel:
-        return lm_kernel(setup, self._regression, self._breaks, common=False)
+        kernel = lm_kernel(setup, self._regression, self._breaks, common=False)
+        if nothing_but_breaks(setup.panels.y[0], kernel.finder)[0]:
+            raise PanelError(
+                f"Unit {_listing(setup.data.units)} cannot be tested: it is constant or a straight "
+                "line between breaks. Check the series."
+            )
+        return kernel

@@ -7,6 +7,7 @@ import numpy as np
 from panelur.breaks._lm_kernel import DateSearch, LMKernel
 from panelur.breaks._lm_regression import LMRegression
 from panelur.breaks._option import BreakOption, Room
+from panelur.breaks._pretest import BreakFinder
 from panelur.breaks._regimes import regime_residuals
 from panelur.breaks._results import BreakCase
 from panelur.breaks._walks import gaussian_walks_with_breaks, walks_with_breaks
@@ -16,13 +17,14 @@ from panelur.data._grid import Grid
 from panelur.exceptions import _warn_ignored
 from panelur.inference._kernel import Sampler
 from panelur.inference._schemes import Scheme
-from panelur.numerics._types import Floats
+from panelur.numerics._types import Bools, Floats
 
 DEFAULT_TRIM = 0.1
 MOST_BREAKS = 2
 # Without breaks, the regression loses a period to differencing, and has an intercept and S(t-1).
 LM_COST = LagCost(3)
 MIN_DOF = 3  # with fewer the t-ratio has no variance
+_ROUNDING = 1e-12
 ALWAYS_A_TREND = "its regression always has an intercept and a trend."
 
 
@@ -32,6 +34,13 @@ def with_trend(data: Grid, asked: Any, settings: dict[str, Any]) -> Grid:
         _warn_ignored(["trend"], "the LM regression always has a trend", "Leave it out.")
     settings["trend"] = "ct"
     return data.with_settings(trend="ct")
+
+
+@np.errstate(all="ignore")
+def nothing_but_breaks(y: Floats, finder: BreakFinder) -> Bools:
+    """Mark the series (units, periods) that are straight lines between their breaks."""
+    shocks = finder(np.diff(y)[None]).shocks[0]
+    return np.abs(shocks).max(axis=-1) < _ROUNDING * np.abs(y).max(axis=-1)
 
 
 def lm_kernel(

@@ -67,8 +67,12 @@ class LMKernel:
         """Return the lag orders, which a criterion chooses once for all dates."""
         if self.rule.criterion in (None, "t-stat"):
             return np.tile(self.rule.orders, (len(dy), 1))
-        # Without its breaks, the LM regression is the ADF regression of S with an intercept.
-        return choose_lags(cumulate(self.finder(dy).shocks), panels.spans, "c", self.rule)
+        if isinstance(self.dates, DateSearch):
+            ds = dy - dy.mean(axis=-1, keepdims=True)
+        else:
+            ds = self.regression.detrended(dy, self.dates)
+        # Without breaks, the LM regression is the ADF regression of S with an intercept.
+        return choose_lags(cumulate(ds), panels.spans, "c", self.rule)
 
     def _tried(self, order: int) -> range:
         """Return the orders to fit at each date."""

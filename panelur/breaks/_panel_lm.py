@@ -14,6 +14,7 @@ from panelur.breaks._lm_case import (
     MOST_BREAKS,
     LMCase,
     lm_kernel,
+    nothing_but_breaks,
     with_trend,
 )
 from panelur.breaks._lm_kernel import DateSearch, LMKernel, PanelLMKernel
@@ -25,7 +26,7 @@ from panelur.core._case import Setup, Verdict
 from panelur.core._description import Assumptions, Description, Hypotheses, Null
 from panelur.core._lag_option import LagOption, Lags
 from panelur.core._model import Unusable
-from panelur.core._panel_case import PanelCase
+from panelur.core._panel_case import Failure, PanelCase
 from panelur.core._panel_test import Needs, PanelTest
 from panelur.data._grid import Grid
 from panelur.inference._laws import Law, Normal, Tabulated
@@ -44,6 +45,11 @@ class PanelLMCase(LMCase, PanelCase):
     @property
     def lm(self) -> LMKernel:
         return self.kernel.units
+
+    def failure(self) -> Failure:
+        if (straight := nothing_but_breaks(self.panels.y[0], self.lm.finder)).any():
+            return Failure(straight, "constant or a straight line between breaks", "")
+        return super().failure()
 
     def limit_laws(self) -> dict[str, Law]:
         return {"LM": Normal(), "t_bar": Tabulated(np.full(3, np.nan))}
@@ -116,8 +122,8 @@ class PanelLM(PanelTest):
     dependent units. :math:`E` and :math:`V` are the moments of :math:`t_i` for known dates, so the
     normal p-value, which other programs print, is far too small after a search.
 
-    A criterion chooses each unit's lags once, with its clear breaks taken out. ``lags="t-stat"``
-    chooses them anew at every date.
+    A criterion chooses each unit's lags once, before the search. ``lags="t-stat"`` chooses them
+    anew at every date.
 
     References
     ----------

@@ -1,7 +1,7 @@
 """Telling breaks from shocks in a series' differences, whether or not it has a unit root.
 
 A level shift is one large difference, and a slope shift is a step in their mean. Left in, either
-passes for a change in the serial correlation, and so misleads the lag search and the bootstrap.
+passes for a change in the serial correlation, and so misleads the bootstrap.
 """
 
 from dataclasses import dataclass
@@ -15,6 +15,7 @@ from panelur.numerics._types import Floats, Ints
 
 # The F-ratio that a break must pass. Gaussian differences pass it in about one series in 15.
 _CLEAR = 12.0
+_ROUNDS = 2
 _TRIM = 0.1
 _MIN_REGIME = 2
 _ROOTS = -0.3, 0.7  # the range of autocorrelations that the slope's threshold follows
@@ -67,7 +68,7 @@ class Pretest:
 
     def __call__(self, dy: Floats, /) -> Split:
         jumps, slopes = self._jumps(dy), np.zeros(dy.shape)
-        if self.slopes:  # each kind of break hides the other, so look for the jumps twice
+        for _ in range(_ROUNDS if self.slopes else 0):  # each kind of break hides the other
             slopes = self._slopes(dy - jumps)
             jumps = self._jumps(dy - slopes)
         return Split(_centred(dy - jumps - slopes), jumps, slopes)

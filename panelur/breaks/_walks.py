@@ -46,7 +46,7 @@ def broken_units(panels: Panels, terms: Terms, finder: BreakFinder) -> Bools:
 def gaussian_walks_with_breaks(
     panels: Panels, terms: Terms, finder: BreakFinder, rule: LagRule
 ) -> Sampler:
-    """Return Gaussian walks with the breaks, measured in standard deviations of each unit's shocks."""
+    """Return Gaussian walks with the breaks, in standard deviations of each unit's shocks."""
     split = split_differences(panels, terms, finder)
     breaks = cumulate(split.jumps + split.slopes) / split.shocks.std(axis=-1, keepdims=True)
     if not breaks.any():
