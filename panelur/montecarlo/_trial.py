@@ -9,7 +9,7 @@ import numpy as np
 from panelur._options import suggest
 from panelur.core._case import Case, refuse_failed_draws
 from panelur.core._description import Method, Null
-from panelur.core._model import DEFAULT_REPS, Model, case_of
+from panelur.core._model import Model, case_of
 from panelur.core._refusals import check_method
 from panelur.exceptions import PanelError, _warn_ignored
 from panelur.inference._kernel import Columns, Output, evaluate, join
@@ -117,7 +117,7 @@ class Trial:
         statistics = join(chunk.statistics for chunk in chunks)
         pvalues, shared = join(chunk.nulls for chunk in chunks), np.inf
         if self._shares_null:
-            shared = reps = self.spec.reps or DEFAULT_REPS["simulated"]
+            shared = reps = self.spec.reps or self.case.default_reps("simulated")
             laws, _ = self.case.drawn_laws("simulated", reps, self.spec.scheme, runner)
             refuse_failed_draws(laws, reps)
             pvalues = self._pvalues(laws, statistics)
