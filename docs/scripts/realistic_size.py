@@ -45,7 +45,7 @@ def power(reps: int = 200) -> pd.DataFrame:
     return pd.concat([measure(FULL, names, (20, 60), reps), *in_other_shapes(names, reps)], axis=1)
 
 
-def seasons(reps: int = 1_000) -> pd.DataFrame:
+def seasons(reps: int = 600) -> pd.DataFrame:
     """Full bootstraps with seasonal means among the deterministic terms."""
     designs = {
         f"`{name}`": mc.RealisticDesign(name, terms="seasons()")

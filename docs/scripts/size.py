@@ -69,6 +69,7 @@ GROUPS: dict[str, dict[str, Any]] = {
 }
 TESTS = {name: test for group in GROUPS.values() for name, test in group.items()}
 REPS = dict.fromkeys(TESTS, 2000) | dict.fromkeys(["IPS", "Fisher", "CIPS", "ChangIV"], 10_000)
+MEASURED_ELSEWHERE = {("PANIC", "Unbalanced"), ("MoonPerron", "Unbalanced")}
 GOOD = (0.035, 0.065)
 
 
@@ -143,6 +144,7 @@ def main() -> None:
         measure(name, label, args.reps or REPS[name])
         for name in args.names or TESTS
         for label in null_designs(name)
+        if (name, label) not in MEASURED_ELSEWHERE
     ]
     results = pd.concat([part for part in parts if len(part)], ignore_index=True)
     if args.save:
