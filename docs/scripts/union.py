@@ -92,7 +92,12 @@ def rates(table: str, reps: int) -> pd.DataFrame:
 
 def nulls(reps: int = 200) -> pd.DataFrame:
     """Measure the 34 designs with unit roots, at 20 by 60."""
-    return rates("nulls", reps)
+    table = rates("nulls", reps)
+    plain = ~table.index.str.contains("noise|cointegrated|blocks")
+    table.loc[f"Mean of the {plain.sum()} without noise, cointegration or blocks"] = (
+        table[plain].mean().round(1)
+    )
+    return table
 
 
 def alternatives(reps: int = 100) -> pd.DataFrame:

@@ -77,7 +77,8 @@ class NullModel:
         means = _mean_ratios(periods, Terms(trend, seasons), int(np.median(lags)), len(trends))
         # A t-ratio tells the product of a unit's length and its distance from a unit root.
         reversion = (1 - np.interp(shrunk, means, _ROOTS)) * periods / spans.lengths
-        roots = 1 - np.minimum(reversion, 1)
+        dates_per_step = (spans.stop - spans.start - 1) / (spans.lengths - 1)
+        roots = (1 - np.minimum(reversion, 1)) ** (1 / dates_per_step)
         return replace(self, own=own, roots=roots, loadings=self.loadings + extra)
 
     def sampler(self, order: int, bias: Bias) -> WildLevels:

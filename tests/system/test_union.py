@@ -136,15 +136,20 @@ def test_a_short_unit_gets_the_lags_that_it_can_afford():
 
 @pytest.mark.parametrize("name", ["complete", "ragged", "25%"])
 def test_the_wide_null_keeps_own_parts_stationary_only_where_they_are(name):
-    def own_roots(own, null):
-        panel = holed(own.add(2 * wide(1, 100, seed=1)["u00"], axis=0), name)
-        sieve = case_of(pu.Union(panel, null=null)).kernel.fits[0].sampler.sieve
-        return sieve.phi.sum(axis=0)[0, :20].mean()
+    def fitted(roots, null):
+        y = wide(20, 100, roots=roots).add(2 * wide(1, 100, seed=1)["u00"], axis=0)
+        return case_of(pu.Union(holed(y, name), null=null, lags=1)).kernel.fits[0]
 
-    # A root's standard error is 0.08 in one unit, and its estimate is pooled over twenty.
-    assert own_roots(wide(20, 100, roots=0.6), "wide") == pytest.approx(0.6, abs=0.08)
-    assert own_roots(wide(20, 100, roots=0.6), "standard") == pytest.approx(1)
-    assert own_roots(wide(20, 100), "wide") == pytest.approx(1)
+    def persistence(found):
+        return found.sampler.sieve.phi.sum(axis=0)[0, :20]
+
+    found = fitted(0.6, "wide")
+    roots = found.structure.model.cointegrated(found.structure.regressions.lags, 0).roots
+    # One unit's root has a standard error of 0.1, and twenty are pooled.
+    assert roots.mean() == pytest.approx(0.6, abs=3 * 0.1 / np.sqrt(20))
+    assert found.cointegrated and (persistence(found) < 0.9).all()
+    np.testing.assert_allclose(persistence(fitted(0.6, "standard")), 1)
+    np.testing.assert_allclose(persistence(fitted(1.0, "wide")), 1)
 
 
 def test_the_sieve_recovers_the_dynamics_of_the_differences():
