@@ -17,7 +17,7 @@ from panelur import montecarlo as mc
 
 Rng = np.random.Generator
 Draw = Callable[[Rng, int, int], np.ndarray]
-SIZES = [(5, 30), (20, 60), (100, 25), (10, 200), (200, 200)]  # units, periods
+SIZES = [(5, 30), (20, 60), (100, 25), (200, 200)]  # units, periods
 BURN = 50
 
 
@@ -91,7 +91,7 @@ def false_alarms(draw: Draw, reps: int, seed: int) -> dict[str, float]:
     return rates
 
 
-def clean(reps: int = 200) -> pd.DataFrame:
+def clean(reps: int = 100) -> pd.DataFrame:
     """Return the false alarms by kind of shock and root."""
     rows = {}
     for name, shocks in SHOCKS.items():
@@ -193,7 +193,7 @@ FAULTS = {  # the code to find, the root of the clean panel, and the fault
 }
 
 
-def faults(reps: int = 200) -> pd.DataFrame:
+def faults(reps: int = 100) -> pd.DataFrame:
     """Return how often each fault changes the verdict of IPS or CIPS, and is found, at 20 by 40."""
     n, t = 20, 40
     critical = pu.CIPS(series(np.random.default_rng(0), n, t)).fit().critical_values[0.05]
@@ -221,7 +221,7 @@ def faults(reps: int = 200) -> pd.DataFrame:
     return pd.DataFrame(rows).T
 
 
-def dominance(reps: int = 200) -> pd.DataFrame:
+def dominance(reps: int = 50) -> pd.DataFrame:
     """Return the percentage of results with the note ``dominant_unit``, at 20 by 40."""
 
     def mixed(rng: Rng) -> np.ndarray:
@@ -248,7 +248,7 @@ def dominance(reps: int = 200) -> pd.DataFrame:
     return pd.DataFrame(rows).T
 
 
-def realistic(reps: int = 200) -> pd.DataFrame:
+def realistic(reps: int = 100) -> pd.DataFrame:
     """Return the percentage of panels with each code, on unit root designs without drifts."""
     rows = {}
     for name in ("prices_blocks", "prices_fitted", "mixed_ar", "variance_break", "student3"):

@@ -144,6 +144,11 @@ def test_coarse_rounding():
     assert set(table.code) == {"few_values"} and len(table) > 8
 
 
+def test_many_coarse_units_give_one_note():
+    (note,) = data_notes(grid_of((walks(t=80) / 3).round()))
+    assert note.code == "few_values" and "values in 80 periods" in note
+
+
 def test_a_dummy():
     adopted = walks() * 0 + (np.arange(40)[:, None] > np.arange(10, 34, 2))
     assert is_dummy(grid_of(adopted + 1)) and set(check(adopted).code) == {"few_values"}
@@ -160,6 +165,11 @@ def test_identical_units():
         ["identical", "u09"],
     ]
     assert "'u01'." in table.message[0] and "'u02' up to level and scale" in table.message[1]
+
+
+def test_one_series_in_all_units():
+    data = walks().apply(lambda _: walks()["u00"])
+    assert found(data) == {("identical", unit, None) for unit in data.columns[1:]}
 
 
 def aggregates(labels):

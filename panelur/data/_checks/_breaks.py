@@ -24,6 +24,7 @@ _EDGE = 2  # steps at either end, where a shift cannot be told from an odd value
 _TRIM = 0.15  # of a unit's steps at either end, for a shift in slope
 _WINDOW = 11  # dates that show the local variance
 _FLOOR = 2.0  # of the mean score, which is about 1 without a break
+_WEAK = 0.15  # a factor's share of the variance, up to which its tails do no harm
 _UNDONE = 0.6  # the share of a shift that, if the next step takes it back, makes it a spike
 
 
@@ -57,17 +58,19 @@ def find_breaks(values: Floats) -> list[Break]:
     gaussian = float(chdtri(1, level))
 
     strength = _strength(impulses, gaussian, share, level)
-    dates = [date for date in np.flatnonzero(strength > 1).tolist() if _lasts(steps, date)]
-    if dates:
+    passes = strength > 1
+    if share > _WEAK:
         # One large shock to a fat-tailed factor looks like a shift. So a date must stand out from
-        # such shocks too, or else move the units otherwise than the factor does.
+        # such shocks too, or else from what the factor leaves.
         t_square, typical = stdtrit(5, level) ** 2 * 3 / 5, float(np.median(n))
         fat = max(float(_scores(t_square / (t_square + typical), typical)), gaussian)
-        unusual = _strength(impulses, fat, share, level) > 1
+        passes = _strength(impulses, fat, share, level) > 1
         if len(steps) > 2:
-            rest = _defactored(shocks, dates)
-            unusual |= _strength(_scores(rest**2 / n, n), gaussian, factor_share(rest), _LEVEL) > 1
-        dates = [date for date in dates if unusual[date]]
+            rest = _defactored(shocks, [by_date.argmax(), *np.flatnonzero(strength > 1)])
+            own, own_share = _scores(rest**2 / n, n), factor_share(rest)
+            passes |= (strength > 1) & (_strength(own, gaussian, own_share, _LEVEL) > 1)
+            passes |= (by_date > _FLOOR) & (_strength(own, gaussian, own_share, level) > 1)
+    dates = [date for date in np.flatnonzero(passes).tolist() if _lasts(steps, date)]
     found = [Break(date, False, strength[date]) for date in dates]
 
     strength = _strength(ramps, gaussian, share, level)
@@ -91,7 +94,7 @@ def _whitened(steps: Floats) -> Floats:
     return standardised(shocks / np.sqrt(np.fmax(np.where(np.isinf(excess), 1, excess), 1)))
 
 
-def _defactored(shocks: Floats, dates: list[int]) -> Floats:
+def _defactored(shocks: Floats, dates: list[np.intp]) -> Floats:
     """Remove each date's projection on the first factor's loadings, fitted without ``dates``."""
     calm = tamed(np.delete(shocks, dates, axis=1))
     loadings = calm @ first_factor(calm) / row_count(shocks)

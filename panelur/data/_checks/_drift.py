@@ -10,7 +10,7 @@ from scipy.fft import dct
 from scipy.special import stdtr, stdtrit
 
 from panelur.data._checks._pooling import critical_mean, factor_share
-from panelur.data._checks._rows import Rows, centred, normalised, row_count, row_mean, zeroed
+from panelur.data._checks._rows import Rows, normalised, row_count, row_mean, zeroed
 from panelur.numerics._types import Floats, Ints
 
 _MIN_STEPS = 8
@@ -35,10 +35,7 @@ def drifts(values: Floats) -> bool:
 
     one = float(stdtrit(waves, _OWN / 2)) ** 2
     if (mean := np.minimum(squares, 3 * one).mean()) > _FLOOR:
-        # Less what the first component of independent units explains by chance.
-        ratio = len(squares) / np.median(row_count(steps))
-        share = factor_share(centred(slopes)) - (ratio + 2 * np.sqrt(ratio)) / len(squares)
-        share, null_mean = max(share, 1 / len(squares)), waves / (waves - 2)
+        share, null_mean = factor_share(slopes), waves / (waves - 2)
         if mean > null_mean * critical_mean(one / null_mean, share, len(squares), 1, _OWN):
             return True
 

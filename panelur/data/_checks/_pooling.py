@@ -27,13 +27,18 @@ def tamed(shocks: Floats) -> Floats:
 
 
 def factor_share(shocks: Floats) -> float:
-    """Return the share of the units' variance that their first principal component explains."""
+    """Return the share of the units' variance that their first factor explains, beyond chance."""
     x = tamed(shocks)
     observed = (~np.isnan(shocks) & x.any(axis=1, keepdims=True)).astype(float)
     # Units that do not overlap cannot be seen to move together, so compare with the most possible.
     most = observed.size if observed.all() else np.square(observed @ first_factor(observed)).sum()
     explained = np.square(x @ first_factor(x)).sum()
-    return float(min(explained / most, 1.0)) if most else 1.0
+    if not most:
+        return 1.0
+    share, n = min(explained / most, 1.0), len(x)
+    # Among independent units it is (1 + sqrt(N/T))² / N by chance, and not 1 / N.
+    ratio = n * n / observed.sum()
+    return float(max(share - (1 - share) * (ratio + 2 * np.sqrt(ratio)) / n, 1 / n))
 
 
 def critical_mean(

@@ -59,7 +59,7 @@ def find_few_values(values: Floats) -> list[Finding]:
         return f"takes only {distinct[row]:,} values in {lengths[row]:,} periods"
 
     rows = np.flatnonzero(dummy | coarse).tolist()
-    return [Finding(Code.FEW_VALUES, row, what(row), weight=distinct[row] > 1) for row in rows]
+    return [Finding(Code.FEW_VALUES, row, what(row), (), min(distinct[row], 2)) for row in rows]
 
 
 def find_stale(values: Floats) -> list[Finding]:

@@ -23,7 +23,7 @@ Back = Callable[[Floats], Floats]
 def find_sums(values: Floats, units: pd.Index) -> list[Finding]:
     """Find the total or the mean of all other units, and sums of some of them."""
     top = row_max(np.abs(values).ravel())
-    if len(values) < 3 or not top > 0:
+    if (row_count(values) > 0).sum() < 3 or not top > 0:
         return []
     found = _search(values / top, values / top, np.asarray, units)
     high = row_max(values.ravel())
@@ -85,6 +85,8 @@ def _candidates(levels: Floats, usable: Bools) -> list[int]:
 def _members(levels: Floats, row: int, others: Bools) -> Ints:
     """Return the units with a weight near 1 in a non-negative fit of one unit on the others."""
     pool = np.flatnonzero(others)
+    if len(pool) < 2:
+        return pool[:0]  # SciPy's solver corrupts memory if it is given no columns
     dates = np.flatnonzero(~np.isnan(levels[row]))
     present = row_count(levels.T)[dates]
     fullest = present == present.max()
