@@ -83,15 +83,16 @@ class IPSCase(UnitADFCase):
     def doubts(self, verdict: Verdict) -> list[Note]:
         notes = super().doubts(verdict)
         rows = self.panels.spans.lengths - 1 - self.output.units["lags"][0]
-        short = np.count_nonzero(rows < _published.IPS_FIRST_COLUMN)
-        if short and self.kernel.moments is None and verdict.method == "asymptotic":
+        short = self.data.units[rows < _published.IPS_FIRST_COLUMN]
+        if len(short) and self.kernel.moments is None and verdict.method == "asymptotic":
             notes.append(
                 Note(
-                    f"{short:,} of the units have fewer than {_published.IPS_FIRST_COLUMN} "
-                    "regression rows, where the published table starts. Like R's plm, W_tbar uses "
-                    "that first column for them, and is then not standard normal. Use "
+                    f"The published table starts at {_published.IPS_FIRST_COLUMN} regression rows, "
+                    f"and there are fewer in {len(short):,} of the units. Like R's plm, W_tbar "
+                    "uses its first column there, and is then not standard normal. Use "
                     'fit("simulated").',
                     "short_sample",
+                    short,
                 )
             )
         return notes

@@ -76,7 +76,7 @@ class UnitADFCase(PanelCase):
             return []
         return [
             Note(
-                f"{short:,} of the units have {periods} periods or fewer. Their asymptotic "
+                f"There are {periods} periods or fewer in {short:,} of the units. Asymptotic "
                 f"p-values are then too extreme, which makes {what} reject too often. Use "
                 'fit("simulated").',
                 "short_sample",

@@ -25,10 +25,14 @@ from panelur.numerics._types import Floats, Ints, Trend
 # With more kinds than this, lengths and dates are rounded by growing shares of the length.
 _MAX_KINDS = 40
 _ROUNDINGS = (0.0, 0.02, 0.05, 0.1, 0.2)
-_FULLY_DRAWN_KINDS = 3  # more kinds than this share the draws that so many would get
-_MOMENT_DRAWS = 40_000
+# The laws have all but reached their limits at this length, and at so many periods a column.
+_LONG = 250
+_LONG_PER_COLUMN = 20
+# An error in the units' mean t-ratio counts with the root of their number, so more get more draws.
+_MOMENT_DRAWS_PER_UNIT = 500
+_MOMENT_DRAWS = (10_000, 50_000)
+_FEWEST_MOMENT_DRAWS = 500  # for one kind
 _FEWEST_LAW_DRAWS = 5_000
-_FEWEST_MOMENT_DRAWS = 1_000
 
 
 @dataclass(frozen=True)
@@ -85,7 +89,7 @@ def laws_with_terms(
     if terms.is_plain:
         return unit_laws(statistic(terms.trend), spans.lengths, rule, draws)
     kinds, kind = _kinds(terms, spans, rule)
-    each = min(max(draws * _FULLY_DRAWN_KINDS // len(kinds), _FEWEST_LAW_DRAWS), draws)
+    each = min(max(draws // len(kinds), _FEWEST_LAW_DRAWS), draws)
     laws = [
         unit_laws(
             statistic(one.terms),
@@ -102,9 +106,10 @@ def adf_moments(terms: Terms, spans: Spans, rule: LagRule) -> UnitMoments:
     """Simulate what Im, Pesaran and Shin tabulate, at every order that ``rule`` can give."""
     kinds, kind = _kinds(terms, spans, rule)
     mean, variance = np.full((2, len(kinds), rule.orders.max() + 1), np.nan)
+    total = np.clip(_MOMENT_DRAWS_PER_UNIT * spans.n_units, *_MOMENT_DRAWS)
     for k, one in enumerate(kinds):
         # The moments are averaged over the units, so a rare kind needs few draws.
-        draws = max(round(_MOMENT_DRAWS * float(np.mean(kind == k))), _FEWEST_MOMENT_DRAWS)
+        draws = max(round(float(total * np.mean(kind == k))), _FEWEST_MOMENT_DRAWS)
         for order in range(one.order + 1) if rule.criterion else [one.order]:
             mean[k, order], variance[k, order] = _moments(one.terms, one.length, order, draws)
     return UnitMoments(mean[kind], variance[kind])
@@ -122,6 +127,7 @@ def _kinds(terms: Terms, spans: Spans, rule: LagRule) -> tuple[list[_Kind], Ints
     pairs, pair = np.unique([pattern, rule.orders], axis=1, return_inverse=True)
     observed = spans.take(first).mask()
     exact = [_closed_up(terms, np.flatnonzero(observed[k]), order) for k, order in pairs.T.tolist()]
+    exact = [_shortened(one) for one in exact]
     for share in _ROUNDINGS:
         rounded = [_rounded(one, share) for one in exact]
         if len(set(rounded)) <= _MAX_KINDS:
@@ -147,19 +153,25 @@ def _closed_up(terms: Terms, dates: Ints, order: int) -> _Kind:
     return _Kind(length, order, own.cut(0, length))
 
 
+def _shortened(kind: _Kind) -> _Kind:
+    """Let a shorter series stand for a very long one."""
+    longest = max(_LONG, _LONG_PER_COLUMN * (kind.terms.count(kind.order) + kind.order))
+    return _stretched(kind, longest, 1 / longest) if kind.length > longest else kind
+
+
 def _rounded(kind: _Kind, share: float) -> _Kind:
     """Move a kind to a grid whose cells are ``share`` of its length wide.
 
     Short series, whose laws change quickly with every degree of freedom, stay as they are.
     """
-    terms = kind.terms
-    if share * (kind.length - terms.count(kind.order) - 2 * kind.order) < 1:
+    if share * (kind.length - kind.terms.count(kind.order) - 2 * kind.order) < 1:
         return kind
+    return _stretched(kind, _on_geometric_grid(kind.length, share), share)
 
-    def geometric(periods: float) -> int:
-        return round((1 + share) ** round(np.log(periods) / np.log1p(share)))
 
-    length = geometric(kind.length)
+def _stretched(kind: _Kind, length: int, share: float) -> _Kind:
+    """Give a kind another length. Its breaks keep their place, up to ``share`` of the length."""
+    terms, cycle = kind.terms, kind.terms.fourier_periods * length / kind.length
 
     def moved(dates: tuple[int, ...]) -> tuple[int, ...]:
         cells = (int(date / kind.length / share) + 0.5 for date in dates)
@@ -170,8 +182,10 @@ def _rounded(kind: _Kind, share: float) -> _Kind:
         level_shifts=moved(terms.level_shifts),
         slope_shifts=moved(terms.slope_shifts),
         impulses=moved(terms.impulses),
-        fourier_periods=geometric(terms.fourier_periods * length / kind.length)
-        if terms.fourier
-        else 0,
+        fourier_periods=_on_geometric_grid(cycle, share) if terms.fourier else 0,
     )
     return _Kind(length, kind.order, own)
+
+
+def _on_geometric_grid(periods: float, share: float) -> int:
+    return round((1 + share) ** round(np.log(periods) / np.log1p(share)))

@@ -14,12 +14,20 @@ SHIFT = Terms("c", level_shifts=(19,))
 
 
 def test_a_shift_moves_the_mean_only_of_the_units_that_live_through_it():
-    spans = Spans(np.array([0, 20]), np.array([50, 72]), 72)
-    moments = adf_moments(SHIFT, spans, LagRule.common(1, 2))
+    spans = Spans(np.array([0, 20]), np.array([50, 72]), 72).tile(50)
+    moments = adf_moments(SHIFT, spans, LagRule.common(1, 100))
     # An independent simulation has -1.91; Im, Pesaran and Shin's Table 3 has -1.524 and 0.781.
-    # Four standard errors of a mean of 20,000 draws, and the rounding:
-    assert moments.mean[:, 1] == pytest.approx([-1.91, -1.524], abs=0.03)
+    # Four standard errors of a mean of 25,000 draws, and the rounding:
+    assert moments.mean[:2, 1] == pytest.approx([-1.91, -1.524], abs=0.03)
     assert moments.variance[1, 1] == pytest.approx(0.781, abs=0.04)
+
+
+def test_a_shorter_series_stands_for_a_long_one_with_the_break_in_the_same_place():
+    terms, spans = Terms("ct", slope_shifts=(300,)), Spans.full(2000, 1000)
+    rule = LagRule.common(0, 2000)
+    t = adf(draw_panels(1, 2000, 1000), spans, terms, rule).tstat()
+    # Three standard errors. Without the break the mean is -2.18.
+    assert adf_moments(terms, spans, rule).mean[0, 0] == pytest.approx(t.mean(), abs=0.05)
 
 
 @pytest.mark.parametrize(
