@@ -11,7 +11,7 @@ from panelur.workflow._answer import DECIDERS, UNLAGGED, Answer, rejects
 from panelur.workflow._battery import Drawing, Outcome, run
 
 
-def second_orders(reps: int = 200) -> pd.DataFrame:
+def second_orders(reps: int = 100) -> pd.DataFrame:
     """Return how often the differences keep their unit root at 100 by 25, with 39 draws."""
     rows = {}
     for name, true_order in [("factor", 1), ("variance_break", 1), ("factor", 2)]:
@@ -31,7 +31,7 @@ def second_orders(reps: int = 200) -> pd.DataFrame:
     return pd.DataFrame(rows, ["IPS alone", "The report"]).T.round(1)
 
 
-def quiet_summaries(reps: int = 60) -> pd.DataFrame:
+def quiet_summaries(reps: int = 40) -> pd.DataFrame:
     """Return the percentage of clean factor panels whose summary prints no note, with 199 draws.
 
     Only the data and the deciding tests give such notes, so the other tests are left out.

@@ -17,11 +17,11 @@ from panelur.core._panel_test import Needs, PanelTest
 from panelur.data._grid import Grid
 from panelur.data._terms import with_seasons
 from panelur.exceptions import PanelError
-from panelur.inference._kernel import Kernel, Sampler, evaluate
+from panelur.inference._kernel import Kernel, Panels, Sampler, evaluate
 from panelur.inference._schemes import Scheme
 from panelur.numerics._lags import LagRule
 from panelur.numerics._types import Bools, Floats, Ints, Trend
-from panelur.system._union_fit import Fit, UnionKernel, Width, lag_cost
+from panelur.system._union_fit import Fit, UnionKernel, Width, follows_mean, lag_cost
 
 _SEASONAL_CALENDARS = (4, 12)
 _FITTED = "its statistics and their null distribution are fitted to the panel."
@@ -58,7 +58,7 @@ class UnionCase(PanelCase):
         found = self._fit.structure
         return {
             "n_factors": found.n_factors,
-            "faint_factor": found.faint_factor,
+            "faint_factor": self._faint_factor(),
             "cointegrated_null": self._fit.cointegrated,
             "lags_needed": found.lags_needed,
             "sieve_order": found.sieve_order,
@@ -72,11 +72,10 @@ class UnionCase(PanelCase):
 
     def doubts(self, verdict: Verdict) -> list[Note]:
         found, notes = self._fit.structure, []
-        if verdict.rejects and found.faint_factor:
+        if verdict.rejects and self._faint_factor():
             text = (
                 "The units are correlated, but too faintly for a factor to be found. One faint "
-                "common trend would also give this rejection. Compare demean=True, or test the "
-                "units' average."
+                "common trend would also give this rejection. Test the units' average too."
             )
             notes.append(Note(text, "faint_factor"))
         if verdict.rejects and found.lags_needed > found.regressions.lags.max():
@@ -87,6 +86,15 @@ class UnionCase(PanelCase):
             )
             notes.append(Note(text, "missed_lags"))
         return notes
+
+    def _faint_factor(self) -> bool:
+        """Tell whether the units share something, although no factor was found."""
+        found, data = self._fit.structure, self.data
+        if found.n_factors or not data.demean:
+            return found.faint_factor
+        raw = Panels(data.spans.hold_flat(data.values)[None], data.spans)
+        before = replace(self.treatment, demean=False)(raw)
+        return follows_mean(self.panels, before, data.trend)
 
     @property
     def _fit(self) -> Fit:

@@ -4,6 +4,7 @@ from dataclasses import dataclass, replace
 from typing import Literal, Self
 
 import numpy as np
+from scipy import special
 
 from panelur.core._lag_option import LagCost
 from panelur.core._treatment import Treatment
@@ -140,6 +141,20 @@ class UnionKernel:
 def lag_cost(trend: Trend) -> LagCost:
     """Return what a unit's regression uses up: that of an ADF test, and two covariates."""
     return LagCost(4 + N_TERMS[trend])
+
+
+@np.errstate(all="ignore")
+def follows_mean(demeaned: Panels, before: Panels, trend: Trend) -> bool:
+    """Tell whether demeaned units still move with the mean that was removed, at the 1% level.
+
+    Unequal loadings leave some of a factor behind. They then have both signs, which CD cannot see.
+    """
+    steps = Steps(demeaned.spans, Terms(trend))
+    own, mean = (
+        steps.restore(steps.differences(y))[0] for y in (demeaned.y, before.y - demeaned.y)
+    )
+    squares = np.vecdot(own, mean) ** 2 / (np.vecdot(own, own) * np.vecdot(mean, mean))
+    return bool(special.chdtrc(len(own) - 1, np.nansum(steps.counts * squares)) < 0.01)
 
 
 def _each(panels: Panels) -> list[Panels]:

@@ -166,6 +166,15 @@ def test_a_faint_common_trend_is_flagged():
     assert sum(noted) >= 3 and not structure(wide()).faint_factor
 
 
+def test_what_demeaning_leaves_of_a_common_trend_is_flagged():
+    def flagged(loadings, seed):
+        y = wide(20, 60, seed, roots=0.7) + wide(1, 60, seed + 9).to_numpy() * loadings
+        return case_of(pu.Union(y, demean=True)).figures()["faint_factor"]
+
+    assert sum(flagged(np.linspace(0.3, 1, 20), seed) for seed in range(4)) >= 3
+    assert sum(flagged(np.ones(20), seed) for seed in range(4)) <= 1
+
+
 def test_a_study_fits_the_test_to_each_panel():
     y = np.array([design(name, n=12).to_wide().T for name in ("factor", "noise_08", "independent")])
     batch = case_of(pu.Union(y[0].T, null="wide")).on(y)
