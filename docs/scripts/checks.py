@@ -18,6 +18,7 @@ from panelur import montecarlo as mc
 Rng = np.random.Generator
 Draw = Callable[[Rng, int, int], np.ndarray]
 SIZES = [(5, 30), (20, 60), (100, 25), (200, 200)]  # units, periods
+ROOTS = (1.0, 0.9, 0.0)
 BURN = 50
 
 
@@ -80,24 +81,17 @@ def codes(frame: pd.DataFrame) -> set[str]:
     return set(pu.PanelData(frame, gaps="keep").check()["code"])
 
 
-def false_alarms(draw: Draw, reps: int, seed: int) -> dict[str, float]:
-    """Return the percentage of panels with any finding, by size; calendars take turns."""
-    rates = {}
-    for n, t in SIZES:
-        rng = np.random.default_rng([seed, n, t])
-        count = reps if n * t < 10_000 else reps // 2
-        found = [codes(dated(four_digits(draw(rng, n, t)), "YQM"[i % 3])) for i in range(count)]
-        rates[f"{n} by {t}"] = round(100 * np.mean([bool(each) for each in found]))
-    return rates
-
-
-def clean(reps: int = 100) -> pd.DataFrame:
-    """Return the false alarms by kind of shock and root."""
-    rows = {}
-    for name, shocks in SHOCKS.items():
-        for root in (1.0, 0.9, 0.0):
-            draw = partial(series, root=root, shocks=shocks)
-            rows[f"{name}, root {root:g}"] = false_alarms(draw, reps, len(rows))
+def clean(reps: int = 90) -> pd.DataFrame:
+    """Return the percentage of clean panels with any finding. Roots and calendars take turns."""
+    rows: dict[str, dict[str, int]] = {name: {} for name in SHOCKS}
+    for seed, (name, shocks) in enumerate(SHOCKS.items()):
+        for n, t in SIZES:
+            rng = np.random.default_rng([seed, n, t])
+            alarms = []
+            for i in range(reps if n * t < 10_000 else reps // 2):
+                y = four_digits(series(rng, n, t, ROOTS[i % 3], shocks))
+                alarms.append(bool(codes(dated(y, "YQM"[i // 3 % 3]))))
+            rows[name][f"{n} by {t}"] = round(100 * np.mean(alarms))
     return pd.DataFrame(rows).T
 
 
@@ -193,7 +187,7 @@ FAULTS = {  # the code to find, the root of the clean panel, and the fault
 }
 
 
-def faults(reps: int = 100) -> pd.DataFrame:
+def faults(reps: int = 40) -> pd.DataFrame:
     """Return how often each fault changes the verdict of IPS or CIPS, and is found, at 20 by 40."""
     n, t = 20, 40
     critical = pu.CIPS(series(np.random.default_rng(0), n, t)).fit().critical_values[0.05]
@@ -221,7 +215,7 @@ def faults(reps: int = 100) -> pd.DataFrame:
     return pd.DataFrame(rows).T
 
 
-def dominance(reps: int = 50) -> pd.DataFrame:
+def dominance(reps: int = 25) -> pd.DataFrame:
     """Return the percentage of results with the note ``dominant_unit``, at 20 by 40."""
 
     def mixed(rng: Rng) -> np.ndarray:
@@ -248,7 +242,7 @@ def dominance(reps: int = 50) -> pd.DataFrame:
     return pd.DataFrame(rows).T
 
 
-def realistic(reps: int = 100) -> pd.DataFrame:
+def realistic(reps: int = 50) -> pd.DataFrame:
     """Return the percentage of panels with each code, on unit root designs without drifts."""
     rows = {}
     for name in ("prices_blocks", "prices_fitted", "mixed_ar", "variance_break", "student3"):

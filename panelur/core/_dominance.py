@@ -19,7 +19,7 @@ from panelur.exceptions import _listing
 from panelur.inference._laws import Law, Tail
 from panelur.numerics._adf import adf
 from panelur.numerics._lags import LagRule
-from panelur.numerics._types import Bools, Floats
+from panelur.numerics._types import Bools, Floats, Ints
 
 _CODE = "dominant_unit"
 _EXPLOSIVE = 5.0  # a t-ratio above this
@@ -30,6 +30,7 @@ _GIANT = 10.0  # times the median unit's steps
 _STAND_INS = 5
 _FAR = -8.0  # no law ends above this t-ratio
 _SMALLEST_PVALUE, _LARGEST_PVALUE = 1e-20, 0.99  # about where the units' laws end
+_MIN_DOF = 5
 _MAX_NAMED = 3
 _REMEDY = "PanelData.check() may show why. Correct the data, or use PanelData.drop(units)."
 
@@ -116,7 +117,7 @@ def lag_budget_notes(data: Grid, rule: LagRule, cost: LagCost) -> list[Note]:
     affordable = cost.affordable(lengths)
     tight = rule.orders > affordable
     if not tight.any():
-        return []
+        return _short_unit_notes(data, cost.dof(lengths, rule.orders))
     left = int(cost.dof(lengths, rule.orders)[tight].min())
     cause, option = ("The lag search may leave", "max_lags")
     if rule.criterion is None:
@@ -131,6 +132,19 @@ def lag_budget_notes(data: Grid, rule: LagRule, cost: LagCost) -> list[Note]:
         f"{option}={affordable[tight].min()}{otherwise}."
     )
     return [Note(text, "degrees_of_freedom", data.units[tight].tolist())]
+
+
+def _short_unit_notes(data: Grid, dof: Ints) -> list[Note]:
+    """Name a few units that are so short that their statistics swamp those of the others."""
+    short = _if_few(dof < _MIN_DOF)
+    if not short.any():
+        return []
+    text = (
+        f"There are fewer than {_MIN_DOF} degrees of freedom in "
+        f"{_listing(data.units[short], _MAX_NAMED)}. Such short units can give wild statistics: "
+        "leave them out with PanelData.drop(units)."
+    )
+    return [Note(text, "degrees_of_freedom", data.units[short].tolist())]
 
 
 def _moves_once(y: Floats, data: Grid) -> Bools:

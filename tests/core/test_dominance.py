@@ -98,6 +98,13 @@ def test_only_the_short_units_lack_degrees_of_freedom():
     assert note(pu.IPS(data, lags=2).fit(), "degrees_of_freedom").units == ("u03",)
 
 
+def test_a_unit_that_is_short_even_without_lags():
+    data = wide(10, 40)
+    data.iloc[:34, 3] = np.nan
+    assert note(pu.IPS(data).fit(), "degrees_of_freedom").units == ("u03",)
+    assert note(pu.IPS(data.iloc[34:]).fit(), "degrees_of_freedom") is None
+
+
 def test_a_break_is_mentioned_only_where_a_unit_root_is_found():
     shift = np.arange(60)[:, None] > 25
     hidden = pu.IPS(wide(20, 60, roots=0.8) + 15 * shift).fit()
