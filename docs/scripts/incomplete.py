@@ -89,7 +89,6 @@ def limits(reps: int = 1_000) -> pd.DataFrame:
     """Size in 100 units, where small errors in each unit add up."""
     wide, gaps = replace(INDEPENDENT, n_units=100), long_gaps(100, every=1)
     designs = {
-        "25% missing": replace(wide, missing=0.25),
         "25% missing, AR(0.4) errors": replace(wide, missing=0.25, ar=0.4),
         "25% missing, AR(-0.4) errors, ct": replace(wide, missing=0.25, ar=-0.4, trend="ct"),
         "A long gap in every unit, AR(0.4) errors": replace(wide, missing=gaps, ar=0.4),
@@ -98,9 +97,8 @@ def limits(reps: int = 1_000) -> pd.DataFrame:
         ),
     }
     named = {"IPS, asymptotic": mc.Spec(pu.IPS, lags=1)}
-    for method in ("simulated", "bootstrap"):
-        for name, spec in specs([pu.IPS, pu.CIPS], method, lags=1).items():
-            named[f"{name}, {method}"] = spec
+    for name, spec in specs([pu.IPS, pu.CIPS], "simulated", lags=1).items():
+        named[f"{name}, simulated"] = spec
     return headline_rates(named, designs, reps)
 
 

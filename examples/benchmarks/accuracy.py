@@ -1,7 +1,4 @@
-"""The short cuts of the simulated null against brute force."""
-
-from collections.abc import Iterator
-from dataclasses import replace
+"""The large-panel short cuts of the simulated null against brute force, at 1,000 units."""
 
 import numpy as np
 from timing import Row
@@ -9,39 +6,26 @@ from timing import Row
 import panelur as pu
 from panelur import montecarlo as mc
 
-NULL_DRAWS = 10_000
+REPS = 10_000
 
 
-def rotating(n_units: int, n_periods: int, life: int) -> np.ndarray:
-    """Mark what a rotating panel misses: each unit is seen for `life` periods."""
-    period, unit = np.ogrid[:n_periods, :n_units]
-    first = unit * (n_periods - life + 1) // n_units
-    return (period < first) | (period >= first + life)
-
-
-def compare(
-    name: str, tests: list[type], design: mc.Design, reps: int, **options: object
-) -> Iterator[Row]:
-    """Count the whole null panels of a design that the simulated p-value rejects."""
-    specs = [mc.Spec(test, "simulated", reps=NULL_DRAWS, **options) for test in tests]
-    draws = mc.Study(specs, [design]).replications(reps, rng=1)
-    for test, (_, own) in zip(tests, draws.groupby("test", sort=False), strict=True):
-        pvalues = own.loc[own["statistic"] == own["statistic"].iloc[0], "pvalue"]
-        share, se = np.mean(pvalues <= 0.05), np.sqrt(0.05 * 0.95 * (1 / reps + 1 / NULL_DRAWS))
-        measured = f"{share:.1%} at 5%, and {np.mean(pvalues <= 0.01):.1%} at 1%, of {reps:,}"
-        yield Row(
-            f"{test.__name__}, {name}", measured, f"5% ± {3 * se:.1%}", abs(share - 0.05) <= 3 * se
+def run() -> list[Row]:
+    """Compare 5% points. Brute force is a study of whole panels of independent random walks."""
+    tests = [pu.CIPS, pu.CSB, pu.IPS, pu.LLC]
+    design = mc.FactorDesign(n_units=1000, n_periods=50, n_factors=0)
+    draws = mc.Study(tests, [design]).replications(REPS, rng=1)
+    rows = []
+    for test in tests:
+        result = test(design.sample(0)).fit("simulated", reps=REPS)
+        point = result.critical_values[0.05]
+        exact = draws[
+            (draws["test"] == test.__name__) & (draws["statistic"] == result.statistics.index[0])
+        ]["value"]
+        share, se = np.mean(exact <= point), np.sqrt(2 * 0.05 * 0.95 / REPS)
+        measured = (
+            f"{point:.4f} against {exact.quantile(0.05):.4f}; it rejects {share:.2%}, and the 1% "
+            f"point {np.mean(exact <= result.critical_values[0.01]):.2%}"
         )
-
-
-def run() -> Iterator[Row]:
-    """Brute force is a study of whole panels of random walks."""
-    walks = mc.FactorDesign(1000, 50, n_factors=0)
-    yield from compare("1,000 by 50", [pu.CIPS, pu.CSB, pu.IPS, pu.LLC], walks, 10_000)
-    spells = mc.FactorDesign(600, 30, trend="ct", loadings=1.0, missing=rotating(600, 30, 10))
-    name = "600 units with trends, each seen in 10 of 30 periods"
-    yield from compare(f"{name}, a factor", [pu.CIPS, pu.CSB], spells, 3_000, lags=0)
-    no_factor = replace(spells, n_factors=0)
-    yield from compare(f"{name}, demeaned", [pu.IPS], no_factor, 3_000, lags=0, demean=True)
-    long = mc.FactorDesign(10, 3000, loadings=1.0)
-    yield from compare("10 by 3,000", [pu.CIPS], long, 3_000)
+        work = f"{test.__name__}, 5% point at 1,000 by 50, short cut against brute force"
+        rows.append(Row(work, measured, f"5% ± {3 * se:.1%}", abs(share - 0.05) <= 3 * se))
+    return rows

@@ -16,7 +16,7 @@ TOPICS = (
     "scale",
     "reading",
     "covariates",
-    "workflow",
+    "breaks", "workflow",
     "accuracy",
 )
 
