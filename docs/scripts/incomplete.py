@@ -75,7 +75,7 @@ def hadri(reps: int = 2_000) -> pd.DataFrame:
     demeaned = headline_rates(
         specs([pu.Hadri], "simulated", demean=True), with_holes(effects), reps
     )
-    return plain.join(demeaned, rsuffix=", demeaned")
+    return plain.join(demeaned.add_suffix(", demeaned"))
 
 
 def bootstrap(reps: int = 2_000) -> pd.DataFrame:
