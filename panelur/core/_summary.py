@@ -19,7 +19,7 @@ def make_summary(title: str, blocks: Sequence[Table | str], notes: Sequence[str]
     """Return a statsmodels Summary of tables and paragraphs, with numbered notes below."""
     from panelur.core._render import Summary  # statsmodels is slow to import
 
-    return Summary(title, [*blocks, *(f"[{i}] {note}" for i, note in enumerate(notes, 1))])
+    return Summary(title, blocks, [f"[{i}] {note}" for i, note in enumerate(notes, 1)])
 
 
 def format_number(value: float, digits: int = 3) -> str:

@@ -5,16 +5,17 @@ from __future__ import annotations
 from collections import Counter
 from collections.abc import Hashable, Iterable, Mapping
 from dataclasses import dataclass
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, Literal
 
 import numpy as np
 import pandas as pd
 
 from panelur._note import Note
+from panelur._options import check_flag, known_keywords
 from panelur.core._model import Model
 from panelur.core._results import Results
-from panelur.core._stars import STARS_KEY, starred, stars
-from panelur.core._summary import Displayed, format_pvalue, make_summary
+from panelur.core._stars import STARS_KEY, check_precision, starred, stars
+from panelur.core._summary import Displayed, format_number, format_pvalue, make_summary
 from panelur.core._table import Table
 from panelur.exceptions import PanelError
 from panelur.workflow._doubts import merge_notes
@@ -22,6 +23,7 @@ from panelur.workflow._doubts import merge_notes
 if TYPE_CHECKING:
     from panelur.core._render import Summary
 
+_DECIMALS = 3
 _COLUMNS_IN_BLOCK = 5  # more do not fit on a page
 _SHARED = ("Series", "Null", "Extra variables")  # long entries, stated once if all agree
 
@@ -31,6 +33,8 @@ class Comparison(Displayed):
     """Results side by side, as returned by :func:`compare`."""
 
     _results: Mapping[Hashable, Results]
+    _stars: bool
+    _precision: int
 
     @property
     def results(self) -> dict[Hashable, Results]:
@@ -53,7 +57,11 @@ class Comparison(Displayed):
     @property
     def notes(self) -> list[Note]:
         """The results' notes, each doubt once."""
-        return merge_notes((str(label), n) for label, r in self._results.items() for n in r.notes)
+        return merge_notes(
+            (" ".join(_levels(label)), note)
+            for label, results in self._results.items()
+            for note in results.notes
+        )
 
     def summary(self) -> Summary:
         """Lay out one column for each result, with significance stars.
@@ -63,30 +71,50 @@ class Comparison(Displayed):
         statsmodels.iolib.summary.Summary
             With ``as_text``, ``as_latex``, ``as_html`` and ``as_csv``.
         """
-        labels = [str(label) for label in self._results]
-        columns = [_column(r) for r in self._results.values()]
+        *groups, labels = _header(self._results)
+        columns = [_column(r, self._value(r)) for r in self._results.values()]
         names = [name for name in columns[0] if any(column[name] for column in columns)]
         shared = [n for n in _SHARED if n in names and len({column[n] for column in columns}) == 1]
         names = [name for name in names if name not in shared]
-        blocks: list[Table | str] = [Table([(n, columns[0][n]) for n in shared])] * bool(shared)
+        blocks: list[Table | str] = [Table([(n, columns[0][n]) for n in shared])] if shared else []
         for first in range(0, len(labels), _COLUMNS_IN_BLOCK):
             part = slice(first, first + _COLUMNS_IN_BLOCK)
             rows = [[name, *(column[name] for column in columns[part])] for name in names]
-            blocks.append(Table(rows, ["", *labels[part]]))
-        return make_summary("Comparison of tests", [*blocks, STARS_KEY], self.notes)
+            above = [["", *level[part]] for level in groups if any(level[part])]
+            blocks.append(Table(rows, ["", *labels[part]], groups=above))
+        if self._stars:
+            blocks.append(STARS_KEY)
+        return make_summary("Comparison of tests", blocks, self.notes)
 
     def __repr__(self) -> str:
         return f"<Comparison of {len(self._results)} results>"
 
+    def _value(self, results: Results) -> str:
+        if self._stars:
+            return starred(results.statistic, results.pvalue, self._precision)
+        return format_number(results.statistic, self._precision)
 
-def compare(results: Mapping[Any, Results] | Iterable[Results]) -> Comparison:
+
+@known_keywords
+def compare(
+    results: Mapping[Any, Results] | Iterable[Results],
+    *,
+    stars: bool = True,
+    precision: int | Literal["pvalues"] = _DECIMALS,
+) -> Comparison:
     """Set the headline statistics of several results side by side, with significance stars.
 
     Parameters
     ----------
     results : mapping or sequence of Results
-        A mapping gives the labels. In a sequence each result is labelled by its test, and by
-        its series, method or position where that is needed to tell two apart.
+        A mapping gives the labels, and tuples such as ``("Levels", "IPS")`` become levels of the
+        header. In a sequence each result is labelled by its test, and by its series, method or
+        position where that is needed to tell two apart.
+    stars : bool
+        Whether the summary marks rejections at 10%, 5% and 1%.
+    precision : int or "pvalues"
+        The decimals of the statistics in the summary. ``"pvalues"``, as linearmodels spells it,
+        gives the default: the p-values are always shown.
 
     Returns
     -------
@@ -102,11 +130,31 @@ def compare(results: Mapping[Any, Results] | Iterable[Results]) -> Comparison:
     >>> both.table["stars"].to_dict()
     {'levels': '', 'changes': '***'}
     """
+    stars = check_flag("stars", stars)
+    if isinstance(precision, str) and precision != "pvalues":
+        raise PanelError(
+            f"precision is the number of decimals, not {precision!r}. These tests have no standard "
+            "errors, and their p-values are always shown."
+        )
+    digits = _DECIMALS if isinstance(precision, str) else check_precision(precision)
     if isinstance(results, Mapping):
-        return Comparison(dict(zip(results, _checked(results.values()), strict=True)))
+        labelled = dict(zip(results, _checked(results.values()), strict=True))
+        return Comparison(labelled, stars, digits)
     many = isinstance(results, Iterable) and not isinstance(results, str)
     items = _checked(results if many else [results])
-    return Comparison(dict(zip(_labels(items), items, strict=True)))
+    return Comparison(dict(zip(_labels(items), items, strict=True)), stars, digits)
+
+
+def _levels(label: Hashable) -> list[str]:
+    return [str(part) for part in label] if isinstance(label, tuple) and label else [str(label)]
+
+
+def _header(labels: Iterable[Hashable]) -> list[list[str]]:
+    """Return the levels of the header, the top one first. A short label is blank at the top."""
+    paths = list(map(_levels, labels))
+    depth = max(map(len, paths))
+    padded = [[""] * (depth - len(path)) + path for path in paths]
+    return [list(level) for level in zip(*padded, strict=True)]
 
 
 def _checked(results: Iterable[Any]) -> list[Results]:
@@ -147,14 +195,14 @@ def _row(results: Results) -> dict[str, Any]:
     }
 
 
-def _column(results: Results) -> dict[str, str]:
+def _column(results: Results, value: str) -> dict[str, str]:
     lags, demeaned = results.lags, results.settings["demean"]
     return {
         "Test": results.test,
         "Series": results.series,
         "Null": results.null.value,
         "Statistic": results.critical_values.name,
-        "Value": starred(results.statistic, results.pvalue),
+        "Value": value,
         "p-value": format_pvalue(results.pvalue),
         "Method": results.method,
         "Draws": f"{results.reps:,}" if results.reps else "",

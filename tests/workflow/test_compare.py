@@ -51,3 +51,25 @@ def test_bad_input_is_named():
     for results, message in [([], "nothing"), ([pu.IPS(wide())], "Call its fit"), ("IPS", "a str")]:
         with pytest.raises(pu.PanelError, match=message):
             pu.compare(results)
+
+
+def test_tuple_keys_become_levels_of_the_header():
+    fit = pu.IPS(wide()).fit()
+    keys = [("Levels", "IPS"), ("Levels", "LLC"), ("Changes", "IPS"), "alone"]
+    summary = pu.compare(dict.fromkeys(keys, fit)).summary()
+    text, latex = summary.as_text(), summary.as_latex()
+    assert text.count("- Levels -") == 1 and "('Levels'" not in text
+    assert r"\multicolumn{2}{c}{Levels} & \multicolumn{1}{c}{Changes} &  \\" in latex
+    assert summary.as_html().count('colspan="2"') == 1
+    assert ",Levels,Levels,Changes,\n,IPS,LLC,IPS,alone\n" in summary.as_csv()
+
+
+def test_stars_and_precision():
+    fit = pu.IPS(wide(roots=0.0)).fit()
+    assert f"{fit.statistic:.1f}***" in str(pu.compare([fit], precision=1))
+    bare = str(pu.compare([fit], stars=False, precision=5))
+    assert f"{fit.statistic:.5f}" in bare and "*" not in bare
+    assert str(pu.compare([fit], precision="pvalues")) == str(pu.compare([fit]))
+    for options in [{"precision": "tstats"}, {"precision": -1}, {"precision": 99}, {"stars": "no"}]:
+        with pytest.raises(pu.PanelError, match=next(iter(options))):
+            pu.compare([fit], **options)

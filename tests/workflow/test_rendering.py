@@ -3,14 +3,15 @@
 import csv
 import html
 import io
-import shutil
-import subprocess
 
 import pytest
 
 import panelur as pu
+from panelur.core._formats._latex_text import latex_text
+from panelur.core._table import printable
 from tests.catalogue import TESTS, required_options
 from tests.helpers import wide
+from tests.workflow.typesetting import misfits, needs_pdflatex, pdflatex
 
 SERIES = "=a<b & c_d 5%"
 UNITS = ["<b>x", "R&D", "a_b", "50%", "=1+1", "[1]", "$x$ #2", "\\end{tabular}", "Côte ~^", "*"]
@@ -47,11 +48,39 @@ def test_names_stay_text_in_latex(summaries):
         assert r"=a\textless{}b \& c\_d 5\%" in summary.as_latex()
 
 
-@pytest.mark.skipif(shutil.which("pdflatex") is None, reason="needs pdflatex")
-def test_the_latex_compiles(summaries, tmp_path):
-    body = "\n\\clearpage\n".join(summary.as_latex() for summary in summaries.values())
-    preamble = r"\documentclass{article}\usepackage{booktabs}\begin{document}"
-    (tmp_path / "all.tex").write_text(f"{preamble}\n{body}\n\\end{{document}}\n", encoding="utf-8")
-    command = ["pdflatex", "-interaction=nonstopmode", "-halt-on-error", "all.tex"]
-    run = subprocess.run(command, cwd=tmp_path, capture_output=True, text=True, errors="replace")
-    assert run.returncode == 0, run.stdout[-2000:]
+def test_a_summary_takes_a_caption_and_a_label_and_can_leave_out_its_notes(summaries):
+    summary = summaries["IPS"]
+    assert "{[}1{]}" in summary.as_latex() and r"\caption" not in summary.as_latex()
+    latex = summary.as_latex(caption="Δy, 5%", label="tab:a_b", notes=False)
+    assert r"\caption{$\Delta$y, 5\%}\label{tab:a_b}" in latex and "{[}1{]}" not in latex
+    with pytest.raises(pu.PanelError, match="LaTeX label"):
+        summary.as_latex(label="a}b")
+
+
+@pytest.mark.parametrize(
+    ("text", "latex"),
+    [
+        ("Δπ²", r"$\Delta$$\pi$\textsuperscript{2}"),
+        ("Łódź", r"\L{}\'{o}d\'{z}"),
+        ("e\u0301í", r"\'{e}\'{\i}"),
+        ("Ж", r"\ifdefined\Umathchar Ж\else{[U+0416]}\fi{}"),
+    ],
+)
+def test_other_letters_are_spelt_for_pdflatex(text, latex):
+    assert latex_text(text) == latex
+
+
+@needs_pdflatex
+def test_the_latex_compiles_and_fits_the_page(summaries, tmp_path):
+    fit, long_name = pu.IPS(wide()).fit(), "gross_fixed_capital_formation_" * 3
+    names = {("Δy 实际产出 Việt €", f"{long_name}{i}"): fit for i in range(5)}
+    many = pu.Classify(wide(90, 30), lags=0).fit(reps=19).summary()
+    letters = map(chr, [*range(0xA0, 0x250), *range(0x370, 0x410), *range(0x2000, 0x2300)])
+    parts = [
+        *(summary.as_latex() for summary in summaries.values()),
+        *(summaries[name].as_latex(caption=SERIES) for name in ("report", "compare", "PANIC")),
+        pu.compare(names).summary().as_latex(label="tab:names"),
+        many.as_latex(caption="More than a page"),
+        r"\raggedright " + latex_text(printable(" ".join(letters))),
+    ]
+    assert misfits(pdflatex("\n\\clearpage\n".join(parts), tmp_path)) == []
