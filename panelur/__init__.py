@@ -50,7 +50,7 @@ from panelur.single import (
 )
 from panelur.stationarity import Hadri, HadriKurozumi, HarrisLeybourneMcCabe
 from panelur.system import MADF, ChangIV, ChangIVResults, ChangSUR, OConnell, Union
-from panelur.workflow import Comparison, Report, compare, report
+from panelur.workflow import Comparison, Report, UnitRootTable, compare, report, unit_root_table
 
 __version__ = "0.1.0"
 __all__ = [
@@ -110,11 +110,13 @@ __all__ = [
     "Union",
     "UnitBreakResults",
     "UnitResults",
+    "UnitRootTable",
     "Westerlund",
     "compare",
     "datasets",
     "montecarlo",
     "report",
+    "unit_root_table",
 ]
 
 if not _typing.TYPE_CHECKING:  # type checkers would take any attribute for granted

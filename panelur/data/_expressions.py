@@ -14,7 +14,7 @@ from panelur._options import suggest
 from panelur.data._extras import match_rows
 from panelur.data._functions import PanelFunction, panel_functions
 from panelur.data._isolation import Isolation
-from panelur.data._keys import column_names, find_column
+from panelur.data._keys import UnknownName, column_names, find_column
 from panelur.data._layouts import Variable
 from panelur.data._stacking import UNNAMED, Rows
 from panelur.data._syntax import HOOK, OPERATORS, Expression, Name, identity, other_spelling
@@ -105,7 +105,7 @@ class Evaluator:
             return getattr(builtins, text)
         kind = "a known function" if name.called else "a column of the data"
         hint = other_spelling(code) or self._hint(name)
-        raise PanelError(f"{text!r} in the formula is not {kind}. {hint}")
+        raise UnknownName(f"{text!r} in the formula is not {kind}. {hint}")
 
     def _hint(self, name: Name) -> str:
         if name.text in EXAMPLES:
@@ -132,7 +132,7 @@ class Evaluator:
 
     def _quoted(self, name: Hashable) -> pd.Series:
         if name not in (known := column_names(self._table.frame)):
-            raise PanelError(f"{name!r} in the formula is not a column. {suggest(name, known)}")
+            raise UnknownName(f"{name!r} in the formula is not a column. {suggest(name, known)}")
         return self._column(name)
 
     def _column(self, name: Hashable) -> pd.Series:

@@ -21,6 +21,10 @@ _LOOKALIKES = str.maketrans(
 )
 
 
+class UnknownName(PanelError):
+    """The user named a column or a function that does not exist: no fault of the values."""
+
+
 def column_names(frame: pd.DataFrame) -> list[Hashable]:
     """List the columns and the named index levels."""
     levels = [name for name in frame.index.names if name is not None]
@@ -48,7 +52,7 @@ def find_column(frame: pd.DataFrame, name: Any, role: str) -> pd.Series:
         hint += " To remove the spaces around all names, use data.rename(columns=str.strip)."
     if role in ("y", "x") and isinstance(name, str) and set(name) & set("(~"):
         hint += " For an expression, use from_formula."
-    raise PanelError(f"{role}={quote(name)} is not a column of the data. {hint}")
+    raise UnknownName(f"{role}={quote(name)} is not a column of the data. {hint}")
 
 
 def level_column(frame: pd.DataFrame, level: int) -> pd.Series:

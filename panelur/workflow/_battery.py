@@ -47,7 +47,7 @@ class Drawing:
     One seed serves them all, so that no p-value depends on which other tests are run.
     """
 
-    reps: int
+    reps: int | None  # None leaves each test its own default
     seed: int
     n_jobs: int | None
 

@@ -84,11 +84,20 @@ def examine(
     return Findings(plan, panel, decided_on, *_dependence(panel), outcomes, answer)
 
 
-def _dependence(panel: Grid) -> tuple[Results | None, FactorResults | None]:
-    """Return the CD test and the principal components, before any demeaning hides them."""
+def cd_test(panel: Grid) -> Results | None:
+    """Return Pesaran's CD test, or None if it cannot run."""
+    return attempt(PesaranCD, _with_dependence(panel), unusable="drop")
+
+
+def _with_dependence(panel: Grid) -> Grid:
+    """Return the panel before any demeaning hides its dependence."""
     panel = panel.without_x().with_settings(demean=False)
-    panel = panel.with_terms(Terms(panel.trend, panel.terms.seasons))  # neither takes breaks
-    cd = attempt(PesaranCD, panel, unusable="drop")
+    return panel.with_terms(Terms(panel.trend, panel.terms.seasons))  # CD and PANIC take no breaks
+
+
+def _dependence(panel: Grid) -> tuple[Results | None, FactorResults | None]:
+    """Return the CD test and the principal components."""
+    cd, panel = cd_test(panel), _with_dependence(panel)
     try:
         sample = with_intercept(panel.balance() if needs_block(PANIC, panel) else panel)
         # Only the number of factors is wanted, so PANIC is spared its simulations.
