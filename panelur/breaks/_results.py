@@ -1,10 +1,10 @@
 """What the tests with breaks add to a case and to results: dates, fitted paths and their plot."""
 
-from collections.abc import Callable
 from typing import TYPE_CHECKING
 
 import pandas as pd
 
+from panelur._figures import Plot
 from panelur.breaks._option import counted
 from panelur.breaks._plot import plot_breaks
 from panelur.breaks._regimes import regime_residuals
@@ -14,7 +14,7 @@ from panelur.core._single_test import SingleCase, UnitResults
 from panelur.numerics._types import Floats, Ints
 
 if TYPE_CHECKING:
-    from matplotlib.figure import Figure
+    pass
 
 
 class BreakCase(Case):
@@ -76,9 +76,11 @@ class BreakResults(Results):
             columns[f"break_{j + 1}"] = periods.reindex(case.dates[:, j]).array
         return pd.DataFrame(columns, case.data.units.copy())
 
-    def _plots(self) -> dict[str, Callable[[], "Figure"]]:
+    def _plots(self) -> dict[str, Plot]:
         case = self._case
-        return super()._plots() | {"breaks": lambda: plot_breaks(case, case.paths(), case.dates)}
+        return super()._plots() | {
+            "breaks": lambda ax: plot_breaks(case, case.paths(), case.dates, ax)
+        }
 
 
 class UnitBreakResults(BreakResults, UnitResults):

@@ -9,8 +9,9 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 import pandas as pd
 
-from panelur._figures import BLUE, GREY, RED, legend_below, plain, unit_rows
+from panelur._figures import plain
 from panelur._note import Note
+from panelur._options import known_keywords
 from panelur.classify._data import notes_on_data
 from panelur.classify._labelling import (
     LABELS,
@@ -20,6 +21,7 @@ from panelur.classify._labelling import (
     Procedure,
     UnitTest,
 )
+from panelur.classify._plot import Evidence, plot_labels
 from panelur.classify._unit_roots import RATIOS
 from panelur.core._stars import STARS_KEY, starred
 from panelur.core._summary import (
@@ -35,6 +37,7 @@ from panelur.data._grid import Grid
 from panelur.numerics._types import Trend
 
 if TYPE_CHECKING:
+    from matplotlib.axes import Axes
     from matplotlib.figure import Figure
 
     from panelur.core._render import Summary
@@ -44,7 +47,6 @@ _PROCEDURES = {
     "fdr": "Benjamini-Hochberg, false discovery rate {:g}",
     "covariate": "iterated OPOC tests, each at the level {:g}",
 }
-_MARKERS = {"I(0)": ("o", BLUE), "I(1)": ("s", RED), "undecided": ("x", GREY)}
 _UNDECIDED = "An undecided unit rejects neither a unit root nor stationarity."
 
 
@@ -168,31 +170,22 @@ class Classification(Displayed):
         blocks = [Table(list(head.items())), *tables]
         return make_summary("Classification of units", blocks, self.notes)
 
-    def plot(self) -> Figure:
-        """Draw the units by label, each at its ADF or DF-GLS t-ratio. This needs matplotlib.
+    @known_keywords
+    def plot(self, *, ax: Axes | None = None) -> Figure:
+        """Draw the two p-values that decide each unit's label. This needs matplotlib.
+
+        Parameters
+        ----------
+        ax : matplotlib.axes.Axes, optional
+            Where to draw; by default in a new figure.
 
         Returns
         -------
         matplotlib.figure.Figure
         """
-        covariate = self.procedure == "covariate"
-        units = self._labelling.units
-        values = units["dfgls" if covariate else "statistic"].to_numpy()
-        rank = units["label"].map({"I(0)": 0, "undecided": 1, "I(1)": 2}).to_numpy()
-        order = np.lexsort((values, rank))
-        values, labels = values[order], units["label"].to_numpy()[order]
-        figure, parts = unit_rows(units.index[order])
-        for axes, part in parts:
-            for label, count in self.counts.items():
-                marker, colour = _MARKERS[label]
-                rows = np.flatnonzero(labels[part] == label)
-                style = {"color": colour, "markersize": 4.5, "label": f"{label}: {count:,}"}
-                axes.plot(values[part][rows], rows, marker, **style)
-            axes.set_xlabel("DF-GLS t-ratio" if covariate else "Dickey-Fuller t-ratio")
+        evidence = Evidence.of(self._labelling.units, self.alpha, self.procedure == "covariate")
         procedure = _PROCEDURES[self.procedure].format(self.alpha)
-        figure.suptitle(f"{plain(self._data.name)}: {procedure}")
-        legend_below(figure)
-        return figure
+        return plot_labels(evidence, f"{plain(self._data.name)}: {procedure}", ax)
 
     def __repr__(self) -> str:
         return f"<Classification ({self.procedure}): {self.counts.to_dict()}>"

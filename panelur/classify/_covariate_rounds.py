@@ -21,7 +21,7 @@ from panelur.inference._runner import Runner
 from panelur.numerics._types import Bools, Ints
 from panelur.single import DFGLS, OPOC, TrendSlope
 
-_SCREEN_LEVEL = 0.01
+SCREEN_LEVEL = 0.01
 
 
 def label_by_covariates(
@@ -34,8 +34,8 @@ def label_by_covariates(
     """Screen the units by DF-GLS and KPSS, test the rest by OPOC, and estimate their slopes."""
     kpss, panel = kpss_tests(panel), as_tested(panel, levels=False)
     dfgls = [DFGLS(panel, unit=unit, **dfgls_options).fit() for unit in panel.units]
-    screened = column(dfgls, "pvalue") <= min(alpha, _SCREEN_LEVEL)
-    integrated = column(kpss, "pvalue") <= min(alpha, _SCREEN_LEVEL)
+    screened = column(dfgls, "pvalue") <= min(alpha, SCREEN_LEVEL)
+    integrated = column(kpss, "pvalue") <= min(alpha, SCREEN_LEVEL)
     opoc, rounds = _iterate(panel, screened, integrated, alpha, max_covariates, runner)
     stationary = rounds >= 0
     slopes = [

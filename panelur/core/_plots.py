@@ -7,23 +7,48 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 import pandas as pd
 
-from panelur._figures import BLUE, GREY, LIGHT, RED, legend_below, plain, subplots, unit_rows
+from panelur._figures import (
+    BACKGROUND,
+    DATA,
+    NEUTRAL,
+    OTHER_NULL_REJECTED,
+    STATIONARITY_REJECTED,
+    UNIT_ROOT_REJECTED,
+    add_legend,
+    add_title,
+    plain,
+    subplots,
+    unit_rows,
+)
 from panelur.core._case import Case, Verdict
+from panelur.core._description import Null
 from panelur.core._summary import format_number, format_pvalue
 from panelur.exceptions import PanelError
 from panelur.inference._laws import Empirical, Law, Tail
 from panelur.numerics._types import Floats
 
 if TYPE_CHECKING:
+    from matplotlib.axes import Axes
     from matplotlib.figure import Figure
 
 _CELLS = 240
 _MAX_STRETCH = 1.5  # how many of its own widths the null gives up to keep the statistic in view
+_REJECTED = {
+    Null.UNIT_ROOT: UNIT_ROOT_REJECTED,
+    Null.DEFACTORED_UNIT_ROOT: UNIT_ROOT_REJECTED,
+    Null.STATIONARY: STATIONARITY_REJECTED,
+}
 
 
-def plot_null(case: Case, verdict: Verdict) -> Figure:
+def rejection_colour(null: Null) -> str:
+    """Return the colour that marks a rejection of this kind of null hypothesis."""
+    return _REJECTED.get(null, OTHER_NULL_REJECTED)
+
+
+def plot_null(case: Case, verdict: Verdict, ax: Axes | None) -> Figure:
     """Draw the headline statistic against its null distribution and 5% rejection region."""
-    figure, axes = subplots(figsize=(7, 4))
+    figure, axes = subplots(ax=ax, figsize=(7, 4))
+    rejected = rejection_colour(case.description.hypotheses.kind)
     critical, tail = verdict.law.critical_values(case.tail)[1], case.tail
     below = {"left": critical, "right": -np.inf, "both": -critical}[tail]
     above = np.inf if tail == "left" else critical
@@ -32,18 +57,18 @@ def plot_null(case: Case, verdict: Verdict) -> Figure:
     if len(density):
         middle = (edges[1:] + edges[:-1]) / 2
         rejects = (middle < below) | (middle > above)
-        axes.stairs(density, edges, fill=True, color=LIGHT, label=f"null: {verdict.source}")
-        axes.stairs(density * rejects, edges, fill=True, color=RED, label="rejects at 5%")
+        axes.stairs(density, edges, fill=True, color=BACKGROUND, label=f"null: {verdict.source}")
+        axes.stairs(density * rejects, edges, fill=True, color=rejected, label="rejects at 5%")
         axes.set_ylim(0, 1.2 * density.max())
     for cut in cuts:
-        axes.axvline(cut, color=RED, linewidth=0.8, linestyle="dashed")
+        axes.axvline(cut, color=rejected, linewidth=0.8, linestyle="dashed")
     _mark_statistic(axes, case.statistic, verdict.pvalue, np.concatenate([edges, cuts]))
     axes.set(xlabel=plain(case.headline), ylabel="density", title=plot_title(case))
-    legend_below(figure, 2)
+    add_legend(figure, ax, 2)
     return figure
 
 
-def plot_units(case: Case, units: pd.DataFrame) -> Figure:
+def plot_units(case: Case, units: pd.DataFrame, ax: Axes | None) -> Figure:
     """Draw the sorted unit statistics, marking those that reject on their own."""
     if "statistic" not in units:
         raise PanelError(
@@ -52,22 +77,26 @@ def plot_units(case: Case, units: pd.DataFrame) -> Figure:
         )
     units = units.sort_values("statistic", kind="stable")
     values = units["statistic"].to_numpy()
-    groups = [(np.ones(len(units), bool), BLUE, "")]
+    groups = [(np.ones(len(units), bool), DATA, "")]
     if "pvalue" in units:
         rejects = (units["pvalue"] <= 0.05).to_numpy()
         groups = [
-            (rejects, RED, "own p-value at most 0.05"),
-            (~rejects, BLUE, "own p-value above 0.05"),
+            (
+                rejects,
+                rejection_colour(case.description.hypotheses.kind),
+                "own p-value at most 0.05",
+            ),
+            (~rejects, NEUTRAL, "own p-value above 0.05"),
         ]
-    figure, parts = unit_rows(units.index)
+    figure, parts = unit_rows(units.index, ax)
     for axes, part in parts:
         for mask, colour, label in groups:
             if (rows := np.flatnonzero(mask[part])).size:
                 axes.plot(values[part][rows], rows, "o", color=colour, markersize=4.5, label=label)
-        axes.axvline(values.mean(), color=GREY, linestyle="dashed", linewidth=0.8, label="mean")
+        axes.axvline(values.mean(), color=NEUTRAL, linestyle="dashed", linewidth=0.8, label="mean")
         axes.set_xlabel("unit statistic")
-    figure.suptitle(plot_title(case))
-    legend_below(figure)
+    add_title(figure, ax, plot_title(case))
+    add_legend(figure, ax)
     return figure
 
 

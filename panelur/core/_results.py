@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import copy
-from collections.abc import Callable, Mapping
+from collections.abc import Mapping
 from dataclasses import dataclass
 from functools import cached_property
 from types import MappingProxyType
@@ -12,6 +12,7 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 import pandas as pd
 
+from panelur._figures import Plot
 from panelur._note import Note
 from panelur._options import check_choice, check_number, known_keywords
 from panelur._spellings import missing_attribute, point_to_levels
@@ -33,11 +34,10 @@ from panelur.inference._schemes import Scheme
 from panelur.numerics._types import Trend
 
 if TYPE_CHECKING:
+    from matplotlib.axes import Axes
     from matplotlib.figure import Figure
 
     from panelur.core._render import Summary
-
-_TAIL_NAMES = {"left": "below", "right": "above", "both": "outside +/-"}
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -225,16 +225,16 @@ class Results(Displayed):
         """
         tails = self._case.description.tails
         rows = [
-            [name, format_number(value), format_pvalue(p, self.reps), _TAIL_NAMES[tails[name]]]
+            [name, format_number(value), format_pvalue(p, self.reps), tails[name]]
             + [format_number(point) for point in points]
             for name, value, p, *points in self.statistics.itertuples()
         ]
-        header = ["", "Statistic", "p-value", "Rejects", "1%", "5%", "10%"]
+        header = ["", "Statistic", "p-value", "Tail", "Crit. 1%", "Crit. 5%", "Crit. 10%"]
         blocks = [Table(list(self._head().items())), Table(rows, header), *self._findings()]
         return make_summary(self._case.description.title, blocks, self.notes)
 
     @known_keywords
-    def plot(self, kind: str | None = None) -> Figure:
+    def plot(self, kind: str | None = None, *, ax: Axes | None = None) -> Figure:
         """Draw the result. This needs matplotlib, which is the ``plot`` extra.
 
         Parameters
@@ -243,19 +243,21 @@ class Results(Displayed):
             The headline statistic against its null distribution (the default), or the sorted unit
             statistics. PANIC also has ``"factors"`` and ``"scree"``, ChangIV ``"intervals"``,
             and the tests with breaks ``"breaks"``.
+        ax : matplotlib.axes.Axes, optional
+            Where to draw a plot that has one panel; by default in a new figure.
 
         Returns
         -------
         matplotlib.figure.Figure
         """
         plots = self._plots()
-        return plots[check_choice("kind", kind, (*plots, None)) or next(iter(plots))]()
+        return plots[check_choice("kind", kind, (*plots, None)) or next(iter(plots))](ax)
 
-    def _plots(self) -> dict[str, Callable[[], Figure]]:
+    def _plots(self) -> dict[str, Plot]:
         """Return the plots by kind, the default first."""
         return {
-            "null": lambda: plot_null(self._case, self._verdict),
-            "units": lambda: plot_units(self._case, self.units),
+            "null": lambda ax: plot_null(self._case, self._verdict, ax),
+            "units": lambda ax: plot_units(self._case, self.units, ax),
         }
 
     def __repr__(self) -> str:

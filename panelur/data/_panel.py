@@ -16,6 +16,7 @@ from panelur.exceptions import PanelError, _warn_of
 from panelur.numerics._types import Trend
 
 if TYPE_CHECKING:
+    from matplotlib.axes import Axes
     from matplotlib.figure import Figure
 
 
@@ -289,7 +290,9 @@ class PanelData:
         return self._of(self._grid.balance())
 
     @known_keywords
-    def plot(self, kind: Literal["series", "missing", "check"] = "series") -> "Figure":
+    def plot(
+        self, kind: Literal["series", "missing", "check"] = "series", *, ax: "Axes | None" = None
+    ) -> "Figure":
         """Draw the panel. This needs matplotlib, the ``plot`` extra.
 
         Parameters
@@ -297,13 +300,15 @@ class PanelData:
         kind : {"series", "missing", "check"}
             Every unit's series, the periods in which each unit is observed, or the series that
             :meth:`check` flags, with the places marked.
+        ax : matplotlib.axes.Axes, optional
+            Where to draw a plot that has one panel; by default in a new figure.
 
         Returns
         -------
         matplotlib.figure.Figure
         """
         plots = {"series": plot_series, "missing": plot_missing, "check": plot_findings}
-        return plots[check_choice("kind", kind, plots)](self._grid)
+        return plots[check_choice("kind", kind, plots)](self._grid, ax)
 
     def __repr__(self) -> str:
         return f"<PanelData {self.name!r}: {one_line(self._grid)}>"

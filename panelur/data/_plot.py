@@ -6,20 +6,32 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from panelur._figures import BLUE, LIGHT, RED, label_periods, plain, short, subplots, unit_rows
+from panelur._figures import (
+    BACKGROUND,
+    DATA,
+    DISTINCT,
+    FLAGGED,
+    add_legend,
+    add_title,
+    label_periods,
+    plain,
+    short,
+    subplots,
+    unit_rows,
+)
 from panelur.data._grid import Grid
 from panelur.numerics._types import Floats
 
 if TYPE_CHECKING:
+    from matplotlib.axes import Axes
     from matplotlib.figure import Figure
 
-_MAX_NAMED = 10  # the colours in matplotlib's cycle
 _OBSERVED, _HOLE = 1, 2  # in the picture of the spans; the rest is 0
 
 
-def plot_series(panel: Grid) -> Figure:
+def plot_series(panel: Grid, ax: Axes | None) -> Figure:
     """Draw every unit's series."""
-    figure, axes = subplots(figsize=(7.5, 4.2))
+    figure, axes = subplots(ax=ax, figsize=(7.5, 4.2))
     draw_series(axes, panel)
     return figure
 
@@ -30,8 +42,10 @@ def draw_series(axes: Any, panel: Grid) -> None:
 
     wide, n = panel.to_wide(), panel.n_units
     values = wide.to_numpy()
-    if n <= _MAX_NAMED:
+    if n <= len(DISTINCT):
         lines = axes.plot(values, linewidth=1.2)
+        for line, colour in zip(lines, DISTINCT, strict=False):
+            line.set_color(colour)
         legend = axes.legend(
             lines, ["unit"] * n, loc="upper left", bbox_to_anchor=(1, 1), frameon=False
         )
@@ -43,10 +57,10 @@ def draw_series(axes: Any, panel: Grid) -> None:
         points = np.stack(np.broadcast_arrays(np.arange(len(values)), values.T), axis=-1)
         opacity = float(np.clip(2.2 / np.sqrt(n), 0.03, 0.55))
         cloud = LineCollection(
-            list(points), colors=BLUE, linewidths=0.7, alpha=opacity, label=f"{n:,} units"
+            list(points), colors=DATA, linewidths=0.7, alpha=opacity, label=f"{n:,} units"
         )
         axes.add_collection(cloud)
-        _draw_lone_values(axes, values, [BLUE] * n, opacity)
+        _draw_lone_values(axes, values, [DATA] * n, opacity)
         axes.plot(wide.median(axis=1).to_numpy(), color="black", linewidth=1.6, label="median")
         legend = axes.legend(frameon=False, loc="upper left", ncols=2)
         legend.legend_handles[0].set_alpha(1)
@@ -67,18 +81,17 @@ def _draw_lone_values(axes: Any, values: Floats, colours: list[Any], opacity: fl
         axes.scatter(t, values[t, unit], 5, [colours[i] for i in unit], alpha=opacity, lw=0)
 
 
-def plot_missing(panel: Grid) -> Figure:
+def plot_missing(panel: Grid, ax: Axes | None) -> Figure:
     """Draw the periods in which each unit is observed."""
     spans = panel.spans
     order = np.lexsort((-spans.stop, spans.start))
     kinds = np.where(spans.mask(), _OBSERVED, _HOLE * spans.filled().mask())
     observed = np.vstack([kinds[order], np.zeros((len(panel.empty), spans.n_periods))])
-    figure, parts = unit_rows([*panel.units[order], *panel.empty])
+    figure, parts = unit_rows([*panel.units[order], *panel.empty], ax)
 
     from matplotlib.colors import ListedColormap
-    from matplotlib.patches import Patch
 
-    colours = ListedColormap([LIGHT, BLUE, RED])
+    colours = ListedColormap([BACKGROUND, DATA, FLAGGED])
     for axes, part in parts:
         limits = axes.get_ylim()
         axes.imshow(observed[part], colours, vmin=0, vmax=2, aspect="auto", interpolation="nearest")
@@ -87,9 +100,13 @@ def plot_missing(panel: Grid) -> Figure:
         if (rows := len(observed[part])) <= 50:
             axes.hlines(np.arange(rows + 1) - 0.5, -0.5, spans.n_periods - 0.5, "white", lw=1)
         label_periods(axes, panel.periods, 8 if len(parts) == 1 else 4)
-    patches = [Patch(color=BLUE, label="observed"), Patch(color=LIGHT, label="missing or dropped")]
+    key = {"observed": DATA, "missing or dropped": BACKGROUND}
     if spans.has_holes:
-        patches.append(Patch(color=RED, label="hole"))
-    figure.legend(handles=patches, loc="outside lower center", ncols=3, frameon=False)
-    figure.suptitle(f"{plain(panel.name)}: {panel.nobs:,} of {observed.size:,} values observed")
+        key["hole"] = FLAGGED
+    for label, colour in key.items():
+        axes.fill([], [], color=colour, label=label)
+    add_legend(figure, ax, 3)
+    add_title(
+        figure, ax, f"{plain(panel.name)}: {panel.nobs:,} of {observed.size:,} values observed"
+    )
     return figure

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable
 from dataclasses import replace
 from functools import cached_property
 from typing import TYPE_CHECKING, Any, Protocol
@@ -10,6 +9,7 @@ from typing import TYPE_CHECKING, Any, Protocol
 import numpy as np
 import pandas as pd
 
+from panelur._figures import Plot
 from panelur._note import Note
 from panelur.core._case import Verdict
 from panelur.core._description import Method
@@ -37,7 +37,7 @@ from panelur.numerics._steps import Steps
 from panelur.numerics._types import N_TERMS, Floats
 
 if TYPE_CHECKING:
-    from matplotlib.figure import Figure
+    pass
 
 # Long-run variances allow for serial correlation.
 COMPONENTS_ASSUMES = replace(DEFACTORING_ASSUMES, white_noise=None)
@@ -78,7 +78,7 @@ class SplitCase(DefactoringCase):
         """Return the differences (units, periods - 1) less the factors, in the data's units."""
         return steps_of(self) - self.steps.project(self.loadings() @ self.factor_steps())
 
-    def plots(self) -> dict[str, Callable[[], Figure]]:
+    def plots(self) -> dict[str, Plot]:
         """Return the plots that only this way of finding factors has."""
         return {}
 
@@ -116,9 +116,9 @@ class ComponentsCase(SplitCase):
     def loadings(self) -> Floats:
         return super().loadings() * self.weights()
 
-    def plots(self) -> dict[str, Callable[[], Figure]]:
+    def plots(self) -> dict[str, Plot]:
         rule = self.kernel.factors
-        return {"scree": lambda: plot_scree(self, self.n_factors, rule.most, rule.criterion)}
+        return {"scree": lambda ax: plot_scree(self, self.n_factors, rule.most, rule.criterion, ax)}
 
     def default_reps(self, method: Method) -> int:
         reps = super().default_reps(method)
@@ -214,5 +214,5 @@ class FactorResults(Results):
     def _factor_names(self) -> pd.Index:
         return pd.Index(self._case.factor_names(), name="factor")
 
-    def _plots(self) -> dict[str, Callable[[], Figure]]:
+    def _plots(self) -> dict[str, Plot]:
         return super()._plots() | self._case.plots()

@@ -2,13 +2,13 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable
 from functools import cached_property
 from typing import TYPE_CHECKING
 
 import numpy as np
 import pandas as pd
 
+from panelur._figures import Plot
 from panelur.core._summary import format_number, format_pvalue
 from panelur.core._table import Table
 from panelur.factor._components import FactorResults
@@ -19,7 +19,7 @@ from panelur.numerics._lags import LagRule
 from panelur.numerics._types import Floats
 
 if TYPE_CHECKING:
-    from matplotlib.figure import Figure
+    pass
 
 
 class PANICResults(FactorResults):
@@ -81,8 +81,8 @@ class PANICResults(FactorResults):
         groups = self._factor_tests["pvalue"].groupby("test")
         return {str(test): count_trends(p.droplevel("test")) for test, p in groups}
 
-    def _plots(self) -> dict[str, Callable[[], Figure]]:
-        return super()._plots() | {"factors": lambda: plot_factors(self._case, self.factors)}
+    def _plots(self) -> dict[str, Plot]:
+        return super()._plots() | {"factors": lambda ax: plot_factors(self._case, self.factors, ax)}
 
     def _findings(self) -> list[Table | str]:
         if not self.n_factors:

@@ -7,17 +7,19 @@ from typing import TYPE_CHECKING, Any
 
 import pandas as pd
 
-from panelur._figures import BLUE, GREY, RED, legend_below, plain, subplots
+from panelur._figures import DISTINCT, add_legend, plain, subplots
 from panelur.exceptions import PanelError
 
 if TYPE_CHECKING:
+    from matplotlib.axes import Axes
     from matplotlib.figure import Figure
 
-_COLOURS = (BLUE, RED, "#009E73", "#CC79A7", "#E69F00", GREY)
 _DASHES = ("solid", "dashed", "dotted", "dashdot")
 
 
-def plot_power(curves: pd.DataFrame | Mapping[Any, pd.DataFrame]) -> Figure:
+def plot_power(
+    curves: pd.DataFrame | Mapping[Any, pd.DataFrame], *, ax: Axes | None = None
+) -> Figure:
     """Draw power curves. This needs matplotlib, which is the ``plot`` extra.
 
     Parameters
@@ -26,6 +28,8 @@ def plot_power(curves: pd.DataFrame | Mapping[Any, pd.DataFrame]) -> Figure:
         One curve in each column, as from :func:`opoc_power` and :func:`panel_power`; join frames
         to compare them. A mapping gives one plot for each entry. Columns whose names agree up to
         the first comma share a colour.
+    ax : matplotlib.axes.Axes, optional
+        Where to draw a single frame; by default in a new figure.
 
     Returns
     -------
@@ -45,7 +49,7 @@ def plot_power(curves: pd.DataFrame | Mapping[Any, pd.DataFrame]) -> Figure:
     columns = min(len(frames), 2)
     rows = -(-len(frames) // columns)
     size = (7, 4.8) if len(frames) == 1 else (11, 3.8 * rows)
-    figure, grid = subplots(rows, columns, sharey=True, squeeze=False, figsize=size)
+    figure, grid = subplots(rows, columns, ax=ax, sharey=True, squeeze=False, figsize=size)
     for axes, (title, frame) in zip(grid.flat, frames.items(), strict=False):
         _draw(axes, frame)
         axes.set_title(plain(title))
@@ -54,14 +58,14 @@ def plot_power(curves: pd.DataFrame | Mapping[Any, pd.DataFrame]) -> Figure:
     for axes in grid.flat[len(frames) :]:
         axes.remove()
     if len(frames) == 1:
-        legend_below(figure, 3)
+        add_legend(figure, ax, 3)
     return figure
 
 
 def _draw(axes: Any, frame: pd.DataFrame) -> None:
     families = [str(name).split(",")[0] for name in frame.columns]
     for j, (name, curve) in enumerate(frame.sort_index().items()):
-        colour = _COLOURS[list(dict.fromkeys(families)).index(families[j]) % len(_COLOURS)]
+        colour = DISTINCT[list(dict.fromkeys(families)).index(families[j]) % len(DISTINCT)]
         dash = _DASHES[families[:j].count(families[j]) % len(_DASHES)]
         axes.plot(curve.index, curve.to_numpy(), color=colour, linestyle=dash, label=plain(name))
     axes.set(xlabel=plain(frame.index.name or ""), ylabel="power", ylim=(0, 1.02))

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable
 from dataclasses import dataclass
 from typing import TYPE_CHECKING, Any
 
@@ -10,7 +9,7 @@ import numpy as np
 import pandas as pd
 from scipy import special
 
-from panelur._figures import BLUE, GREY, RED, legend_below, unit_rows
+from panelur._figures import NEUTRAL, UNIT_ROOT_REJECTED, Plot, add_legend, add_title, unit_rows
 from panelur._note import Note
 from panelur._options import check_choice, check_number, known_keywords
 from panelur.core._case import Setup, Verdict
@@ -27,6 +26,7 @@ from panelur.numerics._types import Floats, Trend
 from panelur.system._iv import INSTRUMENTS, ChangIVKernel, Instrument, IVStatistic
 
 if TYPE_CHECKING:
+    from matplotlib.axes import Axes
     from matplotlib.figure import Figure
 
 _WIDEST = 3  # times the median interval
@@ -62,9 +62,9 @@ class ChangIVResults(Results):
         margin = -special.ndtri(check_number("alpha", alpha, 0, 1) / 2) * units["se"]
         return pd.DataFrame({"lower": units["rho"] - margin, "upper": units["rho"] + margin})
 
-    def _plots(self) -> dict[str, Callable[[], Figure]]:
+    def _plots(self) -> dict[str, Plot]:
         return super()._plots() | {
-            "intervals": lambda: _plot_intervals(self, plot_title(self._case))
+            "intervals": lambda ax: _plot_intervals(self, plot_title(self._case), ax)
         }
 
 
@@ -187,13 +187,13 @@ class ChangIV(PanelTest):
         return ChangIVKernel(setup.data.trend, setup.rule, self._instrument, self._k)
 
 
-def _plot_intervals(results: ChangIVResults, title: str) -> Figure:
+def _plot_intervals(results: ChangIVResults, title: str, ax: Axes | None) -> Figure:
     """Draw each unit's root with its 95% interval, sorted by the root."""
     table = results.conf_int().assign(rho=results.units["rho"]).sort_values("rho", kind="stable")
     lower, upper, rho = table.to_numpy().T
     groups = [
-        (upper < 1, RED, "interval below 1"),
-        ((lower <= 1) & (upper >= 1), BLUE, "interval covers 1"),
+        (upper < 1, UNIT_ROOT_REJECTED, "interval below 1"),
+        ((lower <= 1) & (upper >= 1), NEUTRAL, "interval covers 1"),
         (lower > 1, "black", "interval above 1"),
     ]
     # A weak instrument gives an interval that would crush all the others: let it run off the axes,
@@ -201,7 +201,7 @@ def _plot_intervals(results: ChangIVResults, title: str) -> Figure:
     shown = upper - lower <= _WIDEST * np.median(upper - lower)
     low, high = min(lower[shown].min(), 1), max(upper[shown].max(), 1)
     markers = np.select([rho < low, rho > high], ["<", ">"], "o")
-    figure, parts = unit_rows(table.index)
+    figure, parts = unit_rows(table.index, ax)
     for axes, part in parts:
         for mask, colour, label in groups:
             if (rows := np.flatnonzero(mask[part])).size:
@@ -210,9 +210,9 @@ def _plot_intervals(results: ChangIVResults, title: str) -> Figure:
                 for marker in np.unique(markers[part][rows]):
                     at = rows[markers[part][rows] == marker]
                     axes.plot(rho[part][at].clip(low, high), at, marker, color=colour, markersize=4)
-        axes.axvline(1, color=GREY, linestyle="dashed", linewidth=0.8, label="unit root")
+        axes.axvline(1, color=NEUTRAL, linestyle="dashed", linewidth=0.8, label="unit root")
         axes.set_xlabel("root, with 95% interval")
         axes.set_xlim(low - 0.04 * (high - low), high + 0.04 * (high - low))
-    figure.suptitle(title)
-    legend_below(figure)
+    add_title(figure, ax, title)
+    add_legend(figure, ax)
     return figure

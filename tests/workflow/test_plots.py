@@ -1,7 +1,9 @@
 import subprocess
 import sys
+from functools import partial
 
 import numpy as np
+import pandas as pd
 import pytest
 
 import panelur as pu
@@ -38,14 +40,74 @@ def test_a_report_shows_its_pvalues_for_each_variable(long):
 
 
 @pytest.mark.parametrize(
-    ("procedure", "column"), [("stepdown", "statistic"), ("covariate", "dfgls")]
+    ("procedure", "root", "level"),
+    [
+        ("stepdown", "adjusted_pvalue", "kpss_adjusted_pvalue"),
+        ("covariate", "dfgls_pvalue", "kpss_pvalue"),
+    ],
 )
-def test_a_classification_puts_the_stationary_units_first(procedure, column):
-    y = wide(4, 150, roots=np.array([1, 1, 0.3, 1]))
+def test_a_classification_shows_the_pvalues_that_decide(procedure, root, level):
+    y = wide(4, 300, roots=np.array([1, 1, 0.3, 1]))
     result = pu.Classify(y, procedure=procedure, max_lags=1).fit(reps=99)
-    (axes,) = result.plot().axes
+    (axes,), units = result.plot().axes, result.units
     assert axes.get_yticklabels()[0].get_text() == "u02"
-    assert points(axes, "I(0)") == sorted(result.units[column][result.stationary])
+    assert points(axes, "unit root rejected") == [max(units[root]["u02"], 1e-4)]
+    integrated = units[level][units["label"] == "I(1)"].clip(1e-4)
+    assert len(integrated) and sorted(points(axes, "stationarity rejected")) == sorted(integrated)
+    assert {text.get_text() for text in axes.texts} == set(units["label"])
+
+
+@pytest.fixture(scope="module")
+def one_panel_plots():
+    y = wide(6, 60, factors=1, roots=np.array([1, 1, 0.3, 0.3, 1, 1]))
+    panel, panic = pu.PanelData(y), pu.PANIC(y, n_factors=1, unit_pvalues="limit").fit("asymptotic")
+    ips, curves = pu.IPS(y).fit(), pd.DataFrame({"a": [0.05, 0.6], "b": [0.05, 0.8]})
+    return {
+        "null": ips.plot,
+        "units": partial(ips.plot, "units"),
+        "scree": partial(panic.plot, "scree"),
+        "factors": partial(panic.plot, "factors"),
+        "intervals": partial(pu.ChangIV(y).fit().plot, "intervals"),
+        "breaks": partial(pu.LeeStrazicich(y, unit="u00", lags=0).fit(reps=19).plot, "breaks"),
+        "series": panel.plot,
+        "missing": partial(panel.plot, "missing"),
+        "check": partial(panel.plot, "check"),
+        "labels": pu.Classify(y, max_lags=1).fit(reps=99).plot,
+        "power": partial(pu.montecarlo.plot_power, curves),
+    }
+
+
+def test_a_plot_draws_in_the_given_axes_and_nowhere_else(one_panel_plots, pyplot):
+    for name, plot in one_panel_plots.items():
+        figure, (other, axes) = pyplot.subplots(1, 2)
+        assert plot(ax=axes) is figure and axes.has_data(), name
+        assert not (other.has_data() or figure.legends or figure.get_suptitle()), name
+        assert pyplot.get_fignums() == [figure.number], name
+        pyplot.close(figure)
+
+
+def test_axes_that_cannot_serve_are_refused(pyplot):
+    _, grid = pyplot.subplots(1, 2)
+    panic = pu.PANIC(wide(8, factors=2), n_factors=2, unit_pvalues="limit").fit("asymptotic")
+    with pytest.raises(pu.PanelError, match="several panels"):
+        panic.plot("factors", ax=grid[0])
+    with pytest.raises(pu.PanelError, match="one matplotlib Axes"):
+        panic.plot(ax=grid)
+
+
+def test_each_kind_of_rejection_has_its_own_colour_in_every_plot():
+    def colour(figure, label):
+        (found,) = {n.get_color() for n in figure.axes[0].lines if n.get_label().startswith(label)}
+        return found
+
+    y = wide(4, 300, roots=np.array([1, 1, 0.3, 1]))
+    labels, rejects = pu.Classify(y, max_lags=1).fit(reps=99).plot(), "own p-value at most"
+    orange = colour(pu.IPS(y).fit().plot("units"), rejects)
+    green = colour(pu.Hadri(y).fit().plot("units"), rejects)
+    assert orange == colour(labels, "unit root rejected") != green
+    assert green == colour(labels, "stationarity rejected")
+    series = {line.get_color() for line in pu.PanelData(wide(10)).plot().axes[0].lines}
+    assert len(series) == 10 and not series & {orange, green}
 
 
 WITHOUT_MATPLOTLIB = """

@@ -4,7 +4,16 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from panelur._figures import BLUE, GREY, RED, label_periods, plain, short, subplots
+from panelur._figures import (
+    DATA,
+    FLAGGED,
+    NEUTRAL,
+    add_title,
+    label_periods,
+    plain,
+    short,
+    subplots,
+)
 from panelur.data._checks._finding import Code, Finding
 from panelur.data._checks._rows import centred, normalised, row_mean, standardised
 from panelur.data._checks._wording import all_findings
@@ -12,13 +21,14 @@ from panelur.data._grid import Grid
 from panelur.numerics._types import Floats
 
 if TYPE_CHECKING:
+    from matplotlib.axes import Axes
     from matplotlib.figure import Figure
 
 _MAX_PLOTS, _COLUMNS = 12, 3
 _MAX_CLOUD = 100  # series behind a finding about the whole panel
 
 
-def plot_findings(grid: Grid) -> "Figure":
+def plot_findings(grid: Grid, ax: "Axes | None") -> "Figure":
     """Draw the worst units of each code, and all units for a finding about the whole panel."""
     findings = all_findings(grid)
     shared = [finding for finding in findings if finding.row is None]
@@ -32,7 +42,7 @@ def plot_findings(grid: Grid) -> "Figure":
     columns = min(count, 2 if count == 4 else _COLUMNS)
     lines = -(-count // columns)
     size = (max(3.3 * columns, 6.0), 0.7 + max(2.1 * lines, 2.8))
-    figure, grid_of_axes = subplots(lines, columns, squeeze=False, figsize=size)
+    figure, grid_of_axes = subplots(lines, columns, ax=ax, squeeze=False, figsize=size)
     plots = list(grid_of_axes.flat)
     if overview:
         _draw_panel(plots[0], grid.values, shared)
@@ -48,7 +58,8 @@ def plot_findings(grid: Grid) -> "Figure":
     title = f"{len(by_row):,} of {grid.n_units:,} units flagged" if findings else "nothing found"
     if len(rows) < len(by_row):
         title += f", {len(rows)} shown"
-    figure.suptitle(f"{plain(grid.name)}: {title}")
+    own = "" if ax is None else f"\n{ax.get_title()}"
+    add_title(figure, ax, f"{plain(grid.name)}: {title}{own}")
     return figure
 
 
@@ -65,8 +76,8 @@ def _draw_unit(axes: Any, values: Floats, findings: list[Finding], name: str) ->
     marked = sorted({date for finding in findings for date in finding.dates})
     whole = any(not finding.dates for finding in findings)
     # Dots too, or a value between two holes would not show.
-    axes.plot(values, ".-", color=RED if whole else BLUE, linewidth=1.1, markersize=2)
-    axes.plot(marked, values[marked], "o", color=RED, markersize=3.5)
+    axes.plot(values, ".-", color=FLAGGED if whole else DATA, linewidth=1.1, markersize=2)
+    axes.plot(marked, values[marked], "o", color=FLAGGED, markersize=3.5)
     codes = dict.fromkeys(finding.code.value for finding in findings)
     axes.set_title(f"{name}\n{', '.join(codes)}", fontsize=9)
 
@@ -75,8 +86,8 @@ def _draw_panel(axes: Any, values: Floats, findings: list[Finding]) -> None:
     with np.errstate(all="ignore"):
         scaled = standardised(centred(normalised(values)))
         mean = row_mean(scaled.T)
-    axes.plot(scaled[:: -(-len(scaled) // _MAX_CLOUD)].T, color=GREY, linewidth=0.5, alpha=0.35)
-    axes.plot(mean, color=RED if findings else BLUE, linewidth=1.4)
+    axes.plot(scaled[:: -(-len(scaled) // _MAX_CLOUD)].T, color=NEUTRAL, linewidth=0.5, alpha=0.35)
+    axes.plot(mean, color=FLAGGED if findings else DATA, linewidth=1.4)
     for finding in findings:
         if finding.dates:
             axes.axvline(finding.dates[0] + 0.5, color="black", linestyle="--", linewidth=1)
