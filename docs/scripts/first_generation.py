@@ -94,14 +94,5 @@ def cd(reps: int = 2_000) -> pd.DataFrame:
     return headline_rates(specs, designs, reps)
 
 
-def max_power(reps: int = 2_000) -> pd.DataFrame:
-    """Fisher's unit tests against stationary series, with simulated p-values."""
-    specs = {
-        name: mc.Spec(pu.Fisher, "simulated", unit_test=name) for name in ("adf", "dfgls", "max")
-    }
-    designs = {"random walks": WALKS, "root 0.95": replace(WALKS, root=0.95, burn_in=100)}
-    return headline_rates(specs, designs, reps)
-
-
 if __name__ == "__main__":
-    print_tables(__doc__, [skipped_lags, breaks, seasons, systems, cd, max_power])
+    print_tables(__doc__, [skipped_lags, breaks, seasons, systems, cd])
