@@ -105,7 +105,10 @@ def plot_missing(panel: Grid, ax: Axes | None) -> Figure:
         key["hole"] = FLAGGED
     for label, colour in key.items():
         axes.fill([], [], color=colour, label=label)
-    add_legend(figure, ax, 3)
+    if ax is None:
+        add_legend(figure, ax, 3)
+    else:  # the picture leaves no corner free
+        ax.legend(loc="upper left", bbox_to_anchor=(1, 1), fontsize="small", frameon=False)
     add_title(
         figure, ax, f"{plain(panel.name)}: {panel.nobs:,} of {observed.size:,} values observed"
     )

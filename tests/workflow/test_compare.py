@@ -42,8 +42,9 @@ def test_stars_agree_with_reject():
     assert [stars(p) for p in pvalues] == ["***", "**", "**", "*", "*", "", ""]
 
 
-def test_notes_merge_when_only_figures_and_names_differ():
+def test_notes_of_one_code_merge():
     notes = [("A", "CD is -2.5 for 'x'."), ("B", "CD is 31.0 for 'y'."), ("A", "No."), ("C", "No.")]
+    notes = [(source, pu.Note(text, text[:2])) for source, text in notes]
     assert merge_notes(notes) == ["A (likewise B): CD is -2.5 for 'x'.", "A, C: No."]
 
 
