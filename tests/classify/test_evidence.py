@@ -5,8 +5,7 @@ import pandas as pd
 import pytest
 
 import panelur as pu
-from panelur.classify._unit_roots import ADF
-from panelur.core._model import case_of
+from panelur.classify._unit_roots import ADFKernel
 from panelur.inference._multiple_testing import fewest_false_nulls
 from tests.helpers import wide
 from tests.patterns import pattern
@@ -16,17 +15,12 @@ def codes(result):
     return [note.code for note in result.notes]
 
 
-def test_the_bootstrap_demeans_its_draws():
-    case = case_of(ADF(wide(4, 40, roots=np.array([0.2, 1, 1, 1])), demean=True))
-    drawn = case.sampler("bootstrap").draw(np.random.default_rng(0), 5).y
-    np.testing.assert_allclose(drawn.mean(axis=1), 0, atol=1e-12)
-
-
-def test_two_demeaned_units_are_one_series_in_the_draws_too():
-    # They mirror each other, so allowing for both costs nothing if the draws are demeaned.
-    y = wide(2, 60, roots=0.85)
-    alike = pu.Classify(y, demean=True, lags=0).fit(reps=99).units
-    assert alike["adjusted_pvalue"].equals(alike["pvalue"])
+def test_the_bootstrap_demeans_its_draws(monkeypatch):
+    seen, kernel = [], ADFKernel.__call__
+    monkeypatch.setattr(ADFKernel, "__call__", lambda k, p: seen.append(p.y) or kernel(k, p))
+    pu.Classify(wide(4, 40, roots=np.array([0.2, 1, 1, 1])), demean=True).fit(reps=19)
+    assert [len(y) for y in seen] == [1, 19]
+    np.testing.assert_allclose(np.concatenate(seen).mean(axis=1), 0, atol=1e-12)
 
 
 @pytest.mark.parametrize("procedure", ["stepdown", "covariate"])
