@@ -90,7 +90,7 @@ def rates(table: str, reps: int) -> pd.DataFrame:
     return (100 * pd.DataFrame(rows).T).round(1).fillna("")
 
 
-def nulls(reps: int = 200) -> pd.DataFrame:
+def nulls(reps: int = 60) -> pd.DataFrame:
     """Measure the 34 designs with unit roots, at 20 by 60."""
     table = rates("nulls", reps)
     plain = ~table.index.str.contains("noise|cointegrated|blocks")
@@ -100,22 +100,22 @@ def nulls(reps: int = 200) -> pd.DataFrame:
     return table
 
 
-def alternatives(reps: int = 100) -> pd.DataFrame:
+def alternatives(reps: int = 30) -> pd.DataFrame:
     """Measure the 13 designs with stationary units, at 20 by 60."""
     return rates("alternatives", reps)
 
 
-def short(reps: int = 50) -> pd.DataFrame:
+def short(reps: int = 20) -> pd.DataFrame:
     """Measure some designs at 100 by 25."""
     return rates("short", reps)
 
 
-def long(reps: int = 50) -> pd.DataFrame:
+def long(reps: int = 20) -> pd.DataFrame:
     """Measure some designs at 10 by 200."""
     return rates("long", reps)
 
 
-def incomplete(reps: int = 100) -> pd.DataFrame:
+def incomplete(reps: int = 40) -> pd.DataFrame:
     """Measure ragged, holed and demeaned panels."""
     return rates("incomplete", reps)
 
