@@ -20,6 +20,8 @@ from panelur.numerics._spans import Spans
 from panelur.numerics._terms import remove_seasons
 from panelur.numerics._types import Floats, Ints
 
+_NEAR_THE_BOUND = 0.05  # about the error of a fitted root
+
 REFUSES: dict[Refusable, str] = {
     "bootstrap": "that imposes a unit root, and this test's null hypothesis is stationarity. Its "
     "simulated null is fitted to the data already.",
@@ -83,11 +85,11 @@ class KPSSCase(BreakCase, PanelCase):
                 'breaks. Otherwise it rejects stationary data far too often. Use fit("simulated").'
             )
             return [Note(text, "limit_law")]
-        bound = root_bound(self.panels.spans)
-        if np.median(self._null.roots) < bound:
+        root = np.median(self._null.roots)
+        if root < root_bound(self.panels.spans) - _NEAR_THE_BOUND:
             return []
         text = (
-            f"The typical unit's autoregressive root is {bound:.2f} or more. With so few periods "
+            f"The typical unit's autoregressive root is {root:.2f} or more. With so few periods "
             "the test cannot tell that from a unit root, whatever its verdict. Compare a unit root "
             "test, such as PanelLM."
         )

@@ -118,7 +118,7 @@ def test_every_draw_has_the_clear_breaks(method, scheme):
 def test_a_shift_is_kept_out_of_the_seasonal_means_of_the_draws():
     """Otherwise its share of those means would be resampled as if it were a shock."""
     frame = wide(4, 40)
-    frame.iloc[18:] += 100
+    frame.iloc[18:] += 1000
     case = case_of(PanelLM(pu.PanelData.from_formula("y ~ 1 + seasons(4)", frame), lags=0))
     dy = np.diff(case.resampler("sieve_wild").draw(np.random.default_rng(0), 20).y)
     assert np.delete(dy, 17, axis=-1).std() == pytest.approx(1, abs=0.2)
@@ -130,14 +130,11 @@ def test_the_fitted_root_is_free_of_the_bias_of_the_search(root):
     assert result.diagnostics["null_root"] == pytest.approx(root, abs=0.05)
 
 
-def test_the_draws_keep_a_factor_but_not_chance_correlation():
-    """With one sign for all, the draws' squared correlations would have chance in them twice."""
-
-    def squared_correlation(y):
-        return np.mean([np.corrcoef(panel)[np.triu_indices(60, 1)] ** 2 for panel in y])
-
-    for factors in (0, 1):
-        frame = wide(60, 40, roots=0, factors=factors)
-        drawn = draws(PanelKPSS(frame, n_breaks=0), "simulated", 20)
-        own = squared_correlation([frame.to_numpy().T])
-        assert squared_correlation(drawn) == pytest.approx(own, rel=0.15)
+@pytest.mark.parametrize("factors", [0, 1])
+def test_the_draws_keep_a_factor_but_not_chance_correlation(factors):
+    """With one sign for all, every draw would repeat the data's chance correlations."""
+    frame, pairs = wide(60, 40, roots=0, factors=factors), np.triu_indices(60, 1)
+    drawn = draws(PanelKPSS(frame, n_breaks=0), "simulated", 40)
+    kept = np.mean([np.corrcoef(panel)[pairs] for panel in drawn], axis=0)
+    own = np.mean(frame.corr().to_numpy()[pairs] ** 2)
+    assert np.mean(kept**2) / own == pytest.approx(factors, abs=0.15)
