@@ -6,6 +6,7 @@ python docs/scripts/breaks.py picture    # rebuilds docs/img/breaks.png
 """
 
 import sys
+from collections.abc import Callable
 from functools import partial
 from pathlib import Path
 
@@ -19,17 +20,17 @@ from panelur.breaks._lm_moments import build_table
 ROOT = Path(__file__).parents[2]
 
 UNIT_ROOT_TESTS = {
-    "PanelLM": mc.Spec(pu.PanelLM),
-    "PanelLM, trend": mc.Spec(partial(pu.PanelLM, model="trend")),
-    "KT": mc.Spec(pu.KaraviasTzavalis),
-    "KT, ct": mc.Spec(partial(pu.KaraviasTzavalis, trend="ct")),
-    "LS": mc.Spec(partial(pu.LeeStrazicich, unit=0)),
-    "LS, trend": mc.Spec(partial(pu.LeeStrazicich, unit=0, model="trend")),
+    "PanelLM": pu.PanelLM,
+    "PanelLM, trend": partial(pu.PanelLM, model="trend"),
+    "KT": pu.KaraviasTzavalis,
+    "KT, ct": partial(pu.KaraviasTzavalis, trend="ct"),
+    "LS": partial(pu.LeeStrazicich, unit=0),
+    "LS, trend": partial(pu.LeeStrazicich, unit=0, model="trend"),
 }
 STATIONARITY_TESTS = {
-    "PanelKPSS": mc.Spec(pu.PanelKPSS),
-    "PanelKPSS, ct": mc.Spec(partial(pu.PanelKPSS, trend="ct")),
-    "FourierKPSS": mc.Spec(pu.FourierKPSS),
+    "PanelKPSS": pu.PanelKPSS,
+    "PanelKPSS, ct": partial(pu.PanelKPSS, trend="ct"),
+    "FourierKPSS": pu.FourierKPSS,
 }
 
 
@@ -74,7 +75,7 @@ def power(reps: int = 1000) -> pd.DataFrame:
         "Slope shift 0.5": design(slope=0.5, root=0.8),
     }
     others = {
-        "PanelLM, lags=1": mc.Spec(partial(pu.PanelLM, lags=1)),
+        "PanelLM, lags=1": partial(pu.PanelLM, lags=1),
         "IPS": mc.Spec(pu.IPS, "bootstrap"),
     }
     return headline_rates(UNIT_ROOT_TESTS | others, designs, reps)
@@ -99,8 +100,8 @@ def stationarity(reps: int = 1500) -> pd.DataFrame:
 def published(reps: int = 500) -> pd.DataFrame:
     """Return the size of the asymptotic p-values."""
 
-    def rates(tests: dict[str, mc.Spec], root: float) -> pd.DataFrame:
-        specs = {name: mc.Spec(spec.test, "asymptotic") for name, spec in tests.items()}
+    def rates(tests: dict[str, Callable], root: float) -> pd.DataFrame:
+        specs = {name: mc.Spec(test, "asymptotic") for name, test in tests.items()}
         designs = {
             "No break": design(root=root),
             "Level shift 10": design(level=10, root=root),
