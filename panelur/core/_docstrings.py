@@ -10,6 +10,8 @@ data : PanelData, DataFrame, Series or array
     The panel, or anything that :class:`PanelData` takes on its own.
 trend : {"n", "c", "ct"}, optional
     No deterministic terms, intercepts, or intercepts and trends. By default the panel's setting.
+    A formula may add seasons, which the test fits or removes first; an asymptotic default p-value
+    then gives way to a simulated one.
 demean : bool, optional
     Remove each period's cross-section mean first. By default the panel's setting.
 unusable : {"raise", "drop"}
@@ -46,7 +48,9 @@ n_factors : int or {"ic1", "ic2", "ic3", "bic3", "er"}
     The number of common factors, or the criterion that picks it: one of Bai and Ng's (2002), or
     Ahn and Horenstein's (2013) eigenvalue ratio.
 max_factors : int, optional
-    The most that a criterion may pick. By default 6, and at most half the rank of the panel.
+    The most that a criterion may pick. By default 6, and at most half the rank of the panel. In an
+    incomplete panel that is also at most half the units on a typical date, and half the
+    differences of a typical unit.
 standardize : bool
     First divide each unit by the standard deviation of its differences, so that its unit of
     measurement does not matter. The published tests do not.""",

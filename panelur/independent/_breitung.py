@@ -160,6 +160,10 @@ class Breitung(PanelTest):
 
         \lambda = \frac{\sum_i \sum_t x_{it} r_{it} / s_i^2}{\sqrt{\sum_i \sum_t x_{it}^2 / s_i^2}}.
 
+    The robust form drops the weights, and its denominator is
+    :math:`(\sum_t x_t' \hat\Omega x_t)^{1/2}`, with :math:`\hat\Omega` the covariance matrix of
+    the units' residuals.
+
     The default is no lags, as in Stata. Only ``fit("bootstrap")`` then allows for serial
     correlation.
 

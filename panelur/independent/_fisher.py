@@ -96,7 +96,8 @@ class Fisher(PanelTest):
     unit_test : {"adf", "pp", "dfgls", "max"}
         Augmented Dickey-Fuller or Phillips-Perron tests, with MacKinnon's (1994) p-values; or
         DF-GLS tests, or Leybourne's larger of the forward and reverse ADF t-ratios, with
-        finite-sample ones. With seasons or breaks all have finite-sample p-values.
+        finite-sample ones. With seasons or breaks all have finite-sample p-values. ``"dfgls"`` and
+        ``"max"`` need an intercept, and ``"dfgls"`` takes no breaks.
     $lags
     bandwidth : int or {"auto", "andrews"}, optional
         For ``"pp"``, which takes no lags: the truncation lag, or Newey and West's (``"auto"``) or

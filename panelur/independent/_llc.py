@@ -138,8 +138,8 @@ class LLC(PanelTest):
     with :math:`\tilde{T}` the mean number of rows, :math:`S` the mean ratio of long-run to
     short-run standard deviations, and :math:`\mu^*, \sigma^*` from the paper's Table 2.
 
-    With intercepts or trends the published p-value, which is the default and equals Stata's,
-    rejects a true null far too often. ``fit("simulated")`` cures that.
+    With intercepts or trends the published p-value, which is the default, rejects a true null far
+    too often. ``fit("simulated")`` cures that.
 
     References
     ----------

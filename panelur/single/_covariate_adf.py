@@ -164,12 +164,14 @@ class CovariateADFCase(CovariateCase):
 
 
 class CovariateADF(CovariateTest):
-    """Hansen's covariate ADF test: a Dickey-Fuller regression with stationary covariates.
+    r"""Hansen's covariate ADF test: a Dickey-Fuller regression with stationary covariates.
 
     The null hypothesis is that the series has a unit root, the alternative that it is stationary.
     Covariates that move with its shocks shrink the residual variance, which raises the power. All
     covariates are used: :class:`OPOC` can choose among them. This is not Pesaran's
     cross-sectionally augmented test, which is :class:`CIPS`.
+
+    The series may start and end at different dates. The test takes no holes and no seasons.
 
     Parameters
     ----------
@@ -185,9 +187,19 @@ class CovariateADF(CovariateTest):
 
     Notes
     -----
-    The limit law mixes the Dickey-Fuller law and the normal, with weights set by the estimated
-    ``rho2``. ``fit("bootstrap")`` and ``fit("simulated")`` draw from the VAR of the differences and
-    the covariates, with its own residuals or with Gaussian shocks.
+    With deterministic terms :math:`d_t` and covariates :math:`x_t`, at :math:`q_1` lags and
+    :math:`q_2` leads,
+
+    .. math::
+
+        \Delta y_t = d_t + b y_{t-1} + \sum_{j=1}^{p} c_j \Delta y_{t-j}
+        + \sum_{j=-q_2}^{q_1} g_j' x_{t-j} + e_t, \qquad t = \hat b / \mathrm{se}(\hat b).
+
+    The limit is :math:`\rho \, \mathrm{DF} + \sqrt{1 - \rho^2} \, Z`, a mixture of the
+    Dickey-Fuller law and the normal. ``rho2`` estimates :math:`\rho^2`, the long-run squared
+    correlation of :math:`e_t` with :math:`e_t + \sum_j g_j' x_{t-j}`. ``fit("bootstrap")`` and
+    ``fit("simulated")`` draw from the VAR of the differences and the covariates, with its own
+    residuals or with Gaussian shocks.
 
     References
     ----------

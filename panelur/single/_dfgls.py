@@ -91,10 +91,13 @@ class DFGLSCase(SingleCase):
 
 
 class DFGLS(SingleTest):
-    """Elliott, Rothenberg and Stock's test: a Dickey-Fuller test after GLS detrending.
+    r"""Elliott, Rothenberg and Stock's test: a Dickey-Fuller test after GLS detrending.
 
     The null hypothesis is that the series has a unit root, the alternative that it is stationary
     around its mean (``trend="c"``) or trend (``"ct"``).
+
+    The series may have holes: the observations on either side are joined, under ``"ct"`` after
+    taking out the line through the first and the last. Seasons in a formula are removed first.
 
     Parameters
     ----------
@@ -111,6 +114,15 @@ class DFGLS(SingleTest):
 
     Notes
     -----
+    Let :math:`u_t` be the series less its deterministic terms, estimated from the
+    quasi-differences :math:`y_t - (1 - \bar c / T) y_{t-1}`, with :math:`\bar c = 7` under ``"c"``
+    and :math:`13.5` under ``"ct"``. Then
+
+    .. math::
+
+        \Delta u_t = b u_{t-1} + \sum_{j=1}^{p} c_j \Delta u_{t-j} + e_t,
+        \qquad t = \hat b / \mathrm{se}(\hat b).
+
     Asymptotic p-values come from the limit law itself, by numerical inversion. Where the lags are
     searched, the sieve of the bootstrap takes its own order from BIC.
 

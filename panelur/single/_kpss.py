@@ -168,12 +168,15 @@ class KPSSCase(SingleCase):
 
 
 class KPSS(SingleTest):
-    """The KPSS stationarity test, with Kurozumi and Tanaka's correction of its bias.
+    r"""The KPSS stationarity test, with Kurozumi and Tanaka's correction of its bias.
 
     The null hypothesis is that the series is stationary around its mean (``trend="c"``) or trend
     (``"ct"``), the alternative that it has a unit root. The long-run variance comes from an
     autoregression, not from a kernel, so the statistic differs from that of statsmodels' ``kpss``
     unless ``lags=0``. It rejects a persistent stationary series far less often than that one does.
+
+    The series may have holes: the trend is fitted on the calendar, and the residuals on either
+    side of a hole are joined. Seasons in a formula are removed first.
 
     Parameters
     ----------
@@ -190,6 +193,20 @@ class KPSS(SingleTest):
 
     Notes
     -----
+    The residuals :math:`u_t` of the series on its deterministic terms are fitted by an
+    autoregression with error variance :math:`\sigma^2`, whose coefficients sum to at most
+    ``boundary``. With :math:`\gamma_j` the autocovariances that it implies,
+
+    .. math::
+
+        u_t = \sum_{j=1}^{p} \phi_j u_{t-j} + e_t, \qquad
+        \mathrm{KPSS} = \frac{(1 - \sum_j \hat\phi_j)^2}{\hat\sigma^2} \Big[
+        \frac{1}{T^2} \sum_t \Big(\sum_{s \le t} u_s\Big)^2
+        + \frac{b}{T} \sum_{j \ge 1} j \hat\gamma_j \Big].
+
+    The last term is the correction, with :math:`b = 5/3` under ``"c"`` and :math:`19/15` under
+    ``"ct"``.
+
     Asymptotic p-values come from the limit law itself, so they are not confined to the range of a
     table. ``fit("simulated")`` draws white noise.
 

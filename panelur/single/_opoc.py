@@ -140,12 +140,14 @@ class OPOCResults(UnitResults):
 
 
 class OPOC(CovariateTest):
-    """The point optimal unit root test with covariates, chosen from the other units.
+    r"""The point optimal unit root test with covariates, chosen from the other units.
 
     The null hypothesis is that the series has a unit root, the alternative that it is stationary.
     This is Elliott and Jansson's likelihood ratio test, tuned as Juhl and Xiao propose, with the
     rules of Kurozumi, Yamazaki and Hadri for choosing covariates. The more of the unit's shocks the
     others explain, the more powerful it is.
+
+    The series may start and end at different dates. The test takes no holes and no seasons.
 
     Parameters
     ----------
@@ -171,6 +173,16 @@ class OPOC(CovariateTest):
 
     Notes
     -----
+    For a root :math:`r`, stack the quasi-difference :math:`y_t - r y_{t-1}` and the :math:`m`
+    covariates, and remove their deterministic terms jointly by GLS. Let :math:`u_t(r)` be the
+    result, and :math:`\hat\Sigma(r)` the residual covariance matrix of its VAR. At
+    :math:`\bar r = 1 - \bar c / T`,
+
+    .. math::
+
+        u_t(r) = \sum_{j=1}^{p} A_j u_{t-j}(r) + e_t, \qquad
+        \Lambda = T \big( \mathrm{tr}[\hat\Sigma(1)^{-1} \hat\Sigma(\bar r)] - m - \bar r \big).
+
     Asymptotic p-values come from the limit law at the estimated R-squared, and are too small in
     samples of a hundred periods or so. ``fit("bootstrap")`` and ``fit("simulated")`` draw from the
     VAR of the differences and all candidates, with its own residuals or with Gaussian shocks, and

@@ -143,11 +143,12 @@ class TrendSlopeCase(SingleCase):
 
 
 class TrendSlope(SingleTest):
-    """A one-sided test for a falling linear trend, such as that of Prebisch and Singer.
+    r"""A one-sided test for a falling linear trend, such as that of Prebisch and Singer.
 
     The null hypothesis is that the slope of the trend is zero or positive, the alternative that it
     is **negative**. To test for a rising trend, pass the series with its sign changed. The standard
-    error uses the quadratic spectral kernel with Andrews's bandwidth.
+    error uses the quadratic spectral kernel with Andrews's bandwidth. The test takes no holes and
+    no seasons.
 
     Parameters
     ----------
@@ -159,6 +160,21 @@ class TrendSlope(SingleTest):
 
     Notes
     -----
+    The slope :math:`\beta` comes from the first regression with ``integrated=True``, and from the
+    second otherwise:
+
+    .. math::
+
+        \Delta y_t = \beta + e_t, \qquad y_t = \alpha + \beta t + e_t.
+
+    With :math:`w_t` the weight of row :math:`t` in :math:`\hat\beta`, :math:`k` the kernel and
+    :math:`B` its bandwidth, the statistic is :math:`\hat\beta / \mathrm{se}(\hat\beta)`, where
+
+    .. math::
+
+        \mathrm{se}(\hat\beta)^2 = \sum_t \sum_s k\Big(\frac{t - s}{B}\Big)
+        w_t \hat e_t \, w_s \hat e_s.
+
     The model always has an intercept and a trend, whatever the panel's setting, so ``trend`` can
     only be ``"ct"``.
 

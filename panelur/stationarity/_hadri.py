@@ -173,7 +173,7 @@ class Hadri(PanelTest):
     The null hypothesis is that every unit is stationary, the alternative that some units have a
     unit root. The published p-value needs independent units. The panel may be unbalanced or
     have holes, and each unit then enters with its own number of observations; ``trend`` must be
-    ``"c"`` or ``"ct"``.
+    ``"c"`` or ``"ct"``, and a formula may add seasons and known breaks.
 
     Parameters
     ----------

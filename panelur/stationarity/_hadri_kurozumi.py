@@ -113,11 +113,11 @@ class HadriKurozumiCase(StationarityCase):
 
 
 class HadriKurozumi(PanelTest):
-    """Hadri and Kurozumi's test: the mean of KPSS statistics augmented by the cross-section mean.
+    r"""Hadri and Kurozumi's test: the mean of KPSS statistics augmented by the cross-section mean.
 
     The null hypothesis is that every unit is stationary, the alternative that some units have a
     unit root. The units may be autoregressions and share one stationary factor. The panel must be
-    balanced; ``trend`` must be ``"c"`` or ``"ct"``.
+    balanced and cannot be demeaned; ``trend`` must be ``"c"`` or ``"ct"``.
 
     Parameters
     ----------
@@ -131,10 +131,31 @@ class HadriKurozumi(PanelTest):
 
     Notes
     -----
-    The statistics differ in the long-run variance. ``ZA_spc``, the headline, bounds the sum of
-    the autoregressive coefficients below one; ``ZA_la`` estimates that sum with one lag too many.
-    The mean removes the factor whether or not it is stationary, so a unit root that is only in
-    the factor goes unseen.
+    With :math:`\bar y_t` the cross-section mean and :math:`d_{it}` the deterministic terms, each
+    unit's autoregression is
+
+    .. math::
+
+        y_{it} = d_{it} + \sum_{j=1}^{p_i} \phi_{ij} y_{i,t-j}
+        + \sum_{j=0}^{p_i} \psi_{ij} \bar y_{t-j} + u_{it}.
+
+    Let :math:`\hat\sigma_i^2` be its error variance, :math:`\hat\phi_i` the sum of its
+    autoregressive coefficients, and :math:`e_{it}` the residuals without the unit's own lags. With
+    :math:`m` and :math:`v` the mean and variance of the KPSS limit,
+
+    .. math::
+
+        \eta_i = \frac{(1 - \hat\phi_i)^2}{T^2 \hat\sigma_i^2}
+        \sum_t \Big(\sum_{s \le t} e_{is}\Big)^2,
+        \qquad Z_A = \sqrt{N}\,(\bar\eta - m) / \sqrt{v}.
+
+    ``ZA_spc``, the headline, holds :math:`\hat\phi_i` at or below :math:`1 - 1 / \sqrt{T - p_i}`;
+    ``ZA_la`` estimates it with one lag too many. The mean removes the factor whether or not it is
+    stationary, so a unit root that is only in the factor goes unseen.
+
+    ``fit("bootstrap")`` allows for more factors and for changing variances. It draws from
+    stationary autoregressions of the factors and of the rest, with one random sign a date, and
+    takes only ``scheme="sieve_wild"``.
 
     References
     ----------

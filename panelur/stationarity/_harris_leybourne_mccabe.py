@@ -87,7 +87,7 @@ class HLMCase(StationarityCase):
 
 
 class HarrisLeybourneMcCabe(PanelTest):
-    """Harris, Leybourne and McCabe's test: the units' summed autocorrelations at a long lag.
+    r"""Harris, Leybourne and McCabe's test: the units' summed autocorrelations at a long lag.
 
     The null hypothesis is that every unit is stationary, the alternative that some units have a
     unit root. Serial correlation and dependence between the units may take any form, and there
@@ -107,9 +107,18 @@ class HarrisLeybourneMcCabe(PanelTest):
 
     Notes
     -----
-    The statistic includes the authors' correction for the bias from detrending. The formulas and
-    the defaults were checked by derivation and simulation, not against the article. With trends
-    the test has little power unless there are several hundred periods.
+    Let :math:`z_{it}` be the residuals of unit :math:`i` on its deterministic terms, scaled to
+    variance one. With :math:`\hat\omega^2` the long-run variance of :math:`a_t`,
+
+    .. math::
+
+        a_t = \sum_i z_{it} z_{i,t-k}, \qquad
+        S = \frac{\sum_{t > k} a_t + \sum_i c_i}{\hat\omega \sqrt{T - k}}.
+
+    The term :math:`c_i` is the authors' correction for the bias from detrending; under ``"c"`` it
+    is the long-run variance of :math:`z_{it}`. The formulas and the defaults were checked by
+    derivation and simulation, not against the article. With trends the test has little power
+    unless there are several hundred periods.
 
     References
     ----------

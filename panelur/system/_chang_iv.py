@@ -126,8 +126,9 @@ class ChangIV(PanelTest):
 
     Notes
     -----
-    With :math:`w_{i,t-1}` the lagged level net of its deterministic terms, let :math:`Z_i` be the
-    t-ratio of :math:`b_i` when a function of :math:`w_{i,t-1}` is its instrument:
+    With :math:`w_{i,t-1}` the lagged level net of its deterministic terms, and the differences net
+    of any drift, let :math:`Z_i` be the t-ratio of :math:`b_i` when a function of
+    :math:`w_{i,t-1}` is its instrument:
 
     .. math::
 

@@ -54,11 +54,17 @@ class ChangSUR(SURTest):
 
         \Delta y_{it} = d_{it} + b_i y_{i,t-1} + \sum_{j=1}^{p_i} c_{ij} \Delta y_{i,t-j} + e_{it}.
 
-    Then :math:`t = 1' H \hat b / \sqrt{1' H 1}` and :math:`F = \hat b' H \hat b`.
+    With :math:`\iota` a vector of ones,
+
+    .. math::
+
+        t_{GT} = \frac{\iota' H \hat b}{\sqrt{\iota' H \iota}}, \qquad F = \hat b' H \hat b.
+
     ``GT`` statistics come from GLS and ``OT`` ones from OLS. ``t`` tests one common root, ``F``
     is the Wald statistic of the units' own roots, and ``K`` is ``F`` with the estimates above one
-    set to one. ``t_GT`` is the headline. ``t_OT`` alone depends on the units' scales. ``units``
-    holds each unit's GLS root and t-ratio.
+    set to one. ``t_GT`` is the headline. ``t_OT`` is the pooled OLS slope over a standard error
+    that allows for the covariances, and it alone depends on the units' scales. ``units`` holds
+    each unit's GLS root and t-ratio.
 
     The formulas were checked by derivation and against a plain GLS, not against the article. Its
     resampling scheme is ``fit(scheme="sieve")``. The limits are 1,000 units, and 3,000 for the
