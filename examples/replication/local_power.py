@@ -53,7 +53,7 @@ def curves(tau: int, reps: int) -> pd.DataFrame:
 def main() -> None:
     """Run the command line."""
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--reps", type=int, default=1000)
+    parser.add_argument("--reps", type=int, default=500)
     parser.add_argument("--figure", help="draw Figures 1 to 3 into this file")
     args = parser.parse_args()
     print(markdown(theorem(args.reps)), end="\n\n", flush=True)

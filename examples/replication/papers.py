@@ -14,7 +14,7 @@ import panelur as pu
 from panelur import montecarlo as mc
 
 PSY_NULL_DRAWS = 10_000  # behind the paper's critical values of CIPS and CSB
-PSY200_NULL_DRAWS = 299
+PSY200_NULL_DRAWS = 99
 RANGE_OF_20 = 3.735  # the expected range of 20 standard normal draws, as of Chang's runs
 
 
@@ -184,7 +184,7 @@ PAPERS = {
             ["trend", "errors", "N", "T"],
             partial(psy, null_draws=PSY200_NULL_DRAWS),
             published_reps=2000,
-            reps=100,
+            reps=50,
             quick=[],
             reproduced=[],
             adapted=with_pe_from_the_table,

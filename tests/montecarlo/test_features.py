@@ -93,8 +93,9 @@ RICH = mc.FactorDesign(6, 48, root=0.9, missing=0.1, late_share=0.3, seasons=4, 
     ],
 )
 def test_a_study_with_holes_and_terms_decides_as_fit_does(test, design):
-    drawn = mc.Study(mc.Spec(test, "simulated", reps=99), design).replications(3, rng=1)
-    fits = [test(panel).fit("simulated", reps=99, rng=1) for panel in design.samples(3, rng=1)]
+    """With 1,000 draws even a fitted null, as that of CIPS with holes, has the stream of fit."""
+    drawn = mc.Study(mc.Spec(test, "simulated", reps=1000), design).replications(3, rng=1)
+    fits = [test(panel).fit("simulated", reps=1000, rng=1) for panel in design.samples(3, rng=1)]
     expected = [[fit.statistic, fit.pvalue] for fit in fits]
     np.testing.assert_allclose(drawn[["value", "pvalue"]][:3], expected, rtol=1e-7)
 
