@@ -132,7 +132,8 @@ class Union(PanelTest):
 
     - ``near_unity``, the mean GLS ratio;
     - ``far_start``, the standardised mean OLS ratio less 0.4 times the standardised GLS one;
-    - ``few_units``, the mean of the lowest :math:`\max(\lfloor N/10 \rfloor, 1) + 1` OLS ratios;
+    - ``few_units``, the mean of the lowest :math:`\max(\lfloor N/10 \rfloor, 1) + 1` OLS ratios,
+      which without a factor are each the larger of the forward and the backward ratio;
     - ``t_bar``, the mean OLS ratio without the covariate.
 
     With :math:`m_k` and :math:`s_k` the mean and standard deviation of statistic :math:`S_k` in
