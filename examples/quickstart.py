@@ -16,11 +16,6 @@ rates = prices[RICH.split()].sub(prices["USA"], axis=0).unstack().rename("real e
 print("Does purchasing power parity hold among 19 rich countries, 1973 to 2017?\n")
 report = pu.report(rates)
 print(report.summary(), end="\n\n")
-if report.order.item() == 0:
-    print("A unit root is rejected: parity holds for some of these countries.\n")
-else:
-    print("Once their dependence is allowed for, a unit root is not rejected at 5%.\n")
-
 # Any test can be run alone. CIPS allows for a common factor, and the bootstrap lets IPS do so.
-print(pu.CIPS(rates).fit().summary(), end="\n\n")
-print(pu.IPS(rates).fit("bootstrap").summary())
+print(repr(pu.CIPS(rates).fit()))
+print(repr(pu.IPS(rates).fit("bootstrap")))

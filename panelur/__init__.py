@@ -52,7 +52,7 @@ from panelur.stationarity import Hadri, HadriKurozumi, HarrisLeybourneMcCabe
 from panelur.system import MADF, ChangIV, ChangIVResults, ChangSUR, OConnell, Union
 from panelur.workflow import Comparison, Report, UnitRootTable, compare, report, unit_root_table
 
-__version__ = "0.1.0"
+__version__ = "0.2.0"
 __all__ = [
     "CIPS",
     "CPO",

@@ -11,7 +11,7 @@ BLOCK = re.compile(r"^```python\n(.*?)^```\n(?:\n```text\n(.*?)^```)?", re.MULTI
 WITH_CODE = [page for page in PAGES if BLOCK.search(page.read_text("utf-8"))]
 
 
-@pytest.mark.filterwarnings("ignore::panelur.PanelWarning")
+@pytest.mark.filterwarnings("ignore::panelur.PanelWarning", "error::panelur.OptionWarning")
 @pytest.mark.parametrize("page", WITH_CODE, ids=lambda page: page.name)
 def test_code_blocks(page, capsys, tmp_path, monkeypatch):
     """A text block right after a code block is its output; a line ``...`` stands for any lines."""
@@ -40,4 +40,5 @@ def test_links(page):
 
 def test_the_readme_lists_every_page():
     readme = (ROOT / "README.md").read_text("utf-8")
-    assert [page.name for page in PAGES[1:] if f"(docs/{page.name})" not in readme] == []
+    unlisted = [page.name for page in PAGES[1:] if f"(docs/{page.name})" not in readme]
+    assert unlisted == ["index.md"]

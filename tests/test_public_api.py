@@ -7,6 +7,7 @@ import inspect
 import pkgutil
 import subprocess
 import sys
+from enum import Enum
 from pathlib import Path
 
 import panelur as pu
@@ -30,7 +31,7 @@ def public_objects():
 
 
 def describe(path, value):
-    if not callable(value) or (inspect.isclass(value) and issubclass(value, Exception)):
+    if not callable(value) or (inspect.isclass(value) and issubclass(value, Exception | Enum)):
         return path
     parameters = [
         parameter.replace(annotation=parameter.empty)

@@ -1,11 +1,12 @@
-"""Rebuild the table of docs/stationarity-tests.md: what the simulated null does and does not cure.
+"""Rebuild the tables on the panel stationarity tests: what each method does and does not cure.
 
-python docs/scripts/stationarity_size.py [--reps N]
+python docs/scripts/stationarity_size.py [TABLE ...] [--reps N]
 """
 
 from dataclasses import replace
 from functools import partial
 
+import numpy as np
 import pandas as pd
 from rates import headline_rates, print_tables
 
@@ -39,5 +40,42 @@ def cures(reps: int = 1_000) -> pd.DataFrame:
     return headline_rates(specs, DESIGNS, reps)
 
 
+def bootstrap(reps: int = 500) -> pd.DataFrame:
+    """HadriKurozumi's rejection rates with the simulated and the bootstrap p-value."""
+    noise = replace(NOISE, n_units=20, n_periods=60)
+    volatile = {"break_ratio": 1 / 3, "break_date": 0.25}
+    factors = replace(noise, n_factors=2, loadings=(-1, 3))
+    designs = {
+        "White noise": noise,
+        "Variance break": replace(noise, **volatile),
+        "Two factors": factors,
+        "Both": replace(factors, **volatile),
+        "AR(1), root 0.8, with a factor": replace(noise, root=0.8, n_factors=1),
+        "AR(2), roots 0.7 and -0.4": replace(noise, root=0.7, ar=-0.4),
+        "Random walks with a factor (power)": replace(noise, root=1, n_factors=1),
+        "Independent random walks (power)": replace(noise, root=1),
+    }
+    specs = {m: mc.Spec(pu.HadriKurozumi, m, reps=19) for m in ("simulated", "bootstrap")}
+    return headline_rates(specs, designs, reps)
+
+
+def demeaned(reps: int = 2_000) -> pd.DataFrame:
+    """Rejection rates with demean=True, for white noise and time effects on unbalanced panels."""
+    period = np.arange(200)[:, None]
+    late = period < np.r_[np.zeros(7), 40, 80, 120]
+    noise = mc.FactorDesign(10, 200, root=0, loadings=(1, 1), missing=late)
+    designs = {
+        "Three of ten enter late": noise,
+        "The same, with trends": replace(noise, trend="ct"),
+    }
+    specs = {
+        "Hadri": mc.Spec(pu.Hadri, demean=True),
+        "Hadri, simulated": mc.Spec(pu.Hadri, "simulated", demean=True),
+        "KPSS, first unit": mc.Spec(pu.KPSS, demean=True, unit=0),
+        "KPSS, last unit": mc.Spec(pu.KPSS, demean=True, unit=9),
+    }
+    return headline_rates(specs, designs, reps)
+
+
 if __name__ == "__main__":
-    print_tables(__doc__, [cures])
+    print_tables(__doc__, [cures, bootstrap, demeaned])

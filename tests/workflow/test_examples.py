@@ -24,8 +24,9 @@ def test_the_quickstart_needs_no_matplotlib_and_writes_nothing(tmp_path):
         [sys.executable, "-c", script], cwd=tmp_path, capture_output=True, text=True
     )
     assert (run.returncode, run.stderr) == (0, "") and not list(tmp_path.iterdir())
-    titles = ["Panel unit root report", "Pesaran CIPS", "Im-Pesaran-Shin"]
+    titles = ["Panel unit root report", "<CIPS results", "<IPS results"]
     assert sorted(titles, key=run.stdout.index) == titles
+    assert len(run.stdout.splitlines()) <= 50
 
 
 def test_parity(capsys, tmp_path):
