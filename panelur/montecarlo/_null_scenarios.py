@@ -8,12 +8,11 @@ from dataclasses import dataclass
 from functools import partial
 
 import numpy as np
-from scipy.linalg import circulant
-from scipy.signal import lfilter
 
 from panelur.montecarlo._draws import Draws, from_zero, integrated
 from panelur.montecarlo._processes import seasonal_means
 from panelur.montecarlo._resampled import from_model, in_blocks
+from panelur.numerics._autoregression import autoregress
 from panelur.numerics._types import Floats, Trend
 
 
@@ -53,7 +52,8 @@ def _noisy(d: Draws, theta: float) -> Floats:
 
 
 def _moving_average_with_factor(d: Draws) -> Floats:
-    return integrated(lfilter([1, -0.5], 1, d.longer(1).with_factor())[..., 1:])
+    shocks = d.longer(1).with_factor()
+    return integrated(shocks[..., 1:] - 0.5 * shocks[..., :-1])
 
 
 def _rounded(d: Draws) -> Floats:
@@ -87,7 +87,7 @@ def _overshooting(d: Draws) -> Floats:
 
 def _spatial(d: Draws) -> Floats:
     """Solve u = 0.8 W u + e, where W averages a unit's two neighbours on a ring."""
-    next_unit = circulant(np.roll(np.eye(d.n)[0], 1))
+    next_unit = np.roll(np.eye(d.n), 1, axis=0)
     neighbours = (next_unit + next_unit.T) / 2
     return integrated(np.linalg.inv(np.eye(d.n) - 0.8 * neighbours) @ d.normal())
 
@@ -106,8 +106,8 @@ def _fixed_seasons(seasons: int) -> NullScenario:
 
 def _moving_seasons(seasons: int, coefficient: float) -> NullScenario:
     def draw(d: Draws) -> Floats:
-        polynomial = np.r_[1, np.zeros(seasons - 1), -coefficient]
-        return integrated(lfilter([1], polynomial, d.longer().normal())[..., -d.t :])
+        by_lag = np.r_[np.zeros(seasons - 1), coefficient]
+        return integrated(autoregress(d.longer().normal(), by_lag)[..., -d.t :])
 
     return NullScenario(draw, seasons=seasons, independent=True)
 
