@@ -7,6 +7,7 @@ import numpy as np
 import pytest
 
 import panelur as pu
+from panelur.core._case import Verdict
 from panelur.inference._laws import Tabulated
 from tests.catalogue import TESTS, required_options
 from tests.helpers import wide
@@ -36,8 +37,9 @@ def test_a_near_statistic_is_a_line_and_a_far_one_an_arrow():
 
 
 def test_a_law_with_critical_values_only():
-    results = replace(pu.IPS(wide()).fit(), _laws={"W_tbar": Tabulated(np.array([-3, -2, -1.0]))})
-    results.__dict__["_pvalues"] = {"W_tbar": np.nan}
+    laws = {"W_tbar": Tabulated(np.array([-3, -2, -1.0]))}
+    verdict = Verdict("asymptotic", laws, {"W_tbar": np.nan})
+    results = replace(pu.IPS(wide()).fit(), _verdict=verdict)
     axes = results.plot().axes[0]
     assert not axes.patches and axes.lines[0].get_xdata()[0] == -2
 

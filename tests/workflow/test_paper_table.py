@@ -111,6 +111,12 @@ def test_a_drift_is_a_fault_only_without_a_trend_column(long):
     assert own.to_frame()["trend"].tolist() == ["ct", "c", "c", "c"]
 
 
+def test_terms_that_a_trend_cannot_take_mark_only_its_columns(long):
+    table = quick(long, "walk ~ seasons(4)", trend=["n", "c"], tests="Fisher", reps=19)
+    assert table.to_frame()["statistic"].isna().tolist() == [True, False, True, False]
+    assert "residuals of the levels with an intercept" in table.footnote
+
+
 def test_restyling_and_pickling_keep_the_numbers(long):
     table = quick(long)
     assert table.cells.index.tolist() == ["noise", "walk", "twice"]

@@ -83,7 +83,7 @@ def _nulls(by_test: dict[str, list[Results]]) -> list[str]:
 def _methods(by_test: dict[str, list[Results]], plan: Plan) -> str:
     methods = _grouped((test, _method(fits)) for test, fits in by_test.items())
     text = "; ".join(
-        how if len(methods) == 1 else f"for {who} {how}" for how, who in methods.items()
+        how if len(methods) == 1 else f"for {who}, {how}" for how, who in methods.items()
     )
     drawn = any(results.reps for fits in by_test.values() for results in fits)
     return f"P-values: {text}; seed {plan.drawing.seed}." if drawn else f"P-values: {text}."
@@ -155,7 +155,7 @@ def _terms(rows: Sequence[Row], plan: Plan) -> Iterator[str]:
         if tests := {c.entry.label: None for c, r in row.fitted() if r.settings["demean"]}:
             terms.append(f"cross-section means removed in {_and(tests)}")
         if tests := {c.entry.label: None for c, r in row.fitted() if r.x_names}:
-            terms.append(f"{_and(panel.x_names)} as extra variables in {_and(tests)}")
+            terms.append(f"{_and(panel.x_names)} added to {_and(tests)}")
         if terms:
             pairs.append((row.label, ", ".join(dict.fromkeys(terms))))
     if plan.trends == ["auto"]:
@@ -167,7 +167,8 @@ def _terms(rows: Sequence[Row], plan: Plan) -> Iterator[str]:
 def _sample(rows: Sequence[Row], plan: Plan) -> str:
     ragged = any(np.ptp(lengths) for row in rows if (lengths := row.lengths) is not None)
     periods = "T the fewest and most periods of a unit" if ragged else "T of periods"
-    which = f" {_WITH_TERMS[plan.trends[0]]}" if len(plan.trends) > 1 else ""
+    trends = dict.fromkeys(row.cd.trend for row in rows if row.cd and len(plan.trends) > 1)
+    which = " or".join(f" {_WITH_TERMS[trend]}" for trend in trends)
     return (
         f"N is the number of units and {periods}. CD is Pesaran's asymptotic test of no "
         f"cross-sectional correlation, on the ADF residuals of the levels{which}."
