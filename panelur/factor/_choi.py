@@ -139,8 +139,8 @@ class Choi(PanelTest):
 
     Notes
     -----
-    With :math:`z_{it}` the detrended series less their mean, and :math:`p_i` the p-value of the
-    t-ratio of :math:`b_i`,
+    With :math:`z_{it}` the detrended series less their cross-section mean, and :math:`p_i` the
+    p-value of the t-ratio of :math:`b_i`,
 
     .. math::
 

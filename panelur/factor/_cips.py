@@ -107,7 +107,7 @@ class CIPS(PanelTest):
     series and of each extra variable ``x``; with k extra variables that removes up to k + 1
     common factors. The panel may be unbalanced and have holes, and ``x`` may cover other units or
     be one common series. A formula may add seasons, shifts and Fourier terms; with ``fourier(k)``
-    this is the test of Lee, Wu and Yang.
+    this is the test of Lee, Wu and Yang. The panel cannot be demeaned.
 
     Parameters
     ----------

@@ -107,7 +107,7 @@ class CSB(PanelTest):
     stationary. Each unit's differences are regressed on their lags and on the differences of the
     cross-section averages of the series and of each extra variable ``x``. The statistic is the
     mean scaled variance of the cumulated residuals, and small values reject. The panel may be
-    unbalanced and have holes; ``trend`` must be ``"c"`` or ``"ct"``.
+    unbalanced and have holes, but not be demeaned; ``trend`` must be ``"c"`` or ``"ct"``.
 
     Parameters
     ----------

@@ -163,8 +163,15 @@ class MoonPerron(PanelTest):
 
     Notes
     -----
+    The loadings :math:`\beta_i` are those of the principal components of the pooled residuals in
+
+    .. math::
+
+        y_{it} = \rho y_{i,t-1} + u_{it}, \qquad u_{it} = \beta_i' f_t + e_{it}.
+
     With :math:`w` the levels projected off the loadings, and :math:`\lambda`, :math:`\omega^2` and
-    :math:`\phi^4` the units' mean one-sided, long-run and squared long-run variances,
+    :math:`\phi^4` the units' mean one-sided, long-run and squared long-run variances of
+    :math:`e_{it}`, a balanced panel of :math:`T` differences has
 
     .. math::
 

@@ -128,8 +128,15 @@ class PlobergerPhillips(PanelTest):
 
     Notes
     -----
-    With :math:`w_{it}` the cumulated defactored, demeaned differences over their long-run standard
-    deviation, and T their number,
+    Principal components split each unit's :math:`T` differences, and the remainder is cumulated
+    and divided by its long-run standard deviation :math:`\omega_i`:
+
+    .. math::
+
+        \Delta y_{it} = \beta_i + \lambda_i' f_t + e_{it}, \qquad
+        w_{it} = \sum_{s \le t} \hat e_{is} / \hat\omega_i.
+
+    The statistic compares the mean square of :math:`w_{it}` with that of a Brownian bridge:
 
     .. math::
 
@@ -225,8 +232,16 @@ class CPO(PanelTest):
 
     Notes
     -----
-    With :math:`S(\rho)` the sum of squared residuals of the quasi-differenced standardised levels
-    on their deterministic terms, and :math:`h_i = \sigma_i^2 / \omega_i^2`, the ``"c"`` form is
+    Let :math:`w_{it}` be the standardised, defactored levels of :class:`PlobergerPhillips`, with
+    the drift removed only under ``"ct"``, and :math:`d_t` the deterministic terms. With the first
+    row left in levels,
+
+    .. math::
+
+        S(\rho) = \sum_i \min_{\beta_i} \sum_t
+        \big( w_{it} - \rho w_{i,t-1} - \beta_i' (d_t - \rho d_{t-1}) \big)^2.
+
+    With :math:`h_i` a unit's short-run variance over its long-run one, the ``"c"`` form is
 
     .. math::
 

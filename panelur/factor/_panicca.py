@@ -115,7 +115,7 @@ class PANICCA(PanelTest):
     The averages of the series and of k extra variables ``x`` stand for up to k + 1 common factors,
     which then need not be counted. The null hypothesis is that every idiosyncratic part has a unit
     root, the alternative that some are stationary. ``trend`` must be ``"c"`` or ``"ct"``. The panel
-    may be unbalanced and have holes, and ``fit()`` then simulates the null.
+    may be unbalanced and have holes, and ``fit()`` then simulates the null. It cannot be demeaned.
 
     Parameters
     ----------

@@ -148,8 +148,8 @@ class PooledDF(PanelTest):
 
     Notes
     -----
-    With :math:`t_b` the t-ratio in the pooled regression of m free series, and :math:`\mu` and
-    :math:`v` its limit moments,
+    Let :math:`m` be :math:`N`, or :math:`N - 1` once a factor is removed. With :math:`t_b` the
+    t-ratio of :math:`b` in the pooled regression, and :math:`\mu` and :math:`v` its limit moments,
 
     .. math::
 

@@ -129,8 +129,15 @@ class Westerlund(PanelTest):
 
     Notes
     -----
-    With D and L the differences and lagged levels, net of deterministic terms, lags and the factor
-    and divided by each unit's idiosyncratic standard deviation,
+    With deterministic terms :math:`d_{it}` and the factor :math:`f_t`, the pooled regression is
+
+    .. math::
+
+        \Delta y_{it} = d_{it} + b y_{i,t-1} + \sum_{j=1}^{p_i} c_{ij} \Delta y_{i,t-j}
+        + \lambda_i f_t + e_{it}.
+
+    With :math:`D` and :math:`L` the differences and lagged levels, net of deterministic terms, lags
+    and the factor and divided by each unit's idiosyncratic standard deviation,
 
     .. math::
 
