@@ -112,17 +112,8 @@ class FourierKPSS(PanelTest):
     r"""Nazlioglu and Karul's test of stationarity around smooth breaks and a common factor.
 
     The null hypothesis is that every unit is stationary around a Fourier curve, apart from one
-    factor. The alternative is that some units have a unit root. The panel must be balanced.
-
-    With :math:`S_{it}` the partial sums of the residuals, :math:`\hat\omega_i^2` their long-run
-    variance, and :math:`\xi` and :math:`\zeta^2` the mean and variance of a ratio's limit,
-
-    .. math::
-
-        y_{it} = a_i + b_i t + c_i \sin\frac{2\pi k t}{T} + d_i \cos\frac{2\pi k t}{T}
-            + \lambda_i \bar y_t + e_{it}, \qquad
-        FZ = \frac{\sqrt{N}}{\zeta} \left( \frac{1}{N} \sum_i
-            \frac{\sum_t S_{it}^2}{T^2 \hat\omega_i^2} - \xi \right).
+    factor. The alternative is that some units have a unit root. The panel must be balanced, and
+    cannot be demeaned.
 
     Parameters
     ----------
@@ -136,6 +127,18 @@ class FourierKPSS(PanelTest):
 
     Notes
     -----
+    With :math:`S_{it}` the partial sums of the residuals, :math:`\hat\omega_i^2` their long-run
+    variance, and :math:`\xi` and :math:`\zeta^2` the mean and variance of a ratio's limit,
+
+    .. math::
+
+        y_{it} = a_i + b_i t + c_i \sin\frac{2\pi k t}{T} + d_i \cos\frac{2\pi k t}{T}
+            + \lambda_i \bar y_t + e_{it}, \qquad
+        FZ = \frac{\sqrt{N}}{\zeta} \left( \frac{1}{N} \sum_i
+            \frac{\sum_t S_{it}^2}{T^2 \hat\omega_i^2} - \xi \right).
+
+    The trend :math:`b_i t` enters only under ``"ct"``.
+
     The default p-value comes from panels with the fitted terms and first-order autoregressive
     errors. The test mistakes a sharp break for a unit root: use :class:`PanelKPSS` for those. It
     does not test the factor, and ``break_dates`` has no columns.

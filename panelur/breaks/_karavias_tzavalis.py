@@ -119,15 +119,6 @@ class KaraviasTzavalis(PanelTest):
     stationary with one root, around means (``"c"``) or lines (``"ct"``) that change at common
     dates. The panel must be balanced, and the statistic has no lags.
 
-    Let :math:`Q` remove each regime's mean or line from the T - 1 rows, and :math:`L` cumulate
-    earlier rows. With :math:`D = \operatorname{tr}(L'QL)`, :math:`B = \operatorname{tr}(L'Q) / D`
-    and :math:`A = (L'Q + QL)/2 - B\,L'QL`, the statistic, or its minimum over unknown dates, is
-
-    .. math::
-
-        \hat\rho = \frac{\sum_i y_{i,-1}' Q y_i}{\sum_i y_{i,-1}' Q y_{i,-1}},
-        \qquad Z = \frac{\sqrt{N} (\hat\rho - 1 - B)}{\sqrt{2 \operatorname{tr}(A^2)} / D}.
-
     Parameters
     ----------
     $panel
@@ -141,6 +132,15 @@ class KaraviasTzavalis(PanelTest):
 
     Notes
     -----
+    Let :math:`Q` remove each regime's mean or line from the T - 1 rows, and :math:`L` cumulate
+    earlier rows. With :math:`D = \operatorname{tr}(L'QL)`, :math:`B = \operatorname{tr}(L'Q) / D`
+    and :math:`A = (L'Q + QL)/2 - B\,L'QL`, the statistic, or its minimum over unknown dates, is
+
+    .. math::
+
+        \hat\rho = \frac{\sum_i y_{i,-1}' Q y_i}{\sum_i y_{i,-1}' Q y_{i,-1}},
+        \qquad Z = \frac{\sqrt{N} (\hat\rho - 1 - B)}{\sqrt{2 \operatorname{tr}(A^2)} / D}.
+
     The published null hypothesis has no break, and the other two methods reject random walks that
     have a large one. The default bootstrap keeps such shifts in its draws. It also allows for
     dependent units, unequal variances and, from 25 periods on, roughly for serial correlation.

@@ -81,16 +81,7 @@ class LeeStrazicich(SingleTest):
 
     The null hypothesis is a unit root, the alternative stationarity around a broken trend. Unlike
     Zivot and Andrews's test it allows breaks under both, so a break alone does not make it reject.
-    It uses the unit's own periods, and always has a trend.
-
-    Let :math:`\Delta z_t` hold a constant and each break's impulse and, in the trend model, its
-    step. :math:`S_t` is the running sum of the residuals of :math:`\Delta y_t` on
-    :math:`\Delta z_t`. The statistic is the t-ratio of :math:`\phi`, or its minimum over unknown
-    dates, in
-
-    .. math::
-
-        \Delta y_t = \delta' \Delta z_t + \phi S_{t-1} + \sum_{j=1}^{p} c_j \Delta S_{t-j} + e_t.
+    It uses the unit's own periods, which may have no holes, and always has a trend.
 
     Parameters
     ----------
@@ -107,6 +98,15 @@ class LeeStrazicich(SingleTest):
 
     Notes
     -----
+    Let :math:`\Delta z_t` hold a constant and each break's impulse and, in the trend model, its
+    step. :math:`S_t` is the running sum of the residuals of :math:`\Delta y_t` on
+    :math:`\Delta z_t`. The statistic is the t-ratio of :math:`\phi`, or its minimum over unknown
+    dates, in
+
+    .. math::
+
+        \Delta y_t = \delta' \Delta z_t + \phi S_{t-1} + \sum_{j=1}^{p} c_j \Delta S_{t-j} + e_t.
+
     The default p-value is simulated at this length, with any break that is clear in the series and
     with the searches for dates and lags in every draw. ``fit("asymptotic")`` simulates what the
     papers tabulate: 100 periods without lags or breaks.

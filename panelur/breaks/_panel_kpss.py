@@ -136,18 +136,6 @@ class PanelKPSS(PanelTest):
     (``"ct"``) that changes at its breaks. The alternative is that some units have a unit root. The
     panel must be balanced.
 
-    Let :math:`S_{it}` be the partial sums of a unit's residuals, :math:`\hat\omega_i^2` their
-    long-run variance, :math:`w_{ir}` the regimes' shares of the sample, and :math:`a` and :math:`v`
-    Hadri's moments. With bars for means over the units,
-
-    .. math::
-
-        \eta_i = \frac{\sum_t S_{it}^2}{T^2 \hat\omega_i^2}, \qquad
-        Z_{het} = \frac{\sqrt{N} \, (\bar\eta - a \, \overline{\sum_r w_{ir}^2})}
-            {\sqrt{v \, \overline{\sum_r w_{ir}^4}}}.
-
-    ``Z_hom`` divides the mean numerator by the mean variance instead.
-
     Parameters
     ----------
     $panel
@@ -167,6 +155,18 @@ class PanelKPSS(PanelTest):
 
     Notes
     -----
+    Let :math:`S_{it}` be the partial sums of a unit's residuals, :math:`\hat\omega_i^2` their
+    long-run variance, :math:`w_{ir}` the regimes' shares of the sample, and :math:`a` and :math:`v`
+    Hadri's moments. With bars for means over the units,
+
+    .. math::
+
+        \eta_i = \frac{\sum_t S_{it}^2}{T^2 \hat\omega_i^2}, \qquad
+        Z_{het} = \frac{\sqrt{N} \, (\bar\eta - a \, \overline{\sum_r w_{ir}^2})}
+            {\sqrt{v \, \overline{\sum_r w_{ir}^4}}}.
+
+    ``Z_hom`` divides the mean numerator by the mean variance instead.
+
     The default p-value comes from panels with the fitted regimes and first-order autoregressive
     errors, which keep the data's dependence and variances. Each goes through the search again. A
     break that the test is not allowed to fit makes it reject.

@@ -90,17 +90,6 @@ class PanelLM(PanelTest):
     stationary around a broken trend. Breaks are allowed under both. The panel must be balanced,
     and the regression always has a trend.
 
-    Let :math:`\Delta z_t` hold a constant and each break's impulse and, in the trend model, its
-    step. :math:`S_{it}` is the running sum of the residuals of :math:`\Delta y_{it}` on
-    :math:`\Delta z_t`; the trend model multiplies it in each regime by T over that regime's length.
-    With :math:`t_i` the t-ratio of :math:`\phi_i`, or its minimum over unknown dates,
-
-    .. math::
-
-        \Delta y_{it} = \delta_i' \Delta z_t + \phi_i S_{i,t-1}
-            + \sum_{j=1}^{p_i} c_{ij} \Delta S_{i,t-j} + e_{it},
-        \qquad LM = \sqrt{N} \, (\bar t - \bar E) / \sqrt{\bar V}.
-
     Parameters
     ----------
     $panel
@@ -118,6 +107,17 @@ class PanelLM(PanelTest):
 
     Notes
     -----
+    Let :math:`\Delta z_t` hold a constant and each break's impulse and, in the trend model, its
+    step. :math:`S_{it}` is the running sum of the residuals of :math:`\Delta y_{it}` on
+    :math:`\Delta z_t`; the trend model multiplies it in each regime by T over that regime's length.
+    With :math:`t_i` the t-ratio of :math:`\phi_i`, or its minimum over unknown dates,
+
+    .. math::
+
+        \Delta y_{it} = \delta_i' \Delta z_t + \phi_i S_{i,t-1}
+            + \sum_{j=1}^{p_i} c_{ij} \Delta S_{i,t-j} + e_{it},
+        \qquad LM = \sqrt{N} \, (\bar t - \bar E) / \sqrt{\bar V}.
+
     The default p-value is the bootstrap's, which repeats the search in every draw and allows for
     dependent units. :math:`E` and :math:`V` are the moments of :math:`t_i` for known dates, so the
     normal p-value, which other programs print, is far too small after a search.
