@@ -16,8 +16,8 @@ from panelur.numerics._types import Floats
 from panelur.stationarity._null import StationaryNull
 
 NO_BOOTSTRAP: dict[Refusable, str] = {
-    "bootstrap": "one for stationary panels has too little power with this statistic; only "
-    "HadriKurozumi has it."
+    "bootstrap": "the usual schemes impose a unit root, which is the alternative here, and only "
+    "HadriKurozumi has one for stationary panels."
 }
 NEEDS_LEVEL: dict[Refusable, str] = {
     "n": "its null hypothesis is stationarity around a level or a trend."

@@ -48,12 +48,19 @@ class Answer:
 
         In a short sample the lags of that test, and the sieve that it fits to the overdifferenced
         series, can take away most of its power. Without lags a test rejects too often under
-        negative serial correlation, so the typical unit's root must be small as well.
+        negative serial correlation, so the typical unit's root must be small as well. One
+        absurd unit can blind the mean of the t-ratios, so a majority of the units counts too.
         """
         results = self.unlagged.bootstrap
-        if results is None or not results.reject(LEVEL):
+        if results is None or not (results.reject(LEVEL) or self.unlagged_share > 0.5):
             return False
         return bool(results.units["rho"].median() < _PERSISTENT)
+
+    @property
+    def unlagged_share(self) -> float:
+        """The share of the units whose differences reject a unit root on their own."""
+        results = self.unlagged.bootstrap
+        return 0.0 if results is None else float((results.units["pvalue"] <= LEVEL).mean())
 
     @property
     def faint_factor(self) -> bool:

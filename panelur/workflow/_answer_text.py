@@ -30,6 +30,11 @@ def describe_answer(name: str, found: Findings) -> str:
     lead = f"{name}: order 1. {test} does not reject a unit root in levels ({levels})"
     if rejects(answer.differences):
         lead += f", and rejects it in first differences ({differences})."
+    elif not rejects(answer.unlagged):
+        lead += (
+            f". The first differences are far from persistent, and {answer.unlagged_share:.0%} of "
+            "the units reject theirs on their own."
+        )
     else:
         lead += (
             ". The first differences are far from persistent, and IPS without lags rejects theirs "

@@ -94,6 +94,14 @@ def test_short_random_walks_are_not_called_twice_integrated():
         assert found.order.item() == 1 and "IPS without lags" in text(found)
 
 
+def test_one_absurd_unit_does_not_make_random_walks_twice_integrated():
+    frame = wide(10, 60)
+    frame["u09"] = 1e-3 * frame["u09"] + 1.2**frame.index
+    found = quick(frame, reps=39)
+    assert found.samples["differences_pvalue"].item() > 0.5
+    assert found.order.item() == 1 and "90% of the units reject theirs" in text(found)
+
+
 def test_negative_serial_correlation_does_not_turn_order_two_into_one():
     y = wide(10, 100, ar=-0.5).cumsum()
     assert pu.IPS(y.diff(), lags=0).fit("bootstrap", reps=99).reject()
