@@ -1,4 +1,4 @@
-"""Rebuild the tables of docs/p-values.md: the bootstrap's size by test, scheme and design.
+"""Rebuild "Bootstrap schemes" in docs/size.md: the bootstrap's size by test, scheme and design.
 
 python docs/scripts/bootstrap_size.py [tests others schemes full power] [--reps N]
 """

@@ -1,4 +1,4 @@
-"""Rejection rates of the tests with breaks, for docs/breaks.md; and the LM test's moments.
+"""Rejection rates of the tests with breaks, for docs/size.md; and the LM test's moments.
 
 python docs/scripts/breaks.py [table ...] [--reps N]
 python docs/scripts/breaks.py moments    # rebuilds panelur/breaks/lm-moments.csv

@@ -1,4 +1,4 @@
-"""The rates in docs/real-data.md: how often check() finds something in clean and in faulty panels.
+"""The rates in docs/size.md: how often check() finds something in clean and in faulty panels.
 
 python docs/scripts/checks.py [clean] [faults] [dominance] [realistic] [--reps N]
 """

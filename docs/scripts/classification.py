@@ -1,4 +1,4 @@
-"""Measure the error rates and the power of Classify, for the tables in docs/workflow.md."""
+"""Measure the error rates and the power of Classify, for the tables in docs/size.md."""
 
 from dataclasses import dataclass
 from itertools import product

@@ -1,4 +1,4 @@
-"""Rebuild the tables of docs/factor-tests.md: size on incomplete panels, and with seasons.
+"""Rebuild the factor tests' tables in docs/size.md: on incomplete panels, and with seasons.
 
 python docs/scripts/factor_size.py [simulated bootstrap seasons] [--reps N]
 """

@@ -1,4 +1,4 @@
-"""Rebuild the figures of docs/first-generation.md and docs/system-tests.md.
+"""Rebuild the tables in docs/size.md on skipped lags, known breaks, seasons and the CD test.
 
 python docs/scripts/first_generation.py [table ...] [--reps N]
 """

@@ -1,4 +1,4 @@
-"""Rebuild the tables of docs/incomplete.md: size and power on panels with holes.
+"""Rebuild "Holes" in docs/size.md: size and power on panels with holes.
 
 python docs/scripts/incomplete.py [table ...] [--reps N]
 """

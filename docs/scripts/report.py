@@ -1,4 +1,4 @@
-"""Measure how often a report finds order 2, and how often it prints a note: docs/workflow.md."""
+"""Measure how often a report finds order 2, and how often it prints a note: docs/size.md."""
 
 import numpy as np
 import pandas as pd

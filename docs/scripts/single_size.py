@@ -1,4 +1,4 @@
-"""Measure the size of the single-unit tests, for the tables of docs/single-unit-tests.md.
+"""Measure the size of the single-unit tests, for the tables of docs/size.md.
 
     python docs/scripts/single_size.py [replications]
 

@@ -1,4 +1,4 @@
-"""Measure the size of every panel test under each method on six designs, and its power on one.
+"""Measure the panel tests' size on six designs, and their power on one, for docs/size.md.
 
 python docs/scripts/size.py [IPS CIPS ...] [--reps N]
 """

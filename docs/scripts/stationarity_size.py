@@ -1,4 +1,4 @@
-"""Rebuild the tables on the panel stationarity tests: what each method does and does not cure.
+"""Rebuild "Stationarity tests" in docs/size.md: what each method does and does not cure.
 
 python docs/scripts/stationarity_size.py [TABLE ...] [--reps N]
 """

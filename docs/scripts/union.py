@@ -1,4 +1,4 @@
-"""Measure Union and the report's verdict, for docs/union.md and docs/workflow.md."""
+"""Measure Union and the report's verdict, for "Union and firm verdicts" in docs/size.md."""
 
 from dataclasses import dataclass, replace
 from functools import cached_property
