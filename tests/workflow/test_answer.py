@@ -10,6 +10,8 @@ import pytest
 import panelur as pu
 from panelur import montecarlo as mc
 from panelur.system import _union_fit
+from panelur.workflow._answer import DECIDERS, Answer
+from panelur.workflow._battery import Outcome
 from tests.helpers import wide
 
 RICH = "AUS AUT BEL CAN CHE DEU DNK ESP FIN FRA GBR IRL ITA JPN NLD NOR NZL PRT SWE".split()
@@ -94,12 +96,17 @@ def test_short_random_walks_are_not_called_twice_integrated():
         assert found.order.item() == 1 and "IPS without lags" in text(found)
 
 
-def test_one_absurd_unit_does_not_make_random_walks_twice_integrated():
-    frame = wide(10, 60)
-    frame["u09"] = 1e-3 * frame["u09"] + 1.2**frame.index
-    found = quick(frame, reps=39)
-    assert found.samples["differences_pvalue"].item() > 0.5
-    assert found.order.item() == 1 and "90% of the units reject theirs" in text(found)
+def test_one_absurd_unit_does_not_hide_that_the_others_differences_are_stationary():
+    walks, noise = wide(10, 60), wide(10, 60, roots=0.0)
+    noise["u09"] = 1e-3 * noise["u09"] + 1.2**noise.index
+    kept, blinded = (
+        Outcome(bootstrap=pu.IPS(frame, lags=0).fit("bootstrap", reps=39))
+        for frame in (walks, noise)
+    )
+    assert min(kept.pvalue, blinded.pvalue) > 0.05
+    answer = Answer(DECIDERS["ips"], kept, blinded, False, unlagged=blinded)
+    assert (answer.order, answer.unlagged_share) == (1, 0.9)
+    assert Answer(DECIDERS["ips"], kept, kept, False, unlagged=kept).order == 2
 
 
 def test_negative_serial_correlation_does_not_turn_order_two_into_one():
