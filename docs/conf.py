@@ -23,11 +23,11 @@ html_title = f"panelur {release}"
 myst_enable_extensions = ["dollarmath"]
 myst_heading_anchors = 4
 
-# The tutorials run at every build, and an error or a warning in them fails it.
+# The tutorials run at every build, and an error in them fails it.
 nb_execution_mode = "force"
 nb_execution_raise_on_error = True
 nb_execution_timeout = 600
-nb_output_stderr = "warn"
+nb_output_stderr = "remove"  # progress bars
 
 autodoc_member_order = "bysource"
 autodoc_typehints = "none"

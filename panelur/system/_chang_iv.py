@@ -119,7 +119,7 @@ class ChangIV(PanelTest):
     $panel
     $lags
     instrument : {"exponential", "trimmed", "sign"}
-        For a level w: w exp(-c |w|); w where c |w| <= 1; or the sign of w where c |w| <= 1.
+        For a level w: ``w exp(-c |w|)``; w where ``c |w| <= 1``; or the sign of w there.
     k : float
         Sets c to ``k`` over the root of the unit's sum of squared differences. A larger value
         trades power for size.
