@@ -16,7 +16,8 @@ TOPICS = (
     "scale",
     "reading",
     "covariates",
-    "breaks", "workflow",
+    "breaks",
+    "workflow",
     "accuracy",
 )
 

@@ -32,7 +32,7 @@ def pair_correlations(u: Floats, spans: Spans) -> Iterator[tuple[Floats, Floats]
             sum_a, sum_b = u[a] @ inside[b].mT, inside[a] @ u[b].mT
             ss_a = _centred(square[a] @ inside[b].mT, sum_a, count)
             ss_b = _centred(inside[a] @ square[b].mT, sum_b, count)
-            r = (u[a] @ u[b].mT - sum_a * sum_b / count) / np.sqrt(ss_a * ss_b)
+            r = (u[a] @ u[b].mT - sum_a * sum_b / count) / (np.sqrt(ss_a) * np.sqrt(ss_b))
         i, j = np.triu_indices(count.shape[-2], 1, n - first)
         yield r[..., i, j], count[..., i, j]
 

@@ -106,7 +106,7 @@ def test_nothing_that_a_result_hands_out_leads_back_into_it():
 def test_notes_are_not_worked_out_unless_they_are_read(monkeypatch):
     monkeypatch.setattr(_results, "notes_on_data", lambda *_: 1 / 0)
     result = pu.IPS(wide()).fit()
-    assert len(result.to_frame()) == 2
+    assert result.to_frame().loc["W_tbar", "pvalue"] == result.pvalue
     with pytest.raises(ZeroDivisionError):
         result.summary()
 

@@ -141,7 +141,10 @@ def calls_of(name):
 
 def reported(data, trend):
     report = pu.report(panel(data), trend=trend, reps=99)
-    return numbers("table", report.table) | {"order": list(map(str, report.order))}
+    table = report.table
+    # The first release had no bootstrap of this test.
+    table.loc[table["test"] == "HadriKurozumi", "bootstrap_pvalue"] = float("nan")
+    return numbers("table", table) | {"order": list(map(str, report.order))}
 
 
 def classified(procedure, data, trend):
@@ -163,7 +166,8 @@ def drawn(design):
 
 def studied(tests, design):
     table = mc.Study(tests, design).run(30, level=0.2)
-    return numbers("table", table.loc[:, "level":"failed"])
+    # The first release had no Z_tbar with lags.
+    return numbers("table", table.loc[table["statistic"] != "Z_tbar", "level":"failed"])
 
 
 def all_calls():

@@ -70,7 +70,7 @@ def test_kpss_without_lags_is_the_classical_statistic(q, trend):
 
 def test_kpss_says_when_the_correction_alone_rejects():
     y = np.arange(25.0) ** 2 + np.random.default_rng(0).standard_normal(25)
-    assert "correction alone" in pu.KPSS(y, lags=1).fit().notes[0]
+    assert "correction_rejects" in [note.code for note in pu.KPSS(y, lags=1).fit().notes]
 
 
 def test_the_slope_test_is_one_sided(q):

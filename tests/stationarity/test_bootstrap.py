@@ -3,6 +3,7 @@ import pytest
 
 import panelur as pu
 from panelur.core._model import case_of
+from panelur.inference._runner import Runner
 from tests.helpers import draw_panels, rejection_rates, wide
 
 
@@ -22,11 +23,12 @@ def test_draws_keep_the_persistence_up_to_the_bound():
         assert np.sum(y[..., 1:] * y[..., :-1]) / np.sum(y * y) == pytest.approx(expected, abs=0.03)
 
 
-def test_an_integrated_unit_gets_a_small_pvalue_of_its_own():
-    frame = wide(10, 300, roots=0.0)
-    frame["u03"] += 0.3 * wide(1, 300, seed=1)["u00"]
-    pvalues = pu.HadriKurozumi(frame).fit("bootstrap", reps=199).units["pvalue"]
-    assert pvalues["u03"] < 0.05 < pvalues.median()
+def test_a_units_pvalue_counts_the_draws_above_its_statistic():
+    test = pu.HadriKurozumi(wide(10, 100, roots=0.3))
+    units, case = test.fit("bootstrap", reps=99).units, case_of(test)
+    drawn = case.sampler("bootstrap").draw(Runner.from_options(0, None, False).generator(), 99)
+    above = (case.kernel(drawn).units["statistic"] >= units["statistic"].to_numpy()).sum(axis=0)
+    np.testing.assert_allclose(units["pvalue"], (1 + above) / 100)
 
 
 def test_only_the_wild_scheme_is_taken():

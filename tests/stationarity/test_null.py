@@ -7,6 +7,7 @@ from panelur.inference._kernel import evaluate
 from panelur.inference._samplers import GaussianNull
 from panelur.numerics._detrend import ols_detrend
 from panelur.numerics._spans import Spans
+from panelur.numerics._terms import Terms
 from panelur.stationarity._null import StationaryNull
 from tests.helpers import draw_panels, wide
 
@@ -14,14 +15,15 @@ TESTS = [pu.Hadri, pu.HadriKurozumi, pu.HarrisLeybourneMcCabe]
 
 
 @pytest.mark.parametrize("test", TESTS)
-def test_hypotheses_are_reversed_and_the_bootstrap_is_refused(test):
+def test_hypotheses_are_reversed_and_the_unit_root_bootstrap_is_refused(test):
     model = test(wide(10, 200))
     result = model.fit()
     assert result.reject()
     assert result.null_hypothesis == "Every unit is stationary"
     assert any("does not prove a unit root" in note for note in result.notes)
-    with pytest.raises(pu.PanelError, match="imposes a unit root"):
-        model.fit("bootstrap")
+    if test is not pu.HadriKurozumi:  # which has a bootstrap of its own
+        with pytest.raises(pu.PanelError, match="impose a unit root"):
+            model.fit("bootstrap")
     with pytest.raises(pu.PanelError, match="trend='n'"):
         test(wide(), trend="n")
 
@@ -33,7 +35,7 @@ def test_fit_recovers_what_was_drawn(trend, root, share):
     noise = GaussianNull(spans, stationary=True)
     truth = StationaryNull(noise, np.array([root]), np.array([share]), True)
     e = ols_detrend(truth.draw(np.random.default_rng(0), 200).y, trend, spans)
-    fitted = StationaryNull.fit(e, e, noise, trend, False)
+    fitted = StationaryNull.fit(e, e, noise, Terms(trend), False)
     assert fitted.root.mean() == pytest.approx(root, abs=0.015)
     assert fitted.share.mean() == pytest.approx(share, abs=0.025)
 
