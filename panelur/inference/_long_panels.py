@@ -19,6 +19,7 @@ LONG = 1_000  # observations in every unit, beyond which the null is simulated o
 
 _SHORTENED = 500  # observations of the shortest unit then
 _STRETCH = 10  # successive dates that are kept together, and with them the look of short holes
+_FULL_SPAN = 0.99  # of the calendar: holes at a unit's ends may take the rest
 _MIN_OVERLAP = 0.5  # units that seldom meet average out the variance of the averages
 
 
@@ -32,6 +33,10 @@ def shortened(kernel: Kernel, sampler: Sampler) -> tuple[Kernel, Sampler]:
         and kernel.terms.is_plain
         and spans.lengths.min() > LONG
         and overlap(spans) >= _MIN_OVERLAP
+        # Only these cases have been compared with brute force.
+        and kernel.rule.criterion is None
+        and not (sampler.walks if isinstance(sampler, AveragesNull) else sampler).n_x
+        and spans.filled().lengths.min() >= _FULL_SPAN * spans.n_periods
     ):
         return kernel, sampler
     short = _thinned(spans, _SHORTENED / spans.lengths.min())

@@ -151,3 +151,11 @@ def test_a_long_panels_null_equals_brute_force(name, options):
 def test_other_nulls_keep_their_length(test, observed, terms):
     kernel, sampler = null_of(test, observed, terms)
     assert shortened(kernel, sampler) == (kernel, sampler)
+
+
+@pytest.mark.parametrize(
+    ("name", "options"), [("complete", {"n_x": 1}), ("complete", {"lags": "bic"}), ("ragged", {})]
+)
+def test_long_panels_that_were_not_compared_keep_their_length(name, options):
+    kernel, sampler = null_of(pu.CIPS, pattern(name, 3, 2000), **{"lags": 0} | options)
+    assert shortened(kernel, sampler) == (kernel, sampler)
