@@ -11,9 +11,10 @@ from panelur.classify._classification import Classification
 from panelur.classify._covariate_rounds import label_by_covariates
 from panelur.classify._labelling import Procedure, UnitTest, label_by_bootstrap
 from panelur.classify._unit_roots import ADF, UnionUnits, UnitsCase
+from panelur.core._case import DEFAULT_REPS
 from panelur.core._docstrings import expand
 from panelur.core._lag_option import Lags
-from panelur.core._model import DEFAULT_REPS, Unusable, case_of, check_reps
+from panelur.core._model import Unusable, case_of, check_reps
 from panelur.data import PanelData
 from panelur.data._grid import Gaps
 from panelur.data._panel import panel_of

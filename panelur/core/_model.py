@@ -7,7 +7,6 @@ from collections.abc import Callable, Hashable
 from typing import TYPE_CHECKING, Any, ClassVar, Literal, Protocol, Self, TypeVar, cast
 
 from panelur._options import check_choice, check_integer, known_keywords, read_arguments
-from panelur.core._case import DEFAULT_REPS as DEFAULT_REPS
 from panelur.core._case import Case, Setup
 from panelur.core._description import CATALOGUE, Description, Listed, Method
 from panelur.core._docstrings import expand

@@ -12,8 +12,9 @@ import numpy as np
 from panelur import breaks, factor, independent, stationarity, system
 from panelur._note import Note
 from panelur._options import suggest
+from panelur.core._case import DEFAULT_REPS
 from panelur.core._description import Method, Shape
-from panelur.core._model import DEFAULT_REPS, Model, case_of, check_reps, description_of
+from panelur.core._model import Model, case_of, check_reps, description_of
 from panelur.core._panel_test import PanelTest
 from panelur.core._results import Results
 from panelur.data._grid import Grid
