@@ -1,6 +1,5 @@
 """Karavias and Tzavalis's statistic: a pooled root within regimes, with its fixed-T moments."""
 
-import functools
 import itertools
 from dataclasses import dataclass
 from typing import Self
@@ -9,7 +8,7 @@ import numpy as np
 
 from panelur.breaks._regimes import between, blocks, regime_ends, running_sums
 from panelur.inference._kernel import Output, Panels
-from panelur.numerics._detrend import differences, ols_detrend
+from panelur.numerics._detrend import differences
 from panelur.numerics._types import Floats, Ints, Trend
 
 
@@ -18,18 +17,28 @@ def row_ends(dates: Ints, n_periods: int) -> Ints:
     return np.maximum(regime_ends(dates, n_periods), 0)
 
 
-def quadratic_forms(rows: int, trend: Trend) -> tuple[Floats, Floats]:
-    """Return (L'Q + QL) / 2 and L'QL for one regime, where L cumulates earlier shocks."""
-    lq = ols_detrend(np.triu(np.ones((rows, rows)), 1), trend)
-    later = lq[:, ::-1].cumsum(axis=1)[:, ::-1] - lq
-    return (lq + lq.T) / 2, later
+@dataclass(frozen=True, eq=False)
+class _Traces:
+    """The traces of X = (L'Q + QL) / 2, of S = L'QL and of their products."""
 
+    x: Floats
+    s: Floats
+    xx: Floats
+    xs: Floats
+    ss: Floats
 
-@functools.cache
-def _traces(rows: int, trend: Trend) -> Floats:
-    cross, square = quadratic_forms(rows, trend)
-    products = np.vdot(cross, cross), np.vdot(cross, square), np.vdot(square, square)
-    return np.array([cross.trace(), square.trace(), *products])
+    @classmethod
+    def of(cls, rows: Ints, trend: Trend) -> Self:
+        """Sum them over regimes with these ``rows`` (..., regimes): X and S are block diagonal."""
+        n = rows.astype(float)
+        if trend == "c":
+            dof, s = n - 1, (n**2 - 1) / 6
+            xx, ss = dof * (n + 7) / 24, s * (2 * n**2 + 7) / 30
+        else:
+            dof, s = n - 2, (n**2 - 4) / 15
+            xx, ss = dof * (n + 32) / 120, s * (11 * n**2 + 181) / 840
+        d = s.sum(axis=-1)
+        return cls(x=-dof.sum(axis=-1) / 2, s=d, xx=xx.sum(axis=-1), xs=-d / 2, ss=ss.sum(axis=-1))
 
 
 @dataclass(frozen=True, eq=False)
@@ -43,16 +52,10 @@ class KTKernel:
 
     @classmethod
     def of(cls, trend: Trend, choices: Ints, n_periods: int) -> Self:
-        # Both quadratic forms are block diagonal, so each trace is a sum over the regimes.
-        rows = np.diff(row_ends(choices, n_periods))
-        lengths, which = np.unique(rows, return_inverse=True)
-        table = np.array([_traces(int(length), trend) for length in lengths])
-        cross, d, cross_cross, cross_square, square_square = (
-            table[which.reshape(rows.shape)].sum(1).T
-        )
-        bias = cross / d
-        a_squared = cross_cross - 2 * bias * cross_square + bias**2 * square_square
-        return cls(trend, choices, bias, 2 * a_squared / d**2)
+        trace = _Traces.of(np.diff(row_ends(choices, n_periods)), trend)
+        bias = trace.x / trace.s
+        a_squared = trace.xx - 2 * bias * trace.xs + bias**2 * trace.ss  # A = X - B S
+        return cls(trend, choices, bias, 2 * a_squared / trace.s**2)
 
     def __call__(self, panels: Panels, /) -> Output:
         reps, n_units, n_periods = panels.y.shape
@@ -68,16 +71,15 @@ class KTKernel:
 
     def _slopes(self, y: Floats) -> Floats:
         """Return rho - 1, (choices, replications)."""
-        sums = _Sums(y, self.trend)
-        ends, total = (
-            row_ends(self.choices, y.shape[-1]).T,
-            np.zeros((2, len(self.choices), len(y))),
-        )
+        sums, ends = _Sums(y, self.trend), row_ends(self.choices, y.shape[-1]).T
+        total = np.zeros((2, len(self.choices), len(y)))
         for start, stop in itertools.pairwise(ends):
-            _, first, which = np.unique(start * y.shape[-1] + stop, True, True)
+            stretch = start * y.shape[-1] + stop  # many choices share one
+            _, first, which = np.unique(stretch, return_index=True, return_inverse=True)
             parts = (first[block] for block in blocks(len(first), y[..., 0].size))
             total += np.concatenate([sums.within(start[i], stop[i]) for i in parts], 1)[:, which]
-        return total[0] / total[1]
+        cross, square = total
+        return cross / square
 
 
 class _Sums:

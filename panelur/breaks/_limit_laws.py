@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 from scipy.linalg import block_diag
 
-from panelur.breaks._kt_kernel import KTKernel, quadratic_forms, row_ends
+from panelur.breaks._kt_kernel import KTKernel, row_ends
 from panelur.breaks._lm_kernel import DateSearch, LMKernel
 from panelur.breaks._lm_regression import LMRegression
 from panelur.breaks._regimes import blocks, candidate_dates
@@ -14,6 +14,7 @@ from panelur.inference._laws import Empirical, Law
 from panelur.inference._runner import FIXED_STREAM
 from panelur.inference._samplers import GaussianNull, normals
 from panelur.inference._simulation import simulate
+from panelur.numerics._detrend import ols_detrend
 from panelur.numerics._lags import LagRule
 from panelur.numerics._spans import Spans
 from panelur.numerics._types import Floats, Ints, Trend
@@ -76,7 +77,7 @@ def _stretched(choices: Ints, n_periods: int, length: int) -> tuple[int, int]:
 def _smallest_normal(trend: Trend, length: int, first: int, last: int, count: int, gap: int) -> Law:
     """Simulate the minimum of normals whose covariances are proportional to tr(A(b) A(b'))."""
     kernel = KTKernel.of(trend, candidate_dates(first, last, count, gap), length)
-    forms = functools.cache(quadratic_forms)
+    forms = functools.cache(_quadratic_forms)
     a = np.empty((len(kernel.choices), (length - 1) ** 2))
     for row, ends, bias in zip(a, row_ends(kernel.choices, length), kernel.bias, strict=True):
         parts = (forms(rows, trend) for rows in np.diff(ends))
@@ -89,3 +90,10 @@ def _smallest_normal(trend: Trend, length: int, first: int, last: int, count: in
         shocks = normals(rng, len(draws[block]), len(root)).astype(np.float32)
         draws[block] = (shocks @ root).min(axis=1)
     return _Fixed(Empirical(draws))
+
+
+def _quadratic_forms(rows: int, trend: Trend) -> tuple[Floats, Floats]:
+    """Return (L'Q + QL) / 2 and L'QL for one regime, where L cumulates earlier shocks."""
+    lq = ols_detrend(np.triu(np.ones((rows, rows)), 1), trend)
+    later = lq[:, ::-1].cumsum(axis=1)[:, ::-1] - lq
+    return (lq + lq.T) / 2, later

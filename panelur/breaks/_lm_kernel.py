@@ -80,21 +80,30 @@ class LMKernel:
 
     def _search(self, dy: Floats, orders: Ints, search: DateSearch, n_units: int) -> Ints:
         """Return each series' best choice of dates."""
-        choices = search.choices
-        best = np.empty(len(dy), np.intp)
-        totals = np.zeros((len(dy) // n_units * search.common, len(choices)))
+        if search.common:
+            totals = np.zeros((len(dy) // n_units, len(search.choices)))
+            for series, block, t in self._ratios(dy, orders, search.choices):
+                panels, firsts = np.unique(series // n_units, return_index=True)
+                totals[panels, block] += np.add.reduceat(t, firsts, axis=1).T
+            return totals.argmin(axis=1).repeat(n_units)
+        best, smallest = np.zeros(len(dy), np.intp), np.full(len(dy), np.inf)
+        for series, block, t in self._ratios(dy, orders, search.choices):
+            # As in one argmin over all choices, the earliest wins a tie and a NaN wins over all.
+            candidates = np.array([smallest[series], t.min(axis=0)])
+            better = candidates.argmin(axis=0) == 1
+            best[series[better]] = block.start + t.argmin(axis=0)[better]
+            smallest[series] = candidates.min(axis=0)
+        return best
+
+    def _ratios(
+        self, dy: Floats, orders: Ints, choices: Ints
+    ) -> Iterator[tuple[Ints, slice, Floats]]:
+        """Yield some series, a block of the choices, and their t-ratios (choices, series)."""
         for series, order in _by_order(orders, max(len(choices), dy.shape[-1])):
             sums = [LMSearch(self.regression, dy[series], p) for p in self._tried(order)]
-            parts = (choices[block] for block in blocks(len(choices), len(series) // 2 + 1))
-            t = np.concatenate(
-                [_general_to_specific([s.ratios(x) for s in sums])[0] for x in parts]
-            )
-            if search.common:
-                panels, firsts = np.unique(series // n_units, return_index=True)
-                totals[panels] += np.add.reduceat(t, firsts, axis=1).T
-            else:
-                best[series] = t.argmin(axis=0)
-        return totals.argmin(axis=1).repeat(n_units) if search.common else best
+            for block in blocks(len(choices), len(series) // 2 + 1):
+                t, _ = _general_to_specific([each.ratios(choices[block]) for each in sums])
+                yield series, block, t
 
 
 @dataclass(frozen=True, eq=False)

@@ -124,6 +124,23 @@ def test_karavias_tzavalis_by_its_matrices(trend, gap, count):
 
 
 @pytest.mark.parametrize("trend", ["c", "ct"])
+def test_karavias_tzavalis_needs_no_matrix_of_the_periods(trend):
+    """One such matrix would take 20 GB. The moments are Harris and Tzavalis's published ones."""
+    y = draw_panels(1, 3, 50_000)[0].T
+    z = statistics(pu.HarrisTzavalis, y, trend=trend)["z"]
+    assert statistics(KaraviasTzavalis, y, trend=trend, n_breaks=0)["Z"] == pytest.approx(z)
+
+
+@pytest.mark.parametrize("common", [False, True])
+def test_a_search_in_blocks_finds_the_same_dates(common, monkeypatch):
+    frame, options = wide(4, 30, seed=1), {"n_breaks": 2, "common": common}
+    at_once = PanelLM(frame, **options).fit("asymptotic")
+    monkeypatch.setattr("panelur.breaks._regimes._BLOCK", 20)
+    in_blocks = PanelLM(frame, **options).fit("asymptotic")
+    assert in_blocks.break_dates.equals(at_once.break_dates)
+
+
+@pytest.mark.parametrize("trend", ["c", "ct"])
 def test_without_breaks_they_are_the_classic_tests(trend):
     frame = wide(6, 30)
     z = statistics(pu.HarrisTzavalis, frame, trend=trend)["z"]
