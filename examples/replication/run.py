@@ -2,7 +2,7 @@
 
 python run.py --quick        a few cells of each paper; exits with 1 if they miss
 python run.py psy chang      whole papers; run it again to resume after an interruption
-python run.py                all of them: the tables of docs/replication.md
+python run.py                all of them, each with its usual cells and replications
 """
 
 import argparse
