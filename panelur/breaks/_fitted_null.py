@@ -14,6 +14,12 @@ import numpy as np
 from panelur.inference._kernel import Panels
 from panelur.inference._runner import FIXED_STREAM
 from panelur.numerics._autoregression import ar_residuals, autoregress
+from panelur.numerics._series import (
+    centred,
+    cross_squares,
+    first_autocorrelation,
+    gram_norm,
+)
 from panelur.numerics._spans import Spans
 from panelur.numerics._types import Floats, Ints
 
@@ -57,14 +63,14 @@ class AroundPaths:
         until draws that go through the same fit look as persistent as the data, up to ``bound``.
         """
         e = residuals_of(panels.y)
-        seen = _autocorrelations(e)
+        seen = first_autocorrelation(e)
         root = mean = seen.mean(axis=-1, keepdims=True)
         own, sharing = _own_parts(e, seen), _sharing(ar_residuals(e, seen[None]))
         null = cls(panels.spans, panels.y, e, searched, seen, sharing, seen.argsort().argsort())
         signs = _signs(FIXED_STREAM.generator(), _TRIALS, 1, panels.spans.n_periods)
         for _ in range(_ROUNDS):
             null = replace(null, roots=np.clip(root + own, -bound, bound))
-            trials = [_autocorrelations(residuals_of(null._signed(each))) for each in signs]
+            trials = [first_autocorrelation(residuals_of(null._signed(each))) for each in signs]
             root = np.clip(root + mean - np.mean(trials, axis=(0, 2))[:, None], -1, 1)
         return replace(null, roots=np.clip(root + own, -bound, bound))
 
@@ -100,10 +106,6 @@ def _signs(rng: np.random.Generator, *shape: int) -> Floats:
     return 2.0 * rng.integers(2, size=shape) - 1
 
 
-def _autocorrelations(e: Floats) -> Floats:
-    return np.vecdot(e[..., 1:], e[..., :-1]) / np.vecdot(e, e)
-
-
 def _own_parts(e: Floats, seen: Floats) -> Floats:
     """Return the units' distances from the mean autocorrelation, less their sampling noise."""
     terms = ar_residuals(e, seen[None])[..., 1:] * e[..., :-1] / np.vecdot(e, e)[..., None]
@@ -112,7 +114,7 @@ def _own_parts(e: Floats, seen: Floats) -> Floats:
     total = seen.var(axis=-1, keepdims=True)
     evident = total > noise * (1 + _SPREAD_EVIDENCE * np.sqrt(2 / e.shape[-2]))
     weight = np.sqrt(np.where(evident, 1 - noise / total, 0))
-    return weight * (seen - seen.mean(axis=-1, keepdims=True))
+    return weight * centred(seen)
 
 
 def _sharing(shocks: Floats) -> Floats:
@@ -122,7 +124,5 @@ def _sharing(shocks: Floats) -> Floats:
     correlations between units. Signs that all share would count those of independent units too.
     """
     z = shocks / np.linalg.norm(shocks, axis=-1, keepdims=True)
-    gram = z @ z.mT if z.shape[-2] < z.shape[-1] else z.mT @ z
-    observed = np.sum(gram**2, axis=(-2, -1)) - z.shape[-2]
-    chance = np.sum(np.sum(z**2, axis=-2) ** 2 - np.sum(z**4, axis=-2), axis=-1)
+    observed, chance = gram_norm(z) - z.shape[-2], cross_squares(z)
     return np.clip(1 - chance / observed, 0, 1) ** 0.25

@@ -8,7 +8,14 @@ import numpy as np
 
 from panelur._note import Note
 from panelur._options import check_integer
-from panelur.breaks._kpss_case import ASSUMES, REFUSES, KPSSCase, default_bandwidth
+from panelur.breaks._kpss_case import (
+    ASSUMES,
+    REFUSES,
+    ROUNDING,
+    KPSSCase,
+    default_bandwidth,
+    has_residuals,
+)
 from panelur.breaks._results import BreakResults
 from panelur.core._bandwidth_option import Bandwidth, BandwidthOption, bandwidth_setting
 from panelur.core._case import Setup, Verdict
@@ -27,7 +34,6 @@ from panelur.numerics._types import N_TERMS, Floats, Trend
 
 _HIGHEST_FREQUENCY = 5
 _LIMIT_PERIODS = 400  # the moments are then within 0.1% of their limits
-_ROUNDING = 1e-11
 
 
 def less_curve(y: Floats, trend: Trend, k: int) -> Floats:
@@ -62,7 +68,7 @@ class FourierKPSSKernel:
         factor = e.mean(axis=-2, keepdims=True)
         size = np.linalg.norm(factor, axis=-1, keepdims=True)
         # Data that were demeaned beforehand have no mean to take out.
-        present = size > _ROUNDING * np.abs(y).max(axis=(-2, -1), keepdims=True)
+        present = size > ROUNDING * np.abs(y).max(axis=(-2, -1), keepdims=True)
         factor = factor / np.where(present, size, np.inf)
         return e - np.vecdot(e, factor)[..., None] * factor
 
@@ -70,8 +76,9 @@ class FourierKPSSKernel:
         y, (n_units, n_periods) = panels.y, panels.y.shape[1:]
         e = self.deviations(y)
         variance, bandwidth = self.long_run(e, panels.spans.lengths)
-        usable = np.abs(e).max(axis=-1) > _ROUNDING * np.abs(y).max(axis=-1)
-        ratio = np.where(usable, partial_sum_squares(e) / n_periods**2 / variance, np.nan)
+        ratio = np.where(
+            has_residuals(e, y), partial_sum_squares(e) / n_periods**2 / variance, np.nan
+        )
         mean, spread = fourier_moments(self.trend, self.k)
         fz = (ratio.mean(axis=-1) - mean) * np.sqrt(n_units / spread)
         dates = np.empty((*ratio.shape, 0), np.intp)

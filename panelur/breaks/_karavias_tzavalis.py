@@ -8,7 +8,7 @@ from panelur._note import Note
 from panelur.breaks._kt_kernel import KTKernel
 from panelur.breaks._limit_laws import smallest_z_law
 from panelur.breaks._option import BreakOption, Dates, Room
-from panelur.breaks._pretest import Pretest, cumulate
+from panelur.breaks._pretest import Pretest
 from panelur.breaks._results import BreakCase, BreakResults
 from panelur.breaks._walks import broken_units, split_differences, walks_with_breaks
 from panelur.core._case import Setup, Verdict
@@ -26,6 +26,9 @@ from panelur.inference._schemes import Scheme
 from panelur.numerics._adf import adf_residuals
 from panelur.numerics._detrend import differences
 from panelur.numerics._lags import LagRule
+from panelur.numerics._series import (
+    cumulate,
+)
 from panelur.numerics._spans import Spans
 from panelur.numerics._types import N_TERMS, Floats, Trend
 
@@ -66,8 +69,7 @@ class KaraviasTzavalisCase(BreakCase, PanelCase):
         return {"rho": float(self.output.details["rho"][0]), "effective_units": effective}
 
     def lines(self) -> dict[str, str]:
-        moves = "level" if self.data.trend == "c" else "level and slope"
-        return self.break_lines(moves, "searched" if self.searches else None)
+        return self.break_lines(self.data.trend == "ct", "searched" if self.searches else None)
 
     def doubts(self, verdict: Verdict) -> list[Note]:
         notes = pooled_root_notes(self, verdict)

@@ -13,13 +13,16 @@ from panelur.core._case import Verdict
 from panelur.core._description import Assumptions, Refusable
 from panelur.core._panel_case import Failure, PanelCase
 from panelur.inference._kernel import Panels, Sampler
-from panelur.numerics._autoregression import ar_residuals, yule_walker
 from panelur.numerics._kpss import root_bound
 from panelur.numerics._long_run import LongRun
+from panelur.numerics._series import (
+    ar1_residuals,
+)
 from panelur.numerics._spans import Spans
 from panelur.numerics._terms import remove_seasons
-from panelur.numerics._types import Floats, Ints
+from panelur.numerics._types import Bools, Floats, Ints
 
+ROUNDING = 1e-11  # as a share of the data's size
 _NEAR_THE_BOUND = 0.05  # about the error of a fitted root
 
 REFUSES: dict[Refusable, str] = {
@@ -38,6 +41,11 @@ ASSUMES = Assumptions(
 def default_bandwidth(n_periods: int) -> Ints:
     """Return 4 (T/100)^(2/9), rounded."""
     return np.array([round(4 * (n_periods / 100) ** (2 / 9))])
+
+
+def has_residuals(e: Floats, y: Floats) -> Bools:
+    """Mark the series ``y`` whose residuals ``e`` are more than rounding."""
+    return np.abs(e).max(axis=-1) > ROUNDING * np.abs(y).max(axis=-1)
 
 
 class KPSSCase(BreakCase, PanelCase):
@@ -67,7 +75,7 @@ class KPSSCase(BreakCase, PanelCase):
 
     def residuals(self) -> tuple[Floats, Spans]:
         e, spans = self.deviations(self.panels.y)[0], self.panels.spans.without_first(1)
-        return spans.clear_outside(ar_residuals(e, yule_walker(e, np.ones(1, np.intp)))), spans
+        return spans.clear_outside(ar1_residuals(e)), spans
 
     def figures(self) -> dict[str, Any]:
         mean = float(self.output.units["statistic"].mean())

@@ -8,7 +8,6 @@ from scipy.linalg import block_diag
 
 from panelur.breaks._kt_kernel import KTKernel, row_ends
 from panelur.breaks._lm_kernel import DateSearch, LMKernel
-from panelur.breaks._lm_regression import LMRegression
 from panelur.breaks._regimes import blocks, candidate_dates
 from panelur.inference._laws import Empirical, Law
 from panelur.inference._runner import FIXED_STREAM
@@ -41,15 +40,11 @@ class _Fixed(Law):
 
 def lee_strazicich_law(kernel: LMKernel, n_periods: int) -> Law:
     """Return the law of the t-ratio of a Gaussian walk without lags, as in the papers' tables."""
-    regression: LMRegression = kernel.regression
-    dates = kernel.dates
+    regression, dates = kernel.regression, kernel.dates
     if isinstance(dates, DateSearch):
-        gap = regression.terms_per_break + 1
-        first, last = _stretched(dates.choices, n_periods, _TABLE_PERIODS)
-        n_periods, count = _TABLE_PERIODS, dates.choices.shape[1]
-        first = min(max(first, 2), n_periods - 1 - gap * count)
-        last = max(min(last, n_periods - 1 - gap), first + gap * (count - 1))
-        dates = DateSearch(candidate_dates(first, last, count, gap))
+        count, gap = dates.choices.shape[1], regression.terms_per_break + 1
+        first, last = _stretched(dates.choices, n_periods, _TABLE_PERIODS, earliest=2, gap=gap)
+        n_periods, dates = _TABLE_PERIODS, DateSearch(candidate_dates(first, last, count, gap))
     walks = GaussianNull(Spans.full(1, n_periods))
     plain = LMKernel(regression, LagRule.common(0, 1), dates)
     return _Fixed(simulate(plain, walks, _DRAWS, FIXED_STREAM)["t"])
@@ -59,18 +54,20 @@ def smallest_z_law(kernel: KTKernel, n_periods: int) -> Law:
     """Return the law of Karavias and Tzavalis's smallest Z, as the units grow in number."""
     count, gap = kernel.choices.shape[1], 1 if kernel.trend == "c" else 2
     length = min(n_periods, _KT_PERIODS[count])
-    first, last = _stretched(kernel.choices, n_periods, length)
-    first = min(max(first, gap), length - 1 - gap * count)
-    last = max(min(last, length - 1 - gap), first + gap * (count - 1))
+    first, last = _stretched(kernel.choices, n_periods, length, earliest=gap, gap=gap)
     return _smallest_normal(kernel.trend, length, first, last, count, gap)
 
 
-def _stretched(choices: Ints, n_periods: int, length: int) -> tuple[int, int]:
-    """Return the first and the last date at the same shares of another sample."""
+def _stretched(
+    choices: Ints, n_periods: int, length: int, earliest: int, gap: int
+) -> tuple[int, int]:
+    """Return the first and the last date at the same shares of another sample, if it has room."""
     first, last = (
         round((date + 1) * length / n_periods) - 1 for date in (choices.min(), choices.max())
     )
-    return first, last
+    count = choices.shape[1]
+    first = min(max(first, earliest), length - 1 - gap * count)
+    return first, max(min(last, length - 1 - gap), first + gap * (count - 1))
 
 
 @functools.lru_cache(maxsize=16)

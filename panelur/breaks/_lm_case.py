@@ -107,8 +107,8 @@ class LMCase(BreakCase):
 
     def lm_lines(self) -> dict[str, str]:
         """Return the summary's lines on the breaks."""
-        moves = "level" if self.lm.regression.model == "level" else "level and slope"
+        slopes = self.lm.regression.model == "trend"
         if self.search is None:
-            return self.break_lines(moves, None)
+            return self.break_lines(slopes, None)
         by_unit = self.data.n_units > 1 and not self.search.common
-        return self.break_lines(moves, "searched by unit" if by_unit else "searched")
+        return self.break_lines(slopes, "searched by unit" if by_unit else "searched")

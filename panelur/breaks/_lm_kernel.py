@@ -8,11 +8,15 @@ from scipy import special
 
 from panelur.breaks._lm_regression import LMRegression, Ratios
 from panelur.breaks._lm_search import LMSearch
-from panelur.breaks._pretest import BreakFinder, KnownBreaks, Pretest, cumulate
+from panelur.breaks._pretest import BreakFinder, KnownBreaks, Pretest
 from panelur.breaks._regimes import blocks
 from panelur.inference._kernel import Output, Panels
+from panelur.inference._term_laws import UnitMoments
 from panelur.numerics._adf import choose_lags
 from panelur.numerics._lags import LagRule
+from panelur.numerics._series import (
+    cumulate,
+)
 from panelur.numerics._types import Floats, Ints
 
 _SIGNIFICANT_LAG = special.ndtri(0.95) ** 2
@@ -108,18 +112,15 @@ class LMKernel:
 
 @dataclass(frozen=True, eq=False)
 class PanelLMKernel:
-    """The mean t-ratio, standardised by null moments (units, lag orders) for known dates."""
+    """The mean t-ratio, standardised by the null moments for known dates."""
 
     units: LMKernel
-    means: Floats
-    variances: Floats
+    moments: UnitMoments
 
     def __call__(self, panels: Panels, /) -> Output:
         output, n = self.units(panels), panels.spans.n_units
-        t_bar, own = output.statistics["t"], (np.arange(n), output.units["lags"])
-        lm = (t_bar - self.means[own].mean(axis=-1)) * np.sqrt(
-            n / self.variances[own].mean(axis=-1)
-        )
+        t_bar, (means, variances) = output.statistics["t"], self.moments.at(output.units["lags"])
+        lm = (t_bar - means.mean(axis=-1)) * np.sqrt(n / variances.mean(axis=-1))
         return Output({"LM": lm, "t_bar": t_bar}, output.units, output.details)
 
 

@@ -8,7 +8,7 @@ import numpy as np
 from panelur._note import Note
 from panelur._options import check_choice, check_integer
 from panelur.breaks._fitted_null import Searched
-from panelur.breaks._kpss_case import ASSUMES, REFUSES, KPSSCase, default_bandwidth
+from panelur.breaks._kpss_case import ASSUMES, REFUSES, KPSSCase, default_bandwidth, has_residuals
 from panelur.breaks._option import BreakOption, Dates, Room
 from panelur.breaks._regimes import partitions, regime_ends, regime_residuals
 from panelur.breaks._results import BreakResults
@@ -31,7 +31,6 @@ _DEFAULT_TRIM = 0.15
 _DEFAULT_MAX_BREAKS = 5
 # About what the best of all dates takes off the RSS of white noise, in variances.
 _CHANCE_GAIN: dict[Trend, float] = {"c": 5.0, "ct": 7.5}
-_PERFECT_FIT = 1e-11
 
 
 @dataclass(frozen=True)
@@ -71,8 +70,7 @@ class PanelKPSSKernel:
         e = regime_residuals(y, dates, self.trend)
         numerator = partial_sum_squares(e) / n_periods**2
         variance, bandwidth = self.long_run(e, panels.spans.lengths)
-        usable = np.abs(e).max(axis=-1) > _PERFECT_FIT * np.abs(y).max(axis=-1)
-        ratio = np.where(usable, numerator / variance, np.nan)
+        ratio = np.where(has_residuals(e, y), numerator / variance, np.nan)
         shares = np.diff(regime_ends(dates, n_periods)) / n_periods
         a, v = KPSS_MOMENTS[self.trend]
         mean = a * np.sum(shares**2, axis=-1).mean(axis=-1)
@@ -109,14 +107,13 @@ class PanelKPSSCase(KPSSCase):
         return Searched(breaks, _CHANCE_GAIN[trend] * self.output.units["n_breaks"])
 
     def lines(self) -> dict[str, str]:
-        moves, how = "level" if self.data.trend == "c" else "level and slope", None
-        if self.search is not None:
-            how = (
-                f"chosen by LWZ, at most {self.search.most}"
-                if self.search.lwz
-                else "searched by unit"
-            )
-        return self.break_lines(moves, how) | super().lines()
+        if self.search is None:
+            how = None
+        elif self.search.lwz:
+            how = f"chosen by LWZ, at most {self.search.most}"
+        else:
+            how = "searched by unit"
+        return self.break_lines(self.data.trend == "ct", how) | super().lines()
 
     def doubts(self, verdict: Verdict) -> list[Note]:
         notes = super().doubts(verdict)

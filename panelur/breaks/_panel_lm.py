@@ -30,6 +30,7 @@ from panelur.core._panel_case import Failure, PanelCase
 from panelur.core._panel_test import Needs, PanelTest
 from panelur.data._grid import Grid
 from panelur.inference._laws import Law, Normal, Tabulated
+from panelur.inference._term_laws import UnitMoments
 from panelur.numerics._spans import Spans
 from panelur.numerics._types import Floats, Trend
 
@@ -201,9 +202,9 @@ class PanelLM(PanelTest):
             counts = np.full(setup.data.n_units, self._breaks.count)
         else:
             counts = (units.dates < n_periods - 1).sum(axis=-1)
-        moments = np.full((2, len(counts), rule.orders.max() + 1), np.nan)
+        mean, variance = np.full((2, len(counts), rule.orders.max() + 1), np.nan)
         for order in range(rule.orders.max() + 1) if rule.criterion else np.unique(rule.orders):
             for count in np.unique(counts):
-                pair = lm_moments(n_periods, int(order), int(count))
-                moments[:, counts == count, order] = np.array(pair)[:, None]
-        return PanelLMKernel(units, *moments)
+                at = counts == count, order
+                mean[at], variance[at] = lm_moments(n_periods, int(order), int(count))
+        return PanelLMKernel(units, UnitMoments(mean, variance))

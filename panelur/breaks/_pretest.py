@@ -11,6 +11,10 @@ import numpy as np
 
 from panelur.breaks._lm_regression import LMRegression
 from panelur.breaks._regimes import partitions, regime_residuals
+from panelur.numerics._series import (
+    centred,
+    first_autocorrelation,
+)
 from panelur.numerics._types import Floats, Ints
 
 # The F-ratio that a break must pass. Gaussian differences pass it in about one series in 15.
@@ -36,13 +40,6 @@ class BreakFinder(Protocol):
     def __call__(self, dy: Floats, /) -> Split: ...
 
 
-def cumulate(dy: Floats) -> Floats:
-    """Return the series that start at zero and have these differences."""
-    y = np.zeros((*dy.shape[:-1], dy.shape[-1] + 1))
-    np.cumsum(dy, axis=-1, out=y[..., 1:])
-    return y
-
-
 @dataclass(frozen=True, eq=False)
 class KnownBreaks:
     """The breaks that the LM regression fits at ``dates`` (units, breaks)."""
@@ -56,7 +53,7 @@ class KnownBreaks:
         impulses = (np.arange(dy.shape[-1]) == self.dates[..., None]).any(axis=-2)
         before = fitted[..., :1] if self.regression.model == "level" else np.roll(fitted, 1, -1)
         drifts = np.where(impulses, before, fitted)
-        return Split(shocks, fitted - drifts, _centred(drifts))
+        return Split(shocks, fitted - drifts, centred(drifts))
 
 
 @dataclass(frozen=True)
@@ -71,10 +68,10 @@ class Pretest:
         for _ in range(_ROUNDS if self.slopes else 0):  # each kind of break hides the other
             slopes = self._slopes(dy - jumps)
             jumps = self._jumps(dy - slopes)
-        return Split(_centred(dy - jumps - slopes), jumps, slopes)
+        return Split(centred(dy - jumps - slopes), jumps, slopes)
 
     def _jumps(self, dy: Floats) -> Floats:
-        n, u = dy.shape[-1], _centred(dy)
+        n, u = dy.shape[-1], centred(dy)
         rest, rss, rows = u, [np.vecdot(u, u)], []
         for m in range(1, self.count + 1):
             rows.append(np.abs(rest).argmax(axis=-1, keepdims=True))
@@ -95,17 +92,13 @@ class Pretest:
         found = partitions(dy, "c", min(self.count, n // shortest - 1), shortest)
         # Serial correlation inflates the F-ratio, and the panel tells its degree.
         e = regime_residuals(dy, found.dates[-1], "c")
-        own = np.vecdot(e[..., 1:], e[..., :-1]) / np.vecdot(e, e) + len(found.rss) / n
+        own = first_autocorrelation(e) + len(found.rss) / n
         root = np.clip(np.nan_to_num(own).mean(axis=-1, keepdims=True), *_ROOTS)
         dates = found.chosen(_penalised(found.rss, n, _CLEAR * (1 + root) / (1 - root)))
         slopes, broken = np.zeros(dy.shape), (dates < n - 1).any(axis=-1)
-        u = _centred(dy[broken])
+        u = centred(dy[broken])
         slopes[broken] = u - regime_residuals(u, dates[broken], "c")
         return slopes
-
-
-def _centred(x: Floats) -> Floats:
-    return x - x.mean(axis=-1, keepdims=True)
 
 
 def _penalised(rss: Floats, n: int, clear: Floats | float) -> Floats:

@@ -1,7 +1,5 @@
 """What the tests with breaks add to a case and to results: dates, fitted paths and their plot."""
 
-from typing import TYPE_CHECKING
-
 import pandas as pd
 
 from panelur._figures import Plot
@@ -12,9 +10,6 @@ from panelur.core._case import Case
 from panelur.core._results import Results
 from panelur.core._single_test import SingleCase, UnitResults
 from panelur.numerics._types import Floats, Ints
-
-if TYPE_CHECKING:
-    pass
 
 
 class BreakCase(Case):
@@ -35,10 +30,10 @@ class BreakCase(Case):
         y = self.panels.y[0]
         return y - regime_residuals(y, self.dates, self.data.trend)
 
-    def break_lines(self, moves: str, search: str | None) -> dict[str, str]:
-        """Return the summary's lines on the breaks. ``moves`` names what they move."""
+    def break_lines(self, slopes: bool, search: str | None) -> dict[str, str]:
+        """Return the summary's lines on the breaks. ``search`` says how any were sought."""
         fewest, most, periods = self.counts.min(), self.counts.max(), self.data.periods
-        how = search or "known"
+        moves, how = "level and slope" if slopes else "level", search or "known"
         if most == 0:
             return {"Breaks": f"none found, {how}" if search else "none"}
         number = counted(most) if fewest == most else f"{fewest} to {counted(most)}"

@@ -10,12 +10,15 @@ from dataclasses import dataclass, replace
 import numpy as np
 from scipy import special
 
-from panelur.breaks._pretest import BreakFinder, Split, cumulate
+from panelur.breaks._pretest import BreakFinder, Split
 from panelur.breaks._sieve_order import needed_order
 from panelur.inference._kernel import Panels, Sampler
 from panelur.inference._samplers import GaussianNull
 from panelur.inference._schemes import Scheme, resampler
 from panelur.numerics._lags import LagRule
+from panelur.numerics._series import (
+    cumulate,
+)
 from panelur.numerics._spans import Spans
 from panelur.numerics._terms import Terms, remove_seasons
 from panelur.numerics._types import Bools, Floats, Ints

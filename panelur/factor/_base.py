@@ -4,7 +4,8 @@ import numpy as np
 
 from panelur._note import Note
 from panelur.core._case import Case, Setup, Verdict
-from panelur.core._description import Assumptions, Hypotheses, Null
+from panelur.core._description import Assumptions, Hypotheses, Null, Refusable
+from panelur.core._diagnostics import closed_residuals
 from panelur.core._lag_option import LagCost
 from panelur.core._panel_case import PanelCase
 from panelur.core._panel_test import Needs
@@ -13,12 +14,19 @@ from panelur.inference._factor_null import FactorNull
 from panelur.inference._kernel import Sampler
 from panelur.inference._schemes import Scheme
 from panelur.numerics._factors import principal_components
-from panelur.numerics._holes import close_up
+from panelur.numerics._series import (
+    first_autocorrelation,
+)
 from panelur.numerics._steps import Steps
 from panelur.numerics._types import Floats, Ints
 
 _ENOUGH_YEARS = 8
 _CLEAR_AUTOCORRELATION = 0.1
+
+IN_DIFFERENCES: dict[Refusable, str] = {
+    "n": "it works on differences, which remove any intercept. Use trend='c'."
+}
+MORE_FACTORS = 'There may be more than one factor: use PANIC, or fit("bootstrap").'
 
 
 def root_mean_square(x: Floats, counts: Ints | None = None) -> Floats:
@@ -117,7 +125,7 @@ def short_panel_note(
 @np.errstate(all="ignore")
 def _mean_autocorrelation(u: Floats) -> float:
     """Return the mean over the rows of ``u`` of their first autocorrelations, not demeaned."""
-    return float(np.mean(np.vecdot(u[:, 1:], u[:, :-1]) / np.vecdot(u, u)))
+    return float(np.mean(first_autocorrelation(u)))
 
 
 # These tests judge a lag search by their own residuals: see DefactoringCase.doubts.
@@ -174,9 +182,7 @@ class DefactoringCase(PanelCase):
         """Say that a search left autocorrelation that is small in each unit but of one sign."""
         if not self.rule.criterion or verdict.method == "bootstrap":
             return []
-        e, rows = self.residuals()
-        if not self.data.is_balanced:
-            e = rows.closed().clear_outside(close_up(e, rows, "n"))
+        e, rows = closed_residuals(*self.residuals())
         cells = e.size if self.data.is_balanced else rows.lengths.sum()
         mean = _mean_autocorrelation(e)
         if abs(mean) < 3 / np.sqrt(cells) + len(e) / cells:  # three standard errors, and bias

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from dataclasses import replace
 from functools import cached_property
-from typing import TYPE_CHECKING, Any, Protocol
+from typing import Any, Protocol
 
 import numpy as np
 import pandas as pd
@@ -35,9 +35,6 @@ from panelur.inference._schemes import Scheme
 from panelur.numerics._spans import Spans
 from panelur.numerics._steps import Steps
 from panelur.numerics._types import N_TERMS, Floats
-
-if TYPE_CHECKING:
-    pass
 
 # Long-run variances allow for serial correlation.
 COMPONENTS_ASSUMES = replace(DEFACTORING_ASSUMES, white_noise=None)

@@ -8,7 +8,7 @@ from scipy import special
 
 from panelur._note import Note
 from panelur.core._case import Setup, Verdict
-from panelur.core._description import Hypotheses, Method, Null, Refusable
+from panelur.core._description import Hypotheses, Method, Null
 from panelur.factor._base import short_panel_note
 from panelur.factor._components import SplitCase
 from panelur.factor._pooled import PooledAR, adjacent_pairs, pooled_residuals
@@ -36,9 +36,6 @@ HYPOTHESES = Hypotheses(
     "Every idiosyncratic part has a unit root",
     "Some idiosyncratic parts are stationary",
 )
-REFUSES: dict[Refusable, str] = {
-    "n": "it works on differences, which remove any intercept. Use trend='c'."
-}
 
 
 @dataclass(frozen=True, eq=False)

@@ -26,6 +26,9 @@ from panelur.inference._laws import Normal
 from panelur.inference._schemes import Scheme
 from panelur.numerics._holes import close_up
 from panelur.numerics._prewhitened import prewhitened_variances
+from panelur.numerics._series import (
+    cumulate,
+)
 from panelur.numerics._spans import Spans, at_dates
 from panelur.numerics._steps import Steps
 from panelur.numerics._terms import Terms
@@ -71,8 +74,7 @@ class MoonPerronKernel:
 
 def _through_first(changes: Floats, first: Floats, spans: Spans) -> Floats:
     """Cumulate changes on the whole calendar, so that each unit passes through its first value."""
-    levels = np.zeros((*first.shape, spans.n_periods))
-    np.cumsum(changes, axis=-1, out=levels[..., 1:])
+    levels = cumulate(changes)
     return levels + first[..., None] - at_dates(levels, spans.start[:, None])
 
 

@@ -13,7 +13,7 @@ from panelur.core._case import Verdict
 from panelur.core._notes import leftover_note
 from panelur.core._results import Results
 from panelur.exceptions import _listing
-from panelur.factor._base import DefactoringCase, defactored
+from panelur.factor._base import MORE_FACTORS, DefactoringCase, defactored
 from panelur.inference._kernel import Columns
 from panelur.numerics._detrend import deterministic_terms
 from panelur.numerics._one_factor import MAX_ROUNDS, MAX_SHARE, OneFactor
@@ -144,5 +144,4 @@ class OneFactorCase(DefactoringCase):
                     self.data.units[fit.at_bound[0]],
                 )
             )
-        more = 'There may be more than one factor: use PANIC, or fit("bootstrap").'
-        return notes + leftover_note(self, verdict, 1, more)
+        return notes + leftover_note(self, verdict, 1, MORE_FACTORS)

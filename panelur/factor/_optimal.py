@@ -12,7 +12,7 @@ from panelur.core._description import Description
 from panelur.core._model import Unusable
 from panelur.core._panel_test import Needs, PanelTest
 from panelur.data._grid import Grid
-from panelur.factor._base import defactored, short_panel_note
+from panelur.factor._base import IN_DIFFERENCES, defactored, short_panel_note
 from panelur.factor._components import (
     COMPONENTS_ASSUMES,
     ComponentsCase,
@@ -26,6 +26,9 @@ from panelur.inference._laws import Normal
 from panelur.inference._schemes import Scheme
 from panelur.numerics._detrend import deterministic_terms
 from panelur.numerics._prewhitened import prewhitened_variances
+from panelur.numerics._series import (
+    cumulate,
+)
 from panelur.numerics._spans import Spans
 from panelur.numerics._steps import Steps
 from panelur.numerics._terms import Terms
@@ -45,8 +48,7 @@ def standardised_levels(
     if serial:
         variances = prewhitened_variances(split.residual)
         details, omega2 = details | {"bandwidth": variances.bandwidth}, variances.long_run
-    w = np.zeros(y.shape)
-    np.cumsum(split.residual / np.sqrt(omega2)[..., None], axis=-1, out=w[..., 1:])
+    w = cumulate(split.residual / np.sqrt(omega2)[..., None])
     return w, details["sigma"] ** 2 / omega2, details
 
 
@@ -57,7 +59,7 @@ class PlobergerPhillipsKernel:
     factors: FactorRule
 
     def __call__(self, panels: Panels, /) -> Output:
-        w, _, details = standardised_levels(panels.y, "ct", self.factors, True)
+        w, _, details = standardised_levels(panels.y, "ct", self.factors, serial=True)
         n, periods = w.shape[1], w.shape[2] - 1
         gap = total(w, w) / (n * periods**2) - (1 - 1 / periods**2) / 6
         return Output({"PP": np.sqrt(45 * n) * gap}, details=details)
@@ -275,7 +277,7 @@ class CPO(PanelTest):
         {"CPO": "left"},
         defactored(),
         limit=Normal(),
-        refuses={"n": "it works on differences, which remove any intercept. Use trend='c'."},
+        refuses=IN_DIFFERENCES,
         assumes=COMPONENTS_ASSUMES,
     )
     _case_type = CPOCase

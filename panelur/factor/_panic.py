@@ -10,16 +10,10 @@ from panelur.core._lag_option import LagOption, Lags, short_order
 from panelur.core._model import Unusable
 from panelur.core._panel_test import Needs, PanelTest
 from panelur.data._grid import Grid
-from panelur.factor._base import DEFACTORING_ASSUMES
+from panelur.factor._base import DEFACTORING_ASSUMES, IN_DIFFERENCES
 from panelur.factor._components import ComponentsCase, components_needs
 from panelur.factor._factor_rule import FactorOption, FactorRule, NFactors
-from panelur.factor._idiosyncratic import (
-    HYPOTHESES,
-    REFUSES,
-    TAILS,
-    IdiosyncraticCase,
-    IdiosyncraticTests,
-)
+from panelur.factor._idiosyncratic import HYPOTHESES, TAILS, IdiosyncraticCase, IdiosyncraticTests
 from panelur.factor._panic_results import PANICResults
 from panelur.factor._unit_pvalues import UNIT_PVALUES, UnitPValues
 from panelur.inference._kernel import Output, Panels
@@ -113,7 +107,7 @@ class PANIC(PanelTest):
         TAILS,
         HYPOTHESES,
         limit=Normal(),
-        refuses=REFUSES,
+        refuses=IN_DIFFERENCES,
         shape=Shape.HOLED,
         assumes=DEFACTORING_ASSUMES,
     )

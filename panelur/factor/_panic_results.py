@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 from functools import cached_property
-from typing import TYPE_CHECKING
 
 import numpy as np
 import pandas as pd
@@ -17,9 +16,6 @@ from panelur.factor._trends import count_trends, factor_tests
 from panelur.numerics._holes import close_up
 from panelur.numerics._lags import LagRule
 from panelur.numerics._types import Floats
-
-if TYPE_CHECKING:
-    pass
 
 
 class PANICResults(FactorResults):

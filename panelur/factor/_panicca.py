@@ -17,19 +17,14 @@ from panelur.data._grid import Grid
 from panelur.factor._augmented import AUGMENTED_REFUSES, check_averages, trending_x_note
 from panelur.factor._base import (
     DEFACTORING_ASSUMES,
+    IN_DIFFERENCES,
     defactoring_needs,
     root_mean_square,
     scale_note,
     scales_of,
 )
 from panelur.factor._factor_rule import ABSORBED
-from panelur.factor._idiosyncratic import (
-    HYPOTHESES,
-    REFUSES,
-    TAILS,
-    IdiosyncraticCase,
-    IdiosyncraticTests,
-)
+from panelur.factor._idiosyncratic import HYPOTHESES, TAILS, IdiosyncraticCase, IdiosyncraticTests
 from panelur.factor._panic_results import PANICResults
 from panelur.factor._unit_pvalues import UNIT_PVALUES, UnitPValues
 from panelur.inference._factor_null import FactorNull
@@ -161,7 +156,7 @@ class PANICCA(PanelTest):
         TAILS,
         HYPOTHESES,
         limit=Normal(),
-        refuses=REFUSES | {"demean": AUGMENTED_REFUSES["demean"]},
+        refuses=IN_DIFFERENCES | {"demean": AUGMENTED_REFUSES["demean"]},
         shape=Shape.HOLED,
         extra_variables=True,
         assumes=DEFACTORING_ASSUMES,

@@ -15,6 +15,7 @@ from panelur.core._notes import leftover_note
 from panelur.core._panel_test import Needs, PanelTest
 from panelur.data._grid import Grid
 from panelur.factor._base import (
+    MORE_FACTORS,
     DefactoringCase,
     checked_rank,
     defactored,
@@ -127,8 +128,7 @@ class PooledDFCase(DefactoringCase):
                 )
             )
         if self.kernel.defactor is not None:
-            more = 'There may be more than one factor: use PANIC, or fit("bootstrap").'
-            notes += leftover_note(self, verdict, 1, more)
+            notes += leftover_note(self, verdict, 1, MORE_FACTORS)
         return notes
 
 

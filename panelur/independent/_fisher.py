@@ -167,7 +167,7 @@ class Fisher(PanelTest):
             remedy = "Phillips-Perron tests correct for it slowly: compare with 'adf'."
             assumes = replace(INDEPENDENT_UNITS, white_noise=remedy)
             self._description = replace(self._description, assumes=assumes)
-        elif bandwidth is not None or kernel.lower() != "bartlett":
+        elif bandwidth is not None or kernel != "bartlett":
             raise PanelError(
                 f"bandwidth and kernel belong to unit_test='pp'; {unit_test!r} takes lags instead."
             )

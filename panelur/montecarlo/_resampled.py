@@ -9,6 +9,9 @@ import numpy as np
 from panelur.datasets import load_pwt
 from panelur.exceptions import PanelError
 from panelur.montecarlo._draws import Draws, from_zero, integrated
+from panelur.numerics._series import (
+    centred,
+)
 from panelur.numerics._types import Floats, Ints
 
 Variable = Literal["gdp", "prices"]
@@ -90,9 +93,5 @@ def _model(variable: Variable) -> _FactorModel:
     own = steps - loadings @ factors
     now, before = own[:, 1:], own[:, :-1]
     roots = (np.vecdot(now, before) / np.vecdot(before, before))[:, None]
-    common_shocks = _centred(factors[:, 1:] - transition @ factors[:, :-1])
-    return _FactorModel(loadings, transition, common_shocks, roots, _centred(now - roots * before))
-
-
-def _centred(series: Floats) -> Floats:
-    return series - series.mean(axis=1, keepdims=True)
+    common_shocks = centred(factors[:, 1:] - transition @ factors[:, :-1])
+    return _FactorModel(loadings, transition, common_shocks, roots, centred(now - roots * before))

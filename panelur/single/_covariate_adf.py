@@ -17,8 +17,9 @@ from panelur.inference._hansen_law import HansenLaw
 from panelur.inference._kernel import Output, Panels
 from panelur.inference._laws import Law
 from panelur.inference._var_sampler import null_series
+from panelur.numerics._adf_regression import Nested
 from panelur.numerics._andrews import automatic_kernel_sum, prewhitened_kernel_sum
-from panelur.numerics._cholesky import factor_columns, solve_lower
+from panelur.numerics._cholesky import factor_columns
 from panelur.numerics._detrend import ols_detrend
 from panelur.numerics._lags import Candidates, LagRule
 from panelur.numerics._long_run import KERNELS, KernelName
@@ -72,14 +73,16 @@ class CovariateADFKernel:
         columns = self.columns(y, x, most)
         width, rows = columns.shape[1:]
         # Net of the covariates, this is the factor of a plain ADF regression.
-        lower = factor_columns(columns)[-most - 2 :, -most - 2 :]
-        response = lower[-1]
-        rss = np.cumsum(response[:0:-1] ** 2, axis=0)[::-1]
-        weight = solve_lower(lower, np.eye(most + 1)[0][:, None])
-        slope = np.cumsum(weight * response[:-1], axis=0)
-        dof = rows - N_TERMS[self.trend] - (width - 1) + np.arange(most, -1, -1)[:, None]
-        last_lag_t2, level_fit = response[:-1] ** 2 * dof / rss, (slope * lower[0, 0]) ** 2
-        return Candidates(rss, last_lag_t2, level_fit, rows).choose(self.rule.criterion)
+        lower = factor_columns(columns[None])[-most - 2 :, -most - 2 :]
+        nested = Nested.of(lower)
+        dof = rows - N_TERMS[self.trend] - (width - 1) + np.arange(most, -1, -1)[:, None, None]
+        candidates = Candidates(
+            rss=nested.rss,
+            last_lag_t2=lower[-1, :-1] ** 2 * dof / nested.rss,
+            level_fit=(nested.slope * lower[0, 0]) ** 2,
+            rows=rows,
+        )
+        return candidates.choose(self.rule.criterion)[0]
 
     def _fit(self, columns: Floats, p: int) -> tuple[Floats, Floats, Floats, Floats]:
         response, regressors = columns[:, -1], columns[:, :-1]

@@ -20,7 +20,7 @@ from panelur.inference._schemes import Scheme, resampler
 from panelur.inference._var_sampler import VARSampler, null_series
 from panelur.numerics._adf import adf, adf_residuals, choose_lags
 from panelur.numerics._detrend import gls_detrend, ols_detrend
-from panelur.numerics._holes import close_up
+from panelur.numerics._holes import without_holes
 from panelur.numerics._lags import LagRule
 from panelur.numerics._spans import Spans
 from panelur.numerics._types import Floats, Trend
@@ -31,8 +31,7 @@ _SHORT_SAMPLE = 100
 
 def _closed(panels: Panels, trend: Trend) -> Panels:
     """Join the observations on either side of each hole."""
-    spans = panels.spans
-    return Panels(close_up(panels.y, spans, trend), spans.closed()) if spans.has_holes else panels
+    return Panels(*without_holes(panels.y, panels.spans, trend))
 
 
 @dataclass(frozen=True, eq=False)

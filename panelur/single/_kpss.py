@@ -20,6 +20,7 @@ from panelur.inference._laws import Law
 from panelur.inference._samplers import GaussianNull
 from panelur.numerics._detrend import ols_detrend
 from panelur.numerics._holes import close_up
+from panelur.numerics._kpss import partial_sum_squares
 from panelur.numerics._regression import LeastSquares, least_squares
 from panelur.numerics._types import N_TERMS, Floats, Ints, Trend
 from panelur.numerics._var import (
@@ -54,7 +55,7 @@ class KPSSKernel:
                 rho[mine], variance[mine], moment[mine] = self._fit(u[mine], p)
                 if self.order.criterion and p:  # a search steps down from an explosive order
                     lags[mine & np.isnan(moment)] -= 1
-        numerator = (u[:, 0].cumsum(axis=-1) ** 2).sum(axis=-1) / periods**2
+        numerator = partial_sum_squares(u[:, 0]) / periods**2
         correction = _BIAS_CONSTANT[self.trend] / periods * moment / variance
         statistic = numerator / variance + correction
         units = {"statistic": statistic[:, None], "lags": lags[:, None], "rho": rho[:, None]}

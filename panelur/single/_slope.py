@@ -23,6 +23,10 @@ from panelur.inference._schemes import Scheme, resampler
 from panelur.numerics._andrews import andrews_bandwidth
 from panelur.numerics._detrend import ols_detrend
 from panelur.numerics._long_run import kernel_sum
+from panelur.numerics._series import (
+    cumulate,
+    first_autocorrelation,
+)
 from panelur.numerics._spans import Spans
 from panelur.numerics._types import TRENDS, Floats, Trend
 
@@ -104,7 +108,7 @@ class TrendSlopeCase(SingleCase):
         if self.kernel.integrated:
             return resampler(scheme, panels, "ct", orders)
         # The schemes resample differences, so they are given the running sum of the residuals.
-        sums = np.pad(ols_detrend(panels.y, "ct"), ((0, 0), (0, 0), (1, 0))).cumsum(axis=-1)
+        sums = cumulate(ols_detrend(panels.y, "ct"))
         longer = replace(panels, y=sums, spans=Spans.full(1, sums.shape[-1]))
         return _Differences(resampler(scheme, longer, "c", orders), panels.spans)
 
@@ -113,8 +117,7 @@ class TrendSlopeCase(SingleCase):
 
     def figures(self) -> dict[str, Any]:
         e = self.residuals()
-        e = e / np.abs(e).max()
-        correlation = float(e[1:] @ e[:-1] / (e @ e))
+        correlation = float(first_autocorrelation(e / np.abs(e).max()))
         return {"bandwidth": float(self.value("bandwidth")), "autocorrelation": correlation}
 
     def doubts(self, verdict: Verdict) -> list[Note]:

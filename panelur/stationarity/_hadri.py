@@ -22,15 +22,13 @@ from panelur.exceptions import _warn_ignored
 from panelur.inference._kernel import Columns, Panels, PooledKernel
 from panelur.inference._kpss_law import KPSSLaw
 from panelur.inference._laws import Normal
-from panelur.numerics._autoregression import ar_residuals, yule_walker
 from panelur.numerics._detrend import ols_detrend
 from panelur.numerics._holes import reopen
-from panelur.numerics._kpss import (
-    KPSS_MOMENTS,
-    exact_moments,
-    partial_sum_squares,
-)
+from panelur.numerics._kpss import KPSS_MOMENTS, exact_moments, partial_sum_squares
 from panelur.numerics._long_run import KernelName, LongRun
+from panelur.numerics._series import (
+    ar1_residuals,
+)
 from panelur.numerics._spans import Spans
 from panelur.numerics._terms import Terms, terms_rank
 from panelur.numerics._types import N_TERMS, Floats, Ints, Trend
@@ -81,7 +79,7 @@ class HadriCase(StationarityCase):
         # Persistent series look correlated with each other by accident, so filter them first.
         spans = self.panels.spans
         e, _ = closed_residuals(self.deviations()[0], spans)
-        resid = ar_residuals(e, yule_walker(e, np.ones(1, np.intp)))
+        resid = ar1_residuals(e)
         rows = spans.without_first(1)
         return rows.clear_outside(reopen(resid, spans) if spans.has_holes else resid), rows
 

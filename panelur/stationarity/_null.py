@@ -15,6 +15,10 @@ from panelur.inference._kernel import Panels
 from panelur.inference._samplers import GaussianNull
 from panelur.numerics._autoregression import autoregress
 from panelur.numerics._kpss import root_bound
+from panelur.numerics._series import (
+    cross_squares,
+    gram_norm,
+)
 from panelur.numerics._spans import Spans
 from panelur.numerics._terms import Terms
 from panelur.numerics._types import Floats
@@ -101,20 +105,14 @@ def _factor_share(shocks: Floats, spans: Spans, terms: Terms, demean: bool) -> F
     w = spans.mask() / np.sqrt(lengths)
     # Sums over all pairs: of the squared correlations; of their mean under independence; and of
     # the share of its sample that a pair has in common, which scales a true correlation down.
-    observed = _gram_norm(z) - n
-    chance = np.sum((w**2).sum(axis=0) ** 2 - (w**4).sum(axis=0))
+    observed = gram_norm(z) - n
+    chance = cross_squares(w)
     chance *= lengths.mean() / max(lengths.mean() - terms.count(), 1)
-    overlap = _gram_norm(w) - n
+    overlap = gram_norm(w) - n
     squared = (observed - chance) / overlap - demean / (n - 1) ** 2
     evident = squared * overlap > _SHARE_EVIDENCE * 2 * chance / np.sqrt(n * (n - 1))
     share = np.sqrt(np.where(evident & (overlap > 1e-6), squared, 0))
     return np.minimum(_round(share, _SHARE_STEP), _MAX_SHARE)
-
-
-def _gram_norm(z: Floats) -> Floats:
-    """Return the sum of the squared inner products of the rows, by the smaller Gram matrix."""
-    gram = z @ z.mT if z.shape[-2] < z.shape[-1] else z.mT @ z
-    return np.einsum("...ij,...ij->...", gram, gram)
 
 
 def _round(values: Floats, step: float) -> Floats:

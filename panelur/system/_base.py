@@ -14,7 +14,7 @@ from panelur.exceptions import PanelError
 from panelur.inference._laws import Tail
 from panelur.numerics._adf import adf
 from panelur.numerics._detrend import ols_detrend
-from panelur.numerics._types import Floats, Ints
+from panelur.numerics._types import Floats, Ints, Trend
 
 MAX_UNITS = 1_000
 
@@ -32,9 +32,7 @@ def factor_each(matrices: Floats) -> Floats:
         if len(matrices) == 1:
             return np.full_like(matrices, np.nan)
         return np.concatenate([factor_each(half) for half in np.array_split(matrices, 2)])
-    regular = np.einsum("...ii->...i", lower) ** 2 > _COLLINEAR**2 * np.einsum(
-        "...ii->...i", matrices
-    )
+    regular = np.linalg.diagonal(lower) ** 2 > _COLLINEAR**2 * np.linalg.diagonal(matrices)
     lower[~regular.all(axis=-1)] = np.nan
     return lower
 
@@ -43,6 +41,11 @@ def invert_each(lower: Floats) -> Floats:
     """Invert the factors of ``factor_each``."""
     failed = np.isnan(lower[:, :1, :1])
     return np.where(failed, np.nan, np.linalg.inv(np.where(failed, np.eye(lower.shape[-1]), lower)))
+
+
+def system_steps(y: Floats, trend: Trend) -> Floats:
+    """Return the differences whose covariance matrix is inverted, less any intercept."""
+    return ols_detrend(np.diff(y), "n" if trend == "n" else "c")
 
 
 def system_description(
@@ -87,7 +90,7 @@ def check_system(setup: Setup) -> None:
             f"{name} takes at most {MAX_UNITS:,} units, because every draw inverts their "
             f"covariance matrix, and the panel has {data.n_units:,}. Use {OTHER_TESTS}."
         )
-    steps = ols_detrend(np.diff(setup.panels.y[0]), "n" if data.trend == "n" else "c")
+    steps = system_steps(setup.panels.y[0], data.trend)
     new = np.abs(np.diagonal(np.linalg.qr(steps.T, mode="r")))
     redundant = data.units[new <= _COLLINEAR * np.linalg.norm(steps, axis=-1)]
     if len(redundant):

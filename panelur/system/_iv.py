@@ -13,6 +13,9 @@ from panelur.numerics._detrend import differences
 from panelur.numerics._holes import without_holes
 from panelur.numerics._lags import LagRule
 from panelur.numerics._regression import lag_windows
+from panelur.numerics._series import (
+    cumulate,
+)
 from panelur.numerics._spans import Spans
 from panelur.numerics._types import Bools, Floats, Trend
 
@@ -81,8 +84,7 @@ def adaptive_level(u: Floats, spans: Spans, trend: Trend) -> Floats:
 
     ``u`` holds the differences, zero outside the spans. Each unit counts time from its own start.
     """
-    z = np.zeros_like(u)
-    np.cumsum(u[..., :-1], axis=-1, out=z[..., 1:])
+    z = cumulate(u[..., :-1])
     t = np.maximum(np.arange(1.0, spans.n_periods) - spans.start[:, None], 1)
     mean = z.cumsum(axis=-1) / t
     if trend == "c":

@@ -15,7 +15,6 @@ from panelur.inference._kernel import Output, Panels
 from panelur.numerics._adf_data import ADFData
 from panelur.numerics._adf_regression import ADFRegression
 from panelur.numerics._cholesky import cholesky
-from panelur.numerics._detrend import ols_detrend
 from panelur.numerics._lags import Candidates, Criterion, LagRule
 from panelur.numerics._spans import Spans
 from panelur.numerics._terms import Terms
@@ -28,6 +27,7 @@ from panelur.system._base import (
     system_description,
     system_needs,
     system_search_end,
+    system_steps,
 )
 
 
@@ -40,7 +40,7 @@ class OConnellKernel:
 
     def __call__(self, panels: Panels, /) -> Output:
         y = panels.y if self.trend == "n" else panels.y - panels.y[..., :1]
-        steps = ols_detrend(np.diff(y), "n" if self.trend == "n" else "c")
+        steps = system_steps(y, self.trend)
         y = invert_each(factor_each(steps @ steps.mT)) @ y
         lags = self._choose_lags(y, panels.spans)
         slope, t = np.empty((2, len(y)))
