@@ -6,7 +6,8 @@ from typing import Self
 
 import numpy as np
 
-from panelur.breaks._regimes import between, blocks, regime_ends, running_sums
+from panelur.breaks._regimes import regime_ends
+from panelur.breaks._running_sums import between, blocks, running_sums
 from panelur.inference._kernel import Output, Panels
 from panelur.numerics._detrend import differences
 from panelur.numerics._types import Floats, Ints, Trend

@@ -8,7 +8,8 @@ from scipy.linalg import block_diag
 
 from panelur.breaks._kt_kernel import KTKernel, row_ends
 from panelur.breaks._lm_kernel import DateSearch, LMKernel
-from panelur.breaks._regimes import blocks, candidate_dates
+from panelur.breaks._regimes import candidate_dates
+from panelur.breaks._running_sums import blocks
 from panelur.inference._laws import Empirical, Law
 from panelur.inference._runner import FIXED_STREAM
 from panelur.inference._samplers import GaussianNull, normals

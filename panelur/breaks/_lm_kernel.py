@@ -9,7 +9,7 @@ from scipy import special
 from panelur.breaks._lm_regression import LMRegression, Ratios
 from panelur.breaks._lm_search import LMSearch
 from panelur.breaks._pretest import BreakFinder, KnownBreaks, Pretest
-from panelur.breaks._regimes import blocks
+from panelur.breaks._running_sums import blocks
 from panelur.inference._kernel import Output, Panels
 from panelur.inference._term_laws import UnitMoments
 from panelur.numerics._adf import choose_lags

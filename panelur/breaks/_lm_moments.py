@@ -11,7 +11,7 @@ import numpy as np
 import pandas as pd
 
 from panelur.breaks._lm_regression import LMRegression
-from panelur.breaks._regimes import blocks
+from panelur.breaks._running_sums import blocks
 from panelur.inference._runner import FIXED_STREAM
 from panelur.inference._samplers import normals
 from panelur.numerics._types import Ints

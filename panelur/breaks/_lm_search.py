@@ -16,7 +16,8 @@ from typing import Self
 import numpy as np
 
 from panelur.breaks._lm_regression import LMRegression, Ratios
-from panelur.breaks._regimes import between, pick, regime_ends, running_sums
+from panelur.breaks._regimes import regime_ends
+from panelur.breaks._running_sums import between, pick, running_sums
 from panelur.numerics._types import Floats, Ints
 
 # The lower triangle of a symmetric matrix, by row and column.

@@ -10,7 +10,8 @@ from panelur._options import check_choice, check_integer
 from panelur.breaks._fitted_null import Searched
 from panelur.breaks._kpss_case import ASSUMES, REFUSES, KPSSCase, default_bandwidth, has_residuals
 from panelur.breaks._option import BreakOption, Dates, Room
-from panelur.breaks._regimes import partitions, regime_ends, regime_residuals
+from panelur.breaks._partitions import partitions
+from panelur.breaks._regimes import regime_ends, regime_residuals
 from panelur.breaks._results import BreakResults
 from panelur.core._bandwidth_option import Bandwidth, BandwidthOption, bandwidth_setting
 from panelur.core._case import Setup, Verdict

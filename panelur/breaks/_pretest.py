@@ -10,7 +10,8 @@ from typing import Protocol
 import numpy as np
 
 from panelur.breaks._lm_regression import LMRegression
-from panelur.breaks._regimes import partitions, regime_residuals
+from panelur.breaks._partitions import partitions
+from panelur.breaks._regimes import regime_residuals
 from panelur.numerics._series import (
     centred,
     first_autocorrelation,

@@ -1,29 +1,23 @@
 """Asymptotic local power, after Kurozumi, Yamazaki and Hadri (2013) and Westerlund (2005)."""
 
-import functools
 from collections.abc import Iterable
 from typing import Any, Literal, NamedTuple
 
 import numpy as np
 import pandas as pd
-from scipy import fft, special
+from scipy import special
 
 from panelur._options import check_choice, check_flag, check_integer, check_number, known_keywords
 from panelur.exceptions import PanelError
 from panelur.factor._pooled_df import MOMENTS
-from panelur.inference._dfgls_law import DFGLSLaw
 from panelur.inference._opoc_law import local_power, optimal_cbar
+from panelur.montecarlo._combined_power import ScoreLaw, fisher_power, inverse_normal_power
 from panelur.numerics._types import TRENDS, Floats, Trend
 from panelur.single._opoc import read_cbar
 
 _DEFAULT_C = np.arange(0, 15.5, 0.5)
 _MAX_C = 50.0
 _MAX_UNITS = 500
-
-# DF-GLS values that span the normal scores of its p-value, and the cell of the convolutions.
-_T_GRID = {"c": np.linspace(-12, 5, 86), "ct": np.linspace(-12, 1.6, 69)}
-_TOP_SCORE = 6.0
-_CELL = 0.02
 
 
 class _PooledMeans(NamedTuple):
@@ -154,10 +148,10 @@ def panel_power(
     if not sizes or max(sizes) > _MAX_UNITS:
         raise PanelError(f"n_units must be from 1 to {_MAX_UNITS}, not {n_units!r}.")
     shares = _numbers("share", share, 0, 1)
-    laws = [_UnitLaw(trend, value) for value in grid]
+    laws = [ScoreLaw(trend, value) for value in grid]
     curves = {}
     for n in sizes:
-        for test, power in (("Fisher", _fisher), ("inverse normal", _inverse_normal)):
+        for test, power in (("Fisher", fisher_power), ("inverse normal", inverse_normal_power)):
             for k in np.ceil(n * shares - 1e-9).astype(int):
                 curves[f"{test}, {k} of {n}"] = [power(law, k, n, alpha) for law in laws]
     return pd.DataFrame(curves, pd.Index(grid, name="c"))
@@ -222,62 +216,6 @@ def westerlund_power(
         drifts |= {"Z_t, as printed": -np.sqrt(means.b) / t_sd, "Z_rho, as printed": -1 / rho_sd}
     curves = {name: special.ndtr(critical - drift * grid) for name, drift in drifts.items()}
     return pd.DataFrame(curves, pd.Index(grid, name="theta"))
-
-
-class _UnitLaw:
-    """The limit law of the normal score of one unit's DF-GLS p-value."""
-
-    def __init__(self, trend: Trend, c: float) -> None:
-        from scipy.interpolate import PchipInterpolator
-
-        null, local = _scores(trend, 0.0), _scores(trend, c)
-        self._range = null[0], null[-1]
-        self._scores = PchipInterpolator(null, np.minimum(local, 8))
-
-    def __call__(self, score: Floats) -> Floats:
-        """Return the probability of a lower score."""
-        return special.ndtr(self._scores(np.clip(score, *self._range)))
-
-
-@functools.lru_cache(maxsize=256)
-def _scores(trend: Trend, c: float) -> Floats:
-    return special.ndtri(DFGLSLaw(trend, c).cdf(_T_GRID[trend]))
-
-
-def _fisher(law: _UnitLaw, k: int, n: int, alpha: float) -> float:
-    edges = _edges(special.chdtri(2 * n, alpha))
-    return _exceeds(law, special.ndtri_exp(-edges / 2), k, n)  # each term is -2 log p
-
-
-def _inverse_normal(law: _UnitLaw, k: int, n: int, alpha: float) -> float:
-    edges = _edges(n * _TOP_SCORE - np.sqrt(n) * special.ndtri(alpha))
-    return _exceeds(law, _TOP_SCORE - edges, k, n)  # each term is a constant less the score
-
-
-def _edges(critical: float) -> Floats:
-    """Return the upper edges of equal cells centred on 0, h, 2h, ..., the last at ``critical``."""
-    edges = np.arange(max(int(critical / _CELL), 100)) + 0.5
-    return edges * critical / edges[-1]
-
-
-def _exceeds(law: _UnitLaw, scores: Floats, k: int, n: int) -> float:
-    """Return the chance that ``n`` positive terms, ``k`` of them under ``law``, pass the last edge.
-
-    ``scores`` are the normal scores at which one term equals each edge.
-    """
-    cells = len(scores)
-    size = fft.next_fast_len(2 * cells, real=True)
-
-    def convolve(a: Floats, b: Floats) -> Floats:
-        return fft.irfft(fft.rfft(a, size) * fft.rfft(b, size), size)[:cells]
-
-    total = np.eye(1, cells)[0]
-    for beyond, count in ((law(scores), k), (special.ndtr(scores), n - k)):
-        mass = -np.diff(beyond, prepend=1)
-        while count:  # by repeated squaring
-            total = convolve(total, mass) if count % 2 else total
-            mass, count = convolve(mass, mass), count // 2
-    return float(np.clip(1 - total.sum(), 0, 1))
 
 
 def _alternatives(name: str, given: Any) -> Floats:

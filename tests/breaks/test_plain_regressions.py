@@ -10,7 +10,8 @@ import panelur as pu
 from panelur.breaks import KaraviasTzavalis, LeeStrazicich, PanelKPSS, PanelLM
 from panelur.breaks._lm_regression import LMRegression
 from panelur.breaks._lm_search import LMSearch
-from panelur.breaks._regimes import candidate_dates, partitions
+from panelur.breaks._partitions import partitions
+from panelur.breaks._regimes import candidate_dates
 from tests.helpers import draw_panels, statistics, wide
 
 
@@ -135,7 +136,7 @@ def test_karavias_tzavalis_needs_no_matrix_of_the_periods(trend):
 def test_a_search_in_blocks_finds_the_same_dates(common, monkeypatch):
     frame, options = wide(4, 30, seed=1), {"n_breaks": 2, "common": common}
     at_once = PanelLM(frame, **options).fit("asymptotic")
-    monkeypatch.setattr("panelur.breaks._regimes._BLOCK", 20)
+    monkeypatch.setattr("panelur.breaks._running_sums._BLOCK", 20)
     in_blocks = PanelLM(frame, **options).fit("asymptotic")
     assert in_blocks.break_dates.equals(at_once.break_dates)
 

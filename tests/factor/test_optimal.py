@@ -4,7 +4,7 @@ from statsmodels.regression.linear_model import GLS
 
 import panelur as pu
 from panelur.core._model import case_of
-from panelur.factor._optimal import quasi_difference_rss, trend_centring
+from panelur.factor._cpo import quasi_difference_rss, trend_centring
 from tests.helpers import draw_panels
 
 
