@@ -104,8 +104,13 @@ class OneFactorCase(DefactoringCase):
 
     def fitted(self) -> OneFactor:
         details = self.output.details
-        names = ("sigma", "at_bound", "converged", "rounds")
-        return OneFactor(details["loadings"][..., 0], *(details[name] for name in names))
+        return OneFactor(
+            loadings=details["loadings"][..., 0],
+            sigma=details["sigma"],
+            at_bound=details["at_bound"],
+            converged=details["converged"],
+            rounds=details["rounds"],
+        )
 
     def lines(self) -> dict[str, str]:
         fit = self.fitted()

@@ -109,7 +109,8 @@ class PooledDFCase(DefactoringCase):
         return self.sieve(scheme, orders=1, pooled=True)
 
     def residuals(self) -> tuple[Floats, Spans]:
-        resid = pooled_residuals(*self.kernel.regression(self.panels.y)[:2])[0]
+        change, level, _ = self.kernel.regression(self.panels.y)
+        resid = pooled_residuals(change, level)[0]
         return resid, Spans.full(*resid.shape)
 
     def lines(self) -> dict[str, str]:

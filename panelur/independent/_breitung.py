@@ -21,7 +21,7 @@ from panelur.numerics._adf import choose_lags
 from panelur.numerics._detrend import ols_detrend
 from panelur.numerics._lags import LagRule
 from panelur.numerics._regression import lag_windows, least_squares
-from panelur.numerics._types import Floats, Trend
+from panelur.numerics._types import Floats, Ints, Trend
 
 
 def _without_trend(y: Floats, p: int, trend: Trend) -> tuple[Floats, Floats, Floats]:
@@ -44,14 +44,27 @@ def _with_trend(y: Floats, p: int) -> tuple[Floats, Floats, Floats]:
 
 
 @dataclass(frozen=True, eq=False)
+class _Transformed:
+    """The response and the regressor (replications, units, rows), zero before a unit's rows."""
+
+    r: Floats
+    x: Floats
+    xr: Floats  # each unit's sums of products, over its error variance
+    xx: Floats
+    lags: Ints
+
+    def columns(self) -> Columns:
+        return {"statistic": self.xr / np.sqrt(self.xx), "lags": self.lags}
+
+
+@dataclass(frozen=True, eq=False)
 class BreitungKernel(PooledKernel):
     """Pools a response and a regressor that are orthogonal under the null, so it has no bias."""
 
     trend: Trend
     rule: LagRule
 
-    def transform(self, panels: Panels) -> tuple[Floats, Floats, Columns, Columns]:
-        """Return the response and the regressor, zero before a unit's rows, and ``unit_terms``."""
+    def transform(self, panels: Panels) -> _Transformed:
         y = panels.y
         lags = choose_lags(y, panels.spans, self.trend, self.rule)
         r, x = np.zeros((2, *lags.shape, y.shape[-1] - 1 - (self.trend == "ct")))
@@ -64,11 +77,11 @@ class BreitungKernel(PooledKernel):
                 else _without_trend(y[at], p, self.trend)
             )
             r[at, p:], x[at, p:], s2[at] = parts
-        xr, xx = np.vecdot(x, r) / s2, np.vecdot(x, x) / s2
-        return r, x, {"xr": xr, "xx": xx}, {"statistic": xr / np.sqrt(xx), "lags": lags}
+        return _Transformed(r, x, xr=np.vecdot(x, r) / s2, xx=np.vecdot(x, x) / s2, lags=lags)
 
     def unit_terms(self, panels: Panels) -> tuple[Columns, Columns]:
-        return self.transform(panels)[2:]
+        units = self.transform(panels)
+        return {"xr": units.xr, "xx": units.xx}, units.columns()
 
     def pool(self, means: Mapping[str, Floats], n_units: int) -> Columns:
         return {"lambda": means["xr"] * np.sqrt(n_units / means["xx"])}
@@ -81,13 +94,14 @@ class BreitungDasKernel:
     plain: BreitungKernel
 
     def __call__(self, panels: Panels) -> Output:
-        r, x, terms, units = self.plain.transform(panels)
-        slope = terms["xr"].sum(axis=-1) / terms["xx"].sum(axis=-1)
+        units = self.plain.transform(panels)
+        r, x, slope = units.r, units.x, units.xr.sum(axis=-1) / units.xx.sum(axis=-1)
         u = r - slope[:, None, None] * x
-        rows = panels.spans.n_periods - 1 - units["lags"].mean(axis=-1)
+        rows = panels.spans.n_periods - 1 - units.lags.mean(axis=-1)
         # The sum of x(t)' Omega x(t), with Omega = sum of u(t) u(t)' / (rows - 1).
         variance = ((u @ u.mT) * (x @ x.mT)).sum(axis=(1, 2)) / (rows - 1)
-        return Output({"lambda": np.vecdot(x, r).sum(axis=-1) / np.sqrt(variance)}, units)
+        statistic = np.vecdot(x, r).sum(axis=-1) / np.sqrt(variance)
+        return Output({"lambda": statistic}, units.columns())
 
 
 class BreitungCase(LaglessCase):

@@ -55,7 +55,6 @@ def missing_cells(missing: Any, shape: tuple[int, int]) -> Bools:
     cells = np.zeros(shape, bool)
     if missing:
         inner = cells[1:-1].reshape(-1)
-        inner[np.random.default_rng(0).permutation(inner.size)[: round(missing * cells.size)]] = (
-            True
-        )
+        order = np.random.default_rng(0).permutation(inner.size)
+        inner[order[: round(missing * cells.size)]] = True
     return cells

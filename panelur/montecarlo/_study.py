@@ -124,20 +124,19 @@ class Study:
         listed = np.atleast_1d(level).tolist() or [level]
         levels = [check_number("level", value, 0, 1) for value in listed]
         runs: list[_Run] = []
-        pairs = []
+        cells: list[_Cell] = []
         labels = [label for label, _ in self._tests]
         nulls = counterparts(self._designs, labels, self._hypotheses)
         for design, by_test in zip(self._designs, nulls, strict=True):
             for test, null in enumerate(by_test):
                 own = _enrol(runs, design, test)
-                pairs.append(
-                    (design, test, own, None if null is None else _enrol(runs, null, test))
-                )
+                counterpart = None if null is None else _enrol(runs, null, test)
+                cells.append(_Cell(design, test, own, counterpart))
         self._simulate(runs, reps, Runner.from_options(rng, n_jobs, progress))
         rows = [
-            (design, self._labels(own, test) | row)
-            for design, test, own, null in pairs
-            for row in _rows(own, null, test, levels, reps)
+            (cell.design, self._labels(cell.own, cell.test) | row)
+            for cell in cells
+            for row in _rows(cell, levels, reps)
         ]
         table = _table([design for design, _ in rows], pd.DataFrame([row for _, row in rows]))
         if (failed := table[table["failed"] > 0]).size:
@@ -235,6 +234,16 @@ class _Run:
     methods: dict[int, Method] = field(default_factory=dict)
 
 
+@dataclass(frozen=True, eq=False)
+class _Cell:
+    """A test on a design, with the runs of that design and of its counterpart under the null."""
+
+    design: Design
+    test: int
+    own: _Run
+    null: _Run | None
+
+
 def _enrol(runs: list[_Run], design: Design, test: int) -> _Run:
     run = next((run for run in runs if same(run.design, design)), None)
     if run is None:
@@ -261,9 +270,8 @@ def _chunk(
     return size, chunks
 
 
-def _rows(
-    own: _Run, null: _Run | None, test: int, levels: list[float], reps: int
-) -> Iterator[dict[str, Any]]:
+def _rows(cell: _Cell, levels: list[float], reps: int) -> Iterator[dict[str, Any]]:
+    own, null, test = cell.own, cell.null, cell.test
     for name, outcome in own.outcomes[test].items():
         true = None if null is None else null.outcomes[test].get(name)
         false = None if own is null else outcome

@@ -45,10 +45,10 @@ class CovariateADFKernel:
 
     def __call__(self, panels: Panels, /) -> Output:
         y, x = self.series(panels)
-        lags, values = self._choose(y, x), np.empty((4, len(y)))
+        lags, (t, slope, rho2, bandwidth) = self._choose(y, x), np.empty((4, len(y)))
         for p in np.unique(lags):
-            values[:, lags == p] = self._fit(self.columns(y[lags == p], x[lags == p], p), p)
-        t, slope, rho2, bandwidth = values
+            at = lags == p
+            t[at], slope[at], rho2[at], bandwidth[at] = self._fit(self.columns(y[at], x[at], p), p)
         units = {"statistic": t[:, None], "lags": lags[:, None], "rho": 1 + slope[:, None]}
         w = null_series(panels, self.trend)
         return Output({"t": t}, units, {"rho2": rho2, "bandwidth": bandwidth, "null_series": w})
@@ -85,6 +85,7 @@ class CovariateADFKernel:
         return candidates.choose(self.rule.criterion)[0]
 
     def _fit(self, columns: Floats, p: int) -> tuple[Floats, Floats, Floats, Floats]:
+        """Return the t-ratio, the level's coefficient, rho^2 and its bandwidth."""
         response, regressors = columns[:, -1], columns[:, :-1]
         width, rows = regressors.shape[1:]
         level = width - p - 1
@@ -245,15 +246,24 @@ class CovariateADF(CovariateTest):
         kernel: KernelName = "parzen",
         prewhite: bool = False,
     ) -> None:
-        self._named = covariates, stationary
-        self._shifts = check_integer("x_lags", x_lags), check_integer("x_leads", x_leads)
-        self._long_run = check_choice("kernel", kernel, KERNELS), check_flag("prewhite", prewhite)
+        self._covariates, self._stationary = covariates, stationary
+        self._x_lags = check_integer("x_lags", x_lags)
+        self._x_leads = check_integer("x_leads", x_leads)
+        self._kernel_name = check_choice("kernel", kernel, KERNELS)
+        self._prewhite = check_flag("prewhite", prewhite)
         self._build(data, trend, demean, unusable, unit, LagOption(lags, max_lags))
 
     def _needs(self, sample: Sample) -> LagCost:
-        x_lags, x_leads = self._shifts
+        x_lags, x_leads = self._x_lags, self._x_leads
         columns = max(len(sample.covariates), 1) * (x_lags + x_leads + 1)
         return LagCost(3 + N_TERMS[sample.panel.trend] + columns + max(x_lags - 1, 0) + x_leads)
 
     def _make_kernel(self, setup: Setup) -> CovariateADFKernel:
-        return CovariateADFKernel(setup.data.trend, setup.rule, *self._shifts, *self._long_run)
+        return CovariateADFKernel(
+            setup.data.trend,
+            setup.rule,
+            x_lags=self._x_lags,
+            x_leads=self._x_leads,
+            kernel=self._kernel_name,
+            prewhite=self._prewhite,
+        )

@@ -40,15 +40,16 @@ def covariate_description(title: str, tails: Mapping[str, Tail]) -> Description:
 class CovariateTest(SingleTest, base=True):
     """A unit root test of one unit, with other units and extra variables as covariates.
 
-    A subclass sets ``_named`` to its ``covariates`` and ``stationary`` options.
+    A subclass stores its ``covariates`` and ``stationary`` options under those names.
     """
 
-    _named: tuple[Units, Units]
+    _covariates: Units
+    _stationary: Units
     _searches = False  # whether the kernel picks among the covariates, skipping singular sets
     _fewer = "Name fewer covariates."
 
     def _make_sample(self, panel: Grid, row: int, demand: Demand) -> Sample:
-        covariates, empty = named_covariates(panel, row, *self._named)
+        covariates, empty = named_covariates(panel, row, self._covariates, self._stationary)
         if not covariates and not empty:
             raise PanelError(
                 f"{self._name} needs a covariate: another unit of the panel, or an extra "
@@ -67,7 +68,7 @@ class CovariateTest(SingleTest, base=True):
         flat = np.any([*degenerate_units(panels.x[0], spans, sample.magnitudes()[1:]).values()], 0)
         sample = self._without(sample, flat, "constant or an exact straight line", demand)
         redundant = redundant_covariates(sample)
-        if self._searches and self._named[0] is None:
+        if self._searches and self._covariates is None:
             names = (n for n, r in zip(sample.names, redundant, strict=True) if r)
             sample = replace(sample, redundant=tuple(names))
         else:

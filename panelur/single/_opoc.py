@@ -62,8 +62,8 @@ class OPOCCase(CovariateCase):
 
     def residuals(self) -> Floats:
         trend = self.data.trend
-        searches = self.kernel.select not in (None, "factor")
-        panels = self.panels if searches else self.kernel.covariates(self.panels)[0]
+        by_factors = self.kernel.select == "factor"
+        panels = self.kernel.covariates(self.panels)[0] if by_factors else self.panels
         w = null_series(panels, trend)[:, np.r_[True, self.value("chosen")]]
         columns, size = ols_detrend(var_columns(w, self.order), trend), w.shape[1]
         if not self.order:
@@ -233,7 +233,7 @@ class OPOC(CovariateTest):
         max_lags: int | None = None,
         cbar: Literal["optimal"] | float = "optimal",
     ) -> None:
-        self._named = covariates, stationary
+        self._covariates, self._stationary = covariates, stationary
         self._select = check_choice("select", select, (*RULES, None))
         self._searches = select not in (None, "factor")
         if max_covariates is not None:

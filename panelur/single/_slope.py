@@ -34,6 +34,16 @@ _PERSISTENT = 0.4
 
 
 @dataclass(frozen=True, eq=False)
+class _Regression:
+    """The regression whose coefficient is the slope."""
+
+    response: Floats
+    weights: Floats  # of the response's rows in the slope
+    regressor: Floats
+    residuals: Floats
+
+
+@dataclass(frozen=True, eq=False)
 class SlopeKernel:
     """The t-ratio of the trend in levels, or of the mean in differences."""
 
@@ -42,22 +52,22 @@ class SlopeKernel:
     def __call__(self, panels: Panels, /) -> Output:
         y = panels.y[:, 0] - panels.y[:, 0, :1]
         scale = np.abs(y).max(axis=-1)
-        z, weights, regressor, e = self.regression(y / scale[:, None])
-        bandwidth = andrews_bandwidth((regressor * e)[:, None], "qs")
+        fit = self.regression(y / scale[:, None])
+        bandwidth = andrews_bandwidth((fit.regressor * fit.residuals)[:, None], "qs")
         # The slope is a weighted sum of the data, so its variance is a kernel sum of one series.
-        slope, std_error = z @ weights, np.sqrt(kernel_sum(weights * e, "qs", bandwidth))
+        slope = fit.response @ fit.weights
+        std_error = np.sqrt(kernel_sum(fit.weights * fit.residuals, "qs", bandwidth))
         t = slope / std_error
         units = {"statistic": t, "slope": slope * scale, "std_error": std_error * scale}
         return Output({"t": t}, {k: v[:, None] for k, v in units.items()}, {"bandwidth": bandwidth})
 
-    def regression(self, y: Floats) -> tuple[Floats, Floats, Floats, Floats]:
-        """Return the response, its weights in the slope, the slope's regressor and residuals."""
+    def regression(self, y: Floats) -> _Regression:
         if self.integrated:
             dy, ones = np.diff(y), np.ones(y.shape[-1] - 1)
-            return dy, ones / len(ones), ones, ols_detrend(dy, "c")
+            return _Regression(dy, ones / len(ones), ones, ols_detrend(dy, "c"))
         t = np.arange(1.0, y.shape[-1] + 1)
         centred = t - t.mean()
-        return y, centred / (centred @ centred), t, ols_detrend(y, "ct")
+        return _Regression(y, centred / (centred @ centred), t, ols_detrend(y, "ct"))
 
 
 @dataclass(frozen=True, eq=False)
@@ -113,7 +123,7 @@ class TrendSlopeCase(SingleCase):
         return _Differences(resampler(scheme, longer, "c", orders), panels.spans)
 
     def residuals(self) -> Floats:
-        return self.kernel.regression(self.panels.y[0, 0])[-1]
+        return self.kernel.regression(self.panels.y[0, 0]).residuals
 
     def figures(self) -> dict[str, Any]:
         e = self.residuals()
