@@ -8,6 +8,7 @@ from dataclasses import dataclass
 from functools import partial
 
 import numpy as np
+from scipy.linalg import solve_circulant
 
 from panelur.montecarlo._draws import Draws, from_zero, integrated
 from panelur.montecarlo._processes import seasonal_means
@@ -87,9 +88,9 @@ def _overshooting(d: Draws) -> Floats:
 
 def _spatial(d: Draws) -> Floats:
     """Solve u = 0.8 W u + e, where W averages a unit's two neighbours on a ring."""
-    next_unit = np.roll(np.eye(d.n), 1, axis=0)
-    neighbours = (next_unit + next_unit.T) / 2
-    return integrated(np.linalg.inv(np.eye(d.n) - 0.8 * neighbours) @ d.normal())
+    first = np.eye(1, d.n)[0]  # the first column of a circulant matrix stands for it
+    neighbours = (np.roll(first, 1) + np.roll(first, -1)) / 2
+    return integrated(solve_circulant(first - 0.8 * neighbours, d.normal(), baxis=1, outaxis=1))
 
 
 def _clusters(d: Draws) -> Floats:
