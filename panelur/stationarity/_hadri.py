@@ -243,7 +243,7 @@ class Hadri(PanelTest):
     ) -> None:
         self._heteroskedastic = check_flag("heteroskedastic", heteroskedastic)
         self._dfcor = check_flag("dfcor", dfcor)
-        self._bandwidth = BandwidthOption(bandwidth, kernel)
+        self._bandwidth = BandwidthOption(0 if bandwidth is None else bandwidth, kernel)
         self._white_noise = not bandwidth
         if bandwidth and not dfcor:
             remedy = "It belongs to bandwidth=0."

@@ -113,3 +113,8 @@ def test_unit_pvalues_agree_with_the_published_critical_values():
 def test_bad_options(q, option):
     with pytest.raises(pu.PanelError, match=next(iter(option))):
         pu.Hadri(q, **option)
+
+
+def test_a_kernel_is_idle_with_no_bandwidth_at_all():
+    with pytest.warns(pu.PanelWarning, match="kernel= is ignored"):
+        pu.Hadri(wide(4, 30), bandwidth=None, kernel="qs")
