@@ -196,6 +196,11 @@ class KaraviasTzavalis(PanelTest):
         self._settings["n_breaks"] = self._breaks.count
         self._build(data, trend, demean, unusable)
 
+    def _configure(self, data: Any, trend: Trend | None, demean: bool | None) -> Grid:
+        grid = super()._configure(data, trend, demean)
+        self._breaks.check_units(grid)
+        return grid
+
     def _needs(self, data: Grid) -> Needs:
         return Needs(LagCost.of_adf(data.trend))
 

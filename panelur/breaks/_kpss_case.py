@@ -101,7 +101,7 @@ class KPSSCase(BreakCase, PanelCase):
             "the test cannot tell that from a unit root, whatever its verdict. Compare a unit root "
             "test, such as PanelLM."
         )
-        return [Note(text, "persistence")]
+        return [Note(text, "persistent")]
 
     @cached_property
     def _null(self) -> AroundPaths:

@@ -53,7 +53,7 @@ class BreakOption:
         self._test, self.trim = test, _check_trim(trim)
         self._given = None if dates is None else _read_dates(dates)
         if isinstance(self._given, dict) and not by_unit:
-            self._given = _shared(self._given, test)
+            _check_shared(self._given, test)
         self.count = 1 if n_breaks is None else check_integer("n_breaks", n_breaks)
         if self._given is not None:
             lists = self._given.values() if isinstance(self._given, dict) else [self._given]
@@ -184,11 +184,10 @@ def _labels(given: Any) -> list[Any]:
     return list(given) if isinstance(given, Iterable) and not isinstance(given, str) else [given]
 
 
-def _shared(dates: dict[Hashable, list[Any]], test: str) -> list[Any]:
+def _check_shared(dates: dict[Hashable, list[Any]], test: str) -> None:
     first, *others = [*dates.values()] or [[]]
     if any(own != first for own in others):
         raise PanelError(
             f"{test} needs the same dates in all units. Give one list, or use PanelLM, whose units "
             "may have their own."
         )
-    return first

@@ -43,6 +43,12 @@ def test_dates_are_labels_of_the_last_old_period(test, index, label):
         assert known.fit("asymptotic").statistic == pytest.approx(result.statistic)
 
 
+def test_karavias_tzavalis_takes_its_own_break_dates():
+    found = KaraviasTzavalis(yearly(shift=5, roots=0)).fit(reps=19)
+    known = statistics(KaraviasTzavalis, yearly(shift=5, roots=0), dates=found.break_dates)
+    assert known["Z"] == pytest.approx(found.statistic)
+
+
 def test_units_with_fewer_breaks_have_missing_dates():
     frame = yearly(3, roots=0)
     frame.loc[1981:, "u00"] += 20
@@ -84,6 +90,8 @@ def test_trimming_bounds_the_search(test):
         ({"dates": 1970}, "after 1970 is too near the start.*Give a date from"),
         ({"dates": [1990, 2009]}, "after 2009 is too near the end.*Give a date from"),
         ({"dates": [1990, 1990]}, "too close.*Leave one out"),
+        ({"dates": {"u00": 1990}}, "no entry for 'u01'"),
+        ({"dates": {"u0": 1990}}, "unknown unit, 'u0'"),
         ({"dates": [np.nan]}, "must be one period"),
         ({"dates": [1990], "n_breaks": 2}, "dates has 1 break, and n_breaks=2"),
         ({"n_breaks": -1}, "n_breaks must be an integer"),
@@ -110,8 +118,6 @@ def test_bad_options(test, options, message):
         (PanelLM, 40, {"n_breaks": 3}, "at most 2 breaks"),
         (PanelLM, 40, {"model": "slope"}, "'level', 'trend'"),
         (PanelLM, 40, {"dates": 1973, "lags": 3}, "from 1975 to 2007, or use fewer lags"),
-        (PanelLM, 40, {"dates": {"u00": 1990}}, "no entry for 'u01'"),
-        (PanelKPSS, 40, {"dates": {"u0": 1990}}, "unknown unit, 'u0'"),
         (KaraviasTzavalis, 40, {"dates": {"u00": 1990, "u01": 1991}}, "same dates in all units"),
         (FourierKPSS, 40, {"k": 6}, "from 1 to 5"),
         (FourierKPSS, 40, {"demean": True}, "cross-section mean already"),
@@ -177,7 +183,7 @@ def test_data_that_were_demeaned_beforehand_have_no_factor():
         (KaraviasTzavalis, {}, {"ar": -0.3}, "simulated", "serial_correlation"),
         (KaraviasTzavalis, {}, {"ar": 0.3}, "bootstrap", "serial_correlation"),
         (PanelKPSS, {}, {"roots": 0}, "asymptotic", "limit_law"),
-        (PanelKPSS, {"dates": 1990}, {}, "simulated", "persistence"),
+        (PanelKPSS, {"dates": 1990}, {}, "simulated", "persistent"),
         (PanelKPSS, {"n_breaks": "lwz"}, {"roots": 0, "shift": 1}, "simulated", "missed_breaks"),
         (FourierKPSS, {}, {"roots": 0, "shift": 5}, "simulated", "missed_breaks"),
     ],
