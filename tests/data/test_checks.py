@@ -1,6 +1,7 @@
 """check() names planted faults by unit and period, and is quiet on clean data."""
 
 import gc
+import tracemalloc
 import weakref
 from concurrent.futures import ThreadPoolExecutor
 
@@ -109,6 +110,16 @@ def test_stale_values(digits):
     data["u04"] = data["u04"].where(np.arange(40) % 4 == 0).ffill()
     starts = {"u01": 2008, "u02": 1981, "u03": 1982, "u04": 1982}
     assert found(data) == {("stale", *pair) for pair in starts.items()}
+
+
+def test_many_runs_in_each_unit_take_memory_in_proportion_to_the_data():
+    values = np.repeat(walks(20, 40).to_numpy(), 5, axis=0)  # every fifth year, filled forward
+    grid = grid_of(values)
+    tracemalloc.start()
+    notes = data_notes(grid, [Code.STALE])
+    peak = tracemalloc.get_traced_memory()[1]
+    tracemalloc.stop()
+    assert len(notes[0].units) == 20 and peak < 60 * values.nbytes
 
 
 def test_a_peg_is_seen_through_holes():

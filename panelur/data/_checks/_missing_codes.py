@@ -3,7 +3,14 @@
 import numpy as np
 
 from panelur.data._checks._finding import Code, Finding
-from panelur.data._checks._rows import row_count, row_max, row_min, usual_size
+from panelur.data._checks._rows import (
+    filled_backward,
+    filled_forward,
+    row_count,
+    row_max,
+    row_min,
+    usual_size,
+)
 from panelur.numerics._types import Bools, Floats
 
 _FAR = 5  # usual steps between a code and the values next to it
@@ -42,7 +49,7 @@ def find_missing_codes(values: Floats) -> list[Finding]:
 
 def _stands_apart(values: Floats, cells: Bools, code: float) -> Bools:
     others = np.where(cells, np.nan, values)
-    before, after = _carried(others), _carried(others[:, ::-1])[:, ::-1]
+    before, after = filled_forward(others), filled_backward(others)
     steps = others[:, 1:] - before[:, :-1]
     usual = np.nan_to_num(usual_size(np.where(steps == 0, np.nan, steps)))
     distance = np.fmin(np.abs(before - code), np.abs(after - code))
@@ -52,9 +59,3 @@ def _stands_apart(values: Floats, cells: Bools, code: float) -> Bools:
         # A level that the unit holds for most of its time is its own.
         return cells & apart & (row_count(others) >= cells.sum(axis=1))[:, None]
     return cells & (apart | np.isnan(distance))
-
-
-def _carried(values: Floats) -> Floats:
-    """Replace each NaN by the last value before it."""
-    source = np.where(np.isnan(values), 0, np.arange(values.shape[1]))
-    return np.take_along_axis(values, np.maximum.accumulate(source, axis=1), axis=1)

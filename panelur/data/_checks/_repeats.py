@@ -14,6 +14,8 @@ from panelur.data._checks._chance import (
 from panelur.data._checks._finding import Code, Finding
 from panelur.data._checks._rows import (
     Rows,
+    filled_backward,
+    filled_forward,
     normalised,
     row_count,
     row_max,
@@ -71,9 +73,10 @@ def find_stale(values: Floats) -> list[Finding]:
     if not (len(row) or len(with_many(ties, n_steps))):
         return []
     usual, tick = usual_size(moves), resolution(rows.values)
-    distance = np.abs(rows.values[row] - rows.values[row, start][:, None])
-    nearest = row_min(np.where(distance > tick[row, None] / 2, distance, np.nan))
-    chance = np.fmin(nearest, _local_tick(values, row, rows.dates[row, start])) / usual[row]
+    some, place = np.unique(row, return_inverse=True)  # a unit may have many runs
+    nearest = _nearest_other(rows.values[some], tick[some])[place, start]
+    local_tick = _local_ticks(values[some])[place, rows.dates[row, start]]
+    chance = np.fmin(nearest, local_tick) / usual[row]
     count = stop - start
     stale = is_rare(chance, count, int(n_steps.sum())) | (nearest > _APART * usual[row])
     pegged = (2 * count >= n_steps[row]) | (row_count(moves)[row] < _MIN_MOVES)
@@ -95,19 +98,28 @@ def find_stale(values: Floats) -> list[Finding]:
     return findings
 
 
-def _local_tick(values: Floats, row: Ints, date: Ints) -> Floats:
-    """Bound the rounding of some values, on the scale of ``normalised``."""
-    values, places = values[row], np.arange(len(row))
+def _nearest_other(values: Floats, tick: Floats) -> Floats:
+    """Return how far each value is from the nearest in its row that differs by over half a tick."""
+    order = np.argsort(values)
+    gaps = np.diff(np.take_along_axis(values, order, axis=1), prepend=np.nan, append=np.nan)
+    gaps = np.where(gaps > tick[:, None] / 2, gaps, np.nan)
+    below, above = filled_forward(gaps)[:, :-1], filled_backward(gaps)[:, 1:]
+    nearest = np.empty_like(values)
+    np.put_along_axis(nearest, order, np.fmin(below, above), axis=1)
+    return nearest
+
+
+def _local_ticks(values: Floats) -> Floats:
+    """Bound the rounding of each value, on the scale of ``normalised``."""
     # With a fixed number of significant digits, larger values are rounded ten times as coarsely.
     decades = np.floor(np.log10(np.abs(values)))
-    tick = resolution(normalised(values)) * np.where(
-        decades[places, date] > row_min(decades), 10, 1
-    )
+    coarser = decades > row_min(decades)[:, None]
+    ticks = resolution(normalised(values))[:, None] * np.where(coarser, 10, 1)
     # The values may also be the logs of rounded ones.
     levels = np.exp(values - row_max(values)[:, None])
     is_log = row_max(values) - row_min(values) < _LOG_RANGE
-    of_logs = np.where(is_log, resolution(levels) / levels[places, date], 0)
-    return np.fmax(tick, of_logs * row_scale(values))
+    of_logs = np.where(is_log[:, None], resolution(levels)[:, None] / levels, 0)
+    return np.fmax(ticks, of_logs * row_scale(values)[:, None])
 
 
 def _is_coarse(values: Floats, distinct: Ints) -> Bools:

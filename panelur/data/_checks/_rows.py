@@ -58,6 +58,17 @@ def zeroed(x: Floats) -> Floats:
     return np.where(missing, 0.0, x) if missing.any() else x
 
 
+def filled_forward(values: Floats) -> Floats:
+    """Replace each NaN by the last value before it."""
+    source = np.where(np.isnan(values), 0, np.arange(values.shape[1]))
+    return np.take_along_axis(values, np.maximum.accumulate(source, axis=1), axis=1)
+
+
+def filled_backward(values: Floats) -> Floats:
+    """Replace each NaN by the first value after it."""
+    return filled_forward(values[:, ::-1])[:, ::-1]
+
+
 def row_count(x: Floats) -> Ints:
     missing = np.isnan(x)
     if not missing.any():
