@@ -1,6 +1,6 @@
 """A remark on the data or on a p-value, which programs can tell apart without reading it."""
 
-from collections.abc import Hashable, Iterable
+from collections.abc import Hashable, Iterable, Sequence
 from typing import Any, Self
 
 
@@ -52,3 +52,13 @@ class Note(str):
 def headed(note: Note, source: str) -> Note:
     """Return the note with its source in front, if there is one."""
     return Note(f"{source}: {note}", note.code, note.units) if source else note
+
+
+def combined(notes: Sequence[Note]) -> Note:
+    """Join notes of one code into one, with each text and each unit once."""
+    return Note(" ".join(dict.fromkeys(notes)), notes[0].code, units_of(notes))
+
+
+def units_of(notes: Iterable[Note]) -> list[Hashable]:
+    """Return the units that the notes are about, each once."""
+    return list(dict.fromkeys(unit for note in notes for unit in note.units))

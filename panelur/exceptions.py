@@ -23,12 +23,18 @@ class OptionWarning(PanelWarning):
     """An option was set that has no effect on this call. The message says how to have it used."""
 
 
-def _warn(message: str, category: type[PanelWarning] = PanelWarning) -> None:
-    """Raise a warning that points at the first caller outside the package."""
-    frame: FrameType | None = sys._getframe()
+def _outside_caller() -> tuple[FrameType | None, int]:
+    """Return the first frame outside the package, and its ``stacklevel`` for whoever asks."""
+    frame: FrameType | None = sys._getframe(1)
     level = 1
     while frame is not None and frame.f_globals.get("__name__", "").startswith("panelur."):
         frame, level = frame.f_back, level + 1
+    return frame, level
+
+
+def _warn(message: str, category: type[PanelWarning] = PanelWarning) -> None:
+    """Raise a warning that points at the first caller outside the package."""
+    _, level = _outside_caller()
     warnings.warn(message, category, stacklevel=level)
 
 

@@ -7,6 +7,7 @@ import numpy as np
 from panelur._options import check_choice, check_integer
 from panelur.core._lag_option import by_unit
 from panelur.data._grid import Grid
+from panelur.data._words import extent
 from panelur.exceptions import _warn_ignored
 from panelur.numerics._long_run import BANDWIDTH_RULES, KERNELS, BandwidthRule, KernelName, LongRun
 from panelur.numerics._types import Floats, Ints
@@ -43,8 +44,7 @@ class BandwidthOption:
 
 def describe_long_run(estimator: LongRun, used: Floats) -> str:
     """Say in a few words which kernel and truncation lags were used."""
-    low, high, given = int(used.min()), int(used.max()), estimator.truncation
-    lags = f"{low}" if low == high else f"{low} to {high} by unit"
+    lags, given = extent(used.astype(int), " by unit"), estimator.truncation
     rule = f" ({_RULE_NAMES[given]})" if isinstance(given, str) else ""
     return f"{_KERNEL_NAMES[estimator.kernel]} kernel, bandwidth {lags}{rule}"
 

@@ -3,7 +3,8 @@
 from panelur._note import Note
 from panelur.core._case import Case, Verdict
 from panelur.core._description import Null
-from panelur.core._dominance import Outcome, dominant_unit_notes, lag_budget_notes
+from panelur.core._dominance import Outcome, dominant_unit_notes
+from panelur.core._lag_budget import lag_budget_notes
 from panelur.data._checks import Code, data_notes
 
 _ABOUT_ROOTS = (Null.UNIT_ROOT, Null.DEFACTORED_UNIT_ROOT, Null.STATIONARY)

@@ -5,6 +5,7 @@ from dataclasses import dataclass, field
 from enum import Enum, IntEnum
 from typing import Literal, get_args
 
+from panelur.data._words import joined
 from panelur.inference._laws import Law, Tail
 from panelur.numerics._types import TRENDS, Trend
 
@@ -75,7 +76,13 @@ class Assumptions:
 
 USE_BOOTSTRAP = 'Use fit("bootstrap"), or a test that allows for common factors, such as CIPS.'
 INDEPENDENT_UNITS = Assumptions(independence=USE_BOOTSTRAP)
-NO_ASSUMPTIONS = Assumptions(None, None, False, False, False, False)
+NO_ASSUMPTIONS = Assumptions(
+    white_noise=None,
+    constant_variance=False,
+    search_finds_lags=False,
+    start_near_zero=False,
+    no_break=False,
+)
 
 
 @dataclass(frozen=True)
@@ -137,11 +144,11 @@ def tests_that(takes: Callable[[Description], bool], of_one_unit: bool | None = 
 
     ``of_one_unit`` picks the panel tests or those of one unit; None takes both.
     """
-    *first, last = sorted(
+    names = sorted(
         test.name
         for test in CATALOGUE.values()
         if takes(test.description)
         and of_one_unit in (None, test.of_one_unit)
         and test.description.hypotheses.kind not in (Null.UNCORRELATED, Null.SLOPE)
-    ) or ["none"]
-    return f"{', '.join(first)} or {last}" if first else last
+    )
+    return joined(names, "or") if names else "none"

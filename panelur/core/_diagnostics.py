@@ -43,14 +43,19 @@ def _mean_correlations(resid: Floats, spans: Spans) -> dict[str, float]:
         order = np.argsort(resid.max(axis=-1) / np.linalg.norm(resid, axis=-1))
         units = order[np.linspace(0, spans.n_units - 1, _PAIR_UNITS).astype(int)]
         resid, spans = resid[units], spans.take(units)
-    sums = np.zeros(3)
+    observed = expected = np.float64(0)  # which gives NaN if there is no pair
+    pairs = 0
     for r, shared in pair_correlations(resid, spans):
         n = shared[np.isfinite(r)]
         # The mean absolute correlation of n independent normal pairs.
         chance = np.exp(special.gammaln((n - 1) / 2) - special.gammaln(n / 2)) / np.sqrt(np.pi)
-        sums += np.nansum(np.abs(r)), chance.sum(), len(n)
-    observed, expected = map(float, sums[:2] / sums[2])
-    return {"mean_abs_correlation": observed, "chance_abs_correlation": expected}
+        observed += np.nansum(np.abs(r))
+        expected += chance.sum()
+        pairs += len(n)
+    return {
+        "mean_abs_correlation": float(observed / pairs),
+        "chance_abs_correlation": float(expected / pairs),
+    }
 
 
 @np.errstate(all="ignore")

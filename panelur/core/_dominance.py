@@ -1,4 +1,4 @@
-"""Notes on statistics that are absurd: single units that decide a panel's verdict, and lags.
+"""Notes on single units that decide a panel's verdict by being absurd.
 
 Unit statistics differ from test to test, and some tests have none. So suspects are picked from
 the series themselves, and the test is then run again with ordinary series in their place. A unit
@@ -11,17 +11,17 @@ from typing import Self
 
 import numpy as np
 
-from panelur._note import Note
-from panelur.core._lag_option import LagCost
+from panelur._note import Note, combined
 from panelur.data._grid import Grid
 from panelur.data._values import quote
+from panelur.data._words import examples
 from panelur.exceptions import _listing
 from panelur.inference._laws import Law, Tail
 from panelur.numerics._adf import adf
 from panelur.numerics._lags import LagRule
-from panelur.numerics._types import Bools, Floats, Ints
+from panelur.numerics._types import Bools, Floats
 
-_CODE = "dominant_unit"
+DOMINANT = "dominant_unit"
 _EXPLOSIVE = 5.0  # a t-ratio above this
 _WILD = 10.0  # times the most that white noise gives: named whatever it does to the verdict
 _TWO_STEPS = 0.95  # the share of a unit's squared steps in its two largest
@@ -30,7 +30,6 @@ _GIANT = 10.0  # times the median unit's steps
 _STAND_INS = 5
 _FAR = -8.0  # no law ends above this t-ratio
 _SMALLEST_PVALUE, _LARGEST_PVALUE = 1e-20, 0.99  # about where the units' laws end
-_MIN_DOF = 5
 _MAX_NAMED = 3
 _REMEDY = "PanelData.check() may show why. Correct the data, or use PanelData.drop(units)."
 
@@ -83,7 +82,7 @@ class _Suspects:
         if own is not None and outcome.tail == "left":
             is_own = excess(own) > 1
             t = np.where(is_own, own, t)
-        return cls(t, is_own, excess(t), _if_few(excess(t) > 1), _if_few(_moves_once(y, data)))
+        return cls(t, is_own, excess(t), if_few(excess(t) > 1), if_few(_moves_once(y, data)))
 
     def fault(self, row: int) -> str:
         if self.excess[row] > 1:
@@ -107,44 +106,7 @@ def dominant_unit_notes(data: Grid, outcome: Outcome) -> list[Note]:
     found = [remark for remark in remarks if remark is not None]
     if not found:
         return []
-    units = dict.fromkeys(unit for remark in found for unit in remark.units)
-    return [Note(" ".join([*found, _REMEDY]), _CODE, units)]
-
-
-def lag_budget_notes(data: Grid, rule: LagRule, cost: LagCost) -> list[Note]:
-    """Say that the lags leave, or that their search may leave, hardly any degrees of freedom."""
-    lengths = data.spans.lengths
-    affordable = cost.affordable(lengths)
-    tight = rule.orders > affordable
-    if not tight.any():
-        return _short_unit_notes(data, cost.dof(lengths, rule.orders))
-    left = int(cost.dof(lengths, rule.orders)[tight].min())
-    cause, option = ("The lag search may leave", "max_lags")
-    if rule.criterion is None:
-        cause, option = ("The lags leave", "lags")
-    where = otherwise = ""
-    if not tight.all():
-        where = f" in {_listing(data.units[tight], _MAX_NAMED)}"
-        otherwise = ", or leave out short units"
-    text = (
-        f"{cause} only {left} {'degree' if left == 1 else 'degrees'} of freedom{where}, and a "
-        f"nearly perfect fit gives wild statistics. Use fewer lags, such as "
-        f"{option}={affordable[tight].min()}{otherwise}."
-    )
-    return [Note(text, "degrees_of_freedom", data.units[tight].tolist())]
-
-
-def _short_unit_notes(data: Grid, dof: Ints) -> list[Note]:
-    """Name a few units that are so short that their statistics swamp those of the others."""
-    short = _if_few(dof < _MIN_DOF)
-    if not short.any():
-        return []
-    text = (
-        f"There are fewer than {_MIN_DOF} degrees of freedom in "
-        f"{_listing(data.units[short], _MAX_NAMED)}. Such short units can give wild statistics: "
-        "leave them out with PanelData.drop(units)."
-    )
-    return [Note(text, "degrees_of_freedom", data.units[short].tolist())]
+    return [combined([*found, Note(_REMEDY, DOMINANT)])]
 
 
 def _moves_once(y: Floats, data: Grid) -> Bools:
@@ -154,7 +116,7 @@ def _moves_once(y: Floats, data: Grid) -> Bools:
     return (largest > _TWO_STEPS * squares.sum(axis=1)) & (data.spans.lengths > _MIN_STEPS)
 
 
-def _if_few(units: Bools) -> Bools:
+def if_few(units: Bools) -> Bools:
     """What most units do is a trait of the variable, and no single unit's doing."""
     return units if 2 * units.sum() <= len(units) else np.zeros_like(units)
 
@@ -179,13 +141,12 @@ def _stand_in_remark(
         if not marked.any():
             return None
     rows = np.flatnonzero(marked)[np.argsort(-suspects.excess[marked], kind="stable")]
-    text = "; ".join(f"{quote(data.units[i])} {suspects.fault(i)}" for i in rows[:_MAX_NAMED])
-    if len(rows) > _MAX_NAMED:
-        text += f"; and {len(rows) - _MAX_NAMED:,} more like them"
+    faults = [f"{quote(data.units[i])} {suspects.fault(i)}" for i in rows[:_MAX_NAMED]]
+    text = examples(faults, len(rows), "more like them")
     if effect is not None:
         kind = "white noise" if outcome.null_is_stationary else "a random walk"
         text += f". With {kind} in {'its place' if len(rows) == 1 else 'place of each'}, {effect}"
-    return Note(f"{text}.", _CODE, data.units[rows].tolist())
+    return Note(f"{text}.", DOMINANT, data.units[rows].tolist())
 
 
 def _with_stand_ins(data: Grid, outcome: Outcome, marked: Bools) -> float:
@@ -218,7 +179,7 @@ def _scale_remark(data: Grid, outcome: Outcome) -> Note | None:
         f"{quote(data.units[row])} moves {_figure(ratio)} times as much as the typical unit. On "
         f"the others' scale, which logs may give, {effect}."
     )
-    return Note(text, _CODE, [data.units[row]])
+    return Note(text, DOMINANT, [data.units[row]])
 
 
 def _beyond_their_law(outcome: Outcome, absurd: Bools) -> Bools:
@@ -238,8 +199,8 @@ def _bound_remark(units: list[Hashable]) -> Note | None:
         return None
     names = _listing(units, _MAX_NAMED)
     if len(units) == 1:
-        return Note(f"The p-value of {names} is only a bound.", _CODE, units)
-    return Note(f"The p-values of {names} are only bounds.", _CODE, units)
+        return Note(f"The p-value of {names} is only a bound.", DOMINANT, units)
+    return Note(f"The p-values of {names} are only bounds.", DOMINANT, units)
 
 
 def _effect(outcome: Outcome, instead: float) -> str | None:

@@ -9,6 +9,7 @@ import pandas as pd
 
 from panelur._options import check_choice, check_integer, suggest
 from panelur.data._grid import Grid
+from panelur.data._words import extent
 from panelur.exceptions import OptionWarning, PanelError, _listing, _warn, _warn_ignored
 from panelur.numerics._lags import CRITERIA, Criterion, LagRule, schwert_order
 from panelur.numerics._terms import Terms
@@ -16,7 +17,7 @@ from panelur.numerics._types import N_TERMS, Ints, Trend
 
 Lags = int | Mapping[Any, int] | Criterion
 
-_DEFAULT_DOF = 5
+MIN_DOF = 5  # the degrees of freedom that default lags leave; fewer get a note
 
 
 @dataclass(frozen=True)
@@ -40,7 +41,7 @@ class LagCost:
 
     def affordable(self, lengths: Ints) -> Ints:
         """Return the largest orders that leave five degrees of freedom, or else zero."""
-        return np.maximum((lengths - self.fixed - _DEFAULT_DOF) // self.per_lag, 0)
+        return np.maximum((lengths - self.fixed - MIN_DOF) // self.per_lag, 0)
 
 
 def default_max_lags(lengths: Ints, trend: Trend) -> Ints:
@@ -117,7 +118,7 @@ class LagOption:
     def check_units(self, panel: Grid) -> None:
         """Refuse a mapping that names a unit which is not in the data."""
         if isinstance(self._given, dict):
-            known = dict.fromkeys([*panel.units, *panel.empty, *panel.x_only])
+            known = panel.known_units
             for unit in self._given:
                 if unit not in known:
                     raise PanelError(
@@ -171,9 +172,13 @@ def by_unit(values: Ints, data: Grid) -> int | dict[Hashable, int]:
 
 def describe_lags(rule: LagRule, chosen: np.ndarray | None = None) -> str:
     """Say in a few words which lags were used."""
-    low, high = rule.orders.min(), rule.orders.max()
-    orders = f"{low}" if low == high else f"{low} to {high} by unit"
+    orders = extent(rule.orders, " by unit")
     if rule.criterion is None:
         return orders
-    name = rule.criterion if rule.criterion == "t-stat" else rule.criterion.upper()
-    return f"{name}, at most {orders}" + ("" if chosen is None else f" (mean {chosen.mean():.2f})")
+    mean = "" if chosen is None else f" (mean {chosen.mean():.2f})"
+    return f"{criterion_name(rule.criterion)}, at most {orders}{mean}"
+
+
+def criterion_name(criterion: str) -> str:
+    """Spell a criterion as a paper does."""
+    return criterion if criterion == "t-stat" else criterion.upper()

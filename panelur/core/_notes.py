@@ -61,7 +61,7 @@ def long_gap_note(data: Grid) -> list[Note]:
     spans = data.spans
     if not spans.has_holes:
         return []
-    longest = np.diff(spans.dates).max(axis=-1, initial=1) - 1
+    longest = data.longest_gaps
     long = longest >= np.maximum(_LONG_GAP, _LONG_GAP_SHARE * (spans.stop - spans.start))
     if not long.any():
         return []
@@ -185,19 +185,16 @@ def _search_note(case: Case) -> list[Note]:
 
 def variance_note(case: Case) -> list[Note]:
     """Say that the variance moves over time, for a p-value that assumes it does not."""
-    ratio, has_bootstrap = (
-        case.diagnostics["variance_ratio"],
-        "bootstrap" in case.description.methods,
-    )
+    ratio = case.diagnostics["variance_ratio"]
     # The log ratio of two variances over thirds has 12 / T where an autocorrelation has 1 / T.
     chance = np.exp(3 * np.sqrt(12) * _pooled_error(case))
     # In a short sample the leverage of regressors that all units share moves the ratio too.
     limit = max(chance, _HARMLESS_RATIO, 1 + 15 / np.median(case.data.spans.lengths))
     if not (ratio > limit or ratio < 1 / limit):
         return []
-    remedy = (
-        'Use fit("bootstrap").' if has_bootstrap else "Test the calm and the volatile years apart."
-    )
+    remedy = "Test the calm and the volatile years apart."
+    if "bootstrap" in case.description.methods:
+        remedy = 'Use fit("bootstrap").'
     return [
         Note(
             f"The typical unit's residual variance in the first third of its sample is {ratio:.2g} "

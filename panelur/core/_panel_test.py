@@ -20,6 +20,7 @@ from panelur.core._screen import (
 )
 from panelur.core._treatment import Treatment
 from panelur.data._grid import Grid
+from panelur.data._words import extent
 from panelur.exceptions import PanelError
 from panelur.inference._averages import with_averages
 from panelur.inference._kernel import Panels
@@ -115,7 +116,7 @@ class PanelTest(Model, base=True):
         problems: dict[str, Bools] = {}
         remedy = ""
         if (short := spans.lengths < needed).any():
-            have, need = _range(spans.lengths[short]), _range(needed[short])
+            have, need = extent(spans.lengths[short]), extent(needed[short])
             periods = "1 period" if have == "1" else f"{have} periods"
             problems[f"too short, with {periods} where {self._name} needs at least {need}"] = short
             remedy = "Fewer lags need fewer periods." if lags.any() else "Use a longer sample."
@@ -153,8 +154,3 @@ class PanelTest(Model, base=True):
         cost = None if lags is None else needs.cost.with_terms(data.terms)
         setup = Setup(name, self._description, data, prepare.treatment, prepare, panels, rule, cost)
         return self._case_type.of(setup, self._make_kernel(setup))
-
-
-def _range(values: np.ndarray) -> str:
-    low, high = values.min(), values.max()
-    return f"{low}" if low == high else f"{low} to {high}"

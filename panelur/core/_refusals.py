@@ -46,8 +46,7 @@ def refuse_settings(name: str, description: Description, data: Grid) -> None:
 def refuse_shape(name: str, description: Description, data: Grid) -> None:
     """Refuse a panel that is less complete than the test needs."""
     if data.spans.has_holes:
-        holed = data.spans.lengths < data.spans.stop - data.spans.start
-        refuse_holes(name, description, data.units[holed])
+        refuse_holes(name, description, data.units[data.holed])
     if description.shape is Shape.BALANCED and not data.is_balanced:
         lengths = data.spans.lengths
         raise PanelError(

@@ -24,6 +24,7 @@ from panelur.core._plots import plot_null, plot_units
 from panelur.core._summary import (
     Displayed,
     describe_deterministic,
+    describe_sample,
     format_number,
     format_pvalue,
     make_summary,
@@ -268,16 +269,11 @@ class Results(Displayed):
 
     def _head(self) -> dict[str, str]:
         data = self._case.data
-        units = f"{data.n_units:,} units" if data.n_units > 1 else f"unit {data.units[0]}"
-        shape = "" if data.is_balanced else ", unbalanced"
-        if data.spans.has_holes:
-            shape = ", with holes"
         head = {
             "Null hypothesis": self.null_hypothesis,
             "Alternative": self.alternative_hypothesis,
-            "Series": f"{data.name}, less cross-section means" if data.demean else data.name,
-            "Sample": f"{units}, {data.n_periods:,} periods ({data.periods[0]} to "
-            f"{data.periods[-1]}){shape}, {data.nobs:,} observations",
+            "Series": data.tested_name,
+            "Sample": f"{describe_sample(data, name_lone_unit=True)}, {data.nobs:,} observations",
             "Deterministic terms": describe_deterministic(data),
         }
         if data.x_names:

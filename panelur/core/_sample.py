@@ -43,7 +43,7 @@ class Sample:
     def shared(cls, panel: Grid, row: int, covariates: Iterable[Covariate] = ()) -> "Sample":
         """Return the periods that all these series have, less the first if one is differenced."""
         covariates = tuple(covariates)
-        rows = [row, *(c.row for c in covariates if c.extra is None)]
+        rows = _unit_rows(row, covariates)
         start = int(panel.spans.start[rows].max()) + any(c.differenced for c in covariates)
         sample = cls(panel, row, start, max(int(panel.spans.stop[rows].min()), start), covariates)
         if not (complete := sample.complete()).any():
@@ -69,13 +69,8 @@ class Sample:
     @property
     def holed(self) -> list[Hashable]:
         """The units among the tested one and its covariates that have holes."""
-        spans, rows = (
-            self.panel.spans,
-            [self.row, *(c.row for c in self.covariates if c.extra is None)],
-        )
-        return [
-            self.panel.units[i] for i in rows if spans.lengths[i] < spans.stop[i] - spans.start[i]
-        ]
+        rows, holed = _unit_rows(self.row, self.covariates), self.panel.holed
+        return [self.panel.units[i] for i in rows if holed[i]]
 
     @property
     def names(self) -> list[Hashable]:
@@ -120,8 +115,8 @@ class Sample:
         used = {c.extra for c in self.covariates}
         extras = tuple(extra for i, extra in enumerate(panel.extras) if i in used)
         grid = replace(panel, extras=extras).select(keep, self.start, self.stop)
-        name = f"{panel.name}, less cross-section means" if panel.demean else panel.name
-        return replace(grid, name=name, values=np.where(self.spans.mask(), y, np.nan), demean=False)
+        values = np.where(self.spans.mask(), y, np.nan)
+        return replace(grid, name=panel.tested_name, values=values, demean=False)
 
     def with_note(self, note: Note) -> "Sample":
         return replace(self, panel=self.panel.with_note(note))
@@ -154,6 +149,11 @@ class Sample:
             if c.extra is not None:
                 complete &= ~np.isnan(self._source(c)[self.start : self.stop])
         return complete
+
+
+def _unit_rows(row: int, covariates: Iterable[Covariate]) -> list[int]:
+    """Return the tested row, and those of the covariates that are units of the panel."""
+    return [row, *(c.row for c in covariates if c.extra is None)]
 
 
 def row_to_test(panel: Grid, unit: Hashable | None) -> int:

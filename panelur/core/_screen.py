@@ -6,6 +6,7 @@ import pandas as pd
 from panelur._note import Note
 from panelur.data._checks import Code, data_notes
 from panelur.data._grid import Grid
+from panelur.data._words import counted
 from panelur.exceptions import PanelError, _listing, _warn_of
 from panelur.numerics._spans import Spans
 from panelur.numerics._types import Bools, Floats
@@ -74,8 +75,7 @@ def drop_or_raise(panel: Grid, problems: dict[str, Bools], drop: bool, remedy: s
         bad |= mask
     if not found:
         return panel
-    count, causes = int(bad.sum()) + len(panel.empty), "; ".join(found)
-    what = "1 unit" if count == 1 else f"{count:,} units"
+    what, causes = counted(int(bad.sum()) + len(panel.empty), "unit"), "; ".join(found)
     if bad.all() or not drop:
         # Copies among the units are the likelier cause of a perfect fit.
         remedy = " ".join(data_notes(panel, [Code.IDENTICAL])) or remedy

@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING
 from panelur.core._table import Table
 from panelur.data._grid import Grid
 from panelur.data._terms import further_terms
+from panelur.data._words import counted
 
 if TYPE_CHECKING:
     from panelur.core._render import Summary
@@ -37,9 +38,10 @@ def format_pvalue(value: float, reps: int | None = None) -> str:
     return f"<={value:.4f}" if at_floor else format_number(value, 4)
 
 
-def describe_sample(panel: Grid) -> str:
+def describe_sample(panel: Grid, *, name_lone_unit: bool = False) -> str:
     """Say how large a panel is."""
-    units = "1 unit" if panel.n_units == 1 else f"{panel.n_units:,} units"
+    named = name_lone_unit and panel.n_units == 1
+    units = f"unit {panel.units[0]}" if named else counted(panel.n_units, "unit")
     text = f"{units}, {panel.n_periods:,} periods ({panel.periods[0]} to {panel.periods[-1]})"
     if panel.spans.has_holes:
         return f"{text}, with holes"

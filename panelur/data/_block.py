@@ -2,8 +2,8 @@
 
 import numpy as np
 
+from panelur.numerics._runs import runs
 from panelur.numerics._spans import Spans
-from panelur.numerics._types import Ints
 
 
 def largest_block(spans: Spans) -> tuple[int, int]:
@@ -11,7 +11,9 @@ def largest_block(spans: Spans) -> tuple[int, int]:
 
     On a tie the longest window wins, and then the latest.
     """
-    first, last = _runs(spans)
+    first, last = spans.start, spans.stop
+    if spans.has_holes:
+        _, first, last = runs(spans.mask())
     starts, kind = np.unique(first, return_inverse=True)
     order = np.argsort(-last, kind="stable")
     edges = np.flatnonzero(np.diff(last[order])) + 1
@@ -26,11 +28,3 @@ def largest_block(spans: Spans) -> tuple[int, int]:
         best = max(best, (int(nobs[i]), stop - int(starts[i]), stop))
     _, length, stop = best
     return stop - length, stop
-
-
-def _runs(spans: Spans) -> tuple[Ints, Ints]:
-    """Return the start and stop of every unbroken run of every unit."""
-    if not spans.has_holes:
-        return spans.start, spans.stop
-    edges = np.nonzero(np.diff(spans.mask(), prepend=False, append=False))[1]
-    return edges[::2], edges[1::2]

@@ -12,6 +12,7 @@ from panelur.data._grid import Extra, Gaps, Grid, share_dropped, trim
 from panelur.data._keys import twin_notes
 from panelur.data._layouts import Variable
 from panelur.data._values import quote
+from panelur.data._words import counted, examples
 from panelur.exceptions import PanelError, _listing
 from panelur.numerics._spans import Spans, longest_runs
 from panelur.numerics._types import Floats
@@ -87,23 +88,23 @@ def _longest_runs(
         return f"{quote(units[i])} lacks {calendar.quote(period)}"
 
     holes = [hole(i) for i in broken[:5]]
-    lead = "1 unit has a hole" if len(broken) == 1 else f"{len(broken):,} units have holes"
-    more = f"; and {len(broken) - 5:,} more" if len(broken) > 5 else ""
+    lead = counted(len(broken), "unit has a hole", "units have holes")
     remedy = "Use gaps='keep' to keep every observation"
     if calendar.frequency.daily:
         remedy += ", as for markets with different holidays"
     if gaps == "raise":
         raise PanelError(
-            f"{lead}: {'; '.join(holes)}{more}. {remedy}, or gaps='longest' to keep each "
+            f"{lead}: {examples(holes, len(broken))}. {remedy}, or gaps='longest' to keep each "
             "unit's longest unbroken run."
         )
     start[broken], stop[broken] = longest_runs(observed[broken])
-    kept = "; ".join(
+    kept = [
         f"{text} and keeps {calendar.quote(start[i])} to {calendar.quote(stop[i] - 1)}"
         for text, i in zip(holes, broken, strict=False)
-    )
+    ]
     text = (
         f"{lead}. Only the longest unbroken run of a unit is kept, so "
-        f"{share_dropped((stop - start).sum(), count.sum())}: {kept}{more}. {remedy}."
+        f"{share_dropped((stop - start).sum(), count.sum())}: "
+        f"{examples(kept, len(broken))}. {remedy}."
     )
     return Spans(start, stop, spans.n_periods), Note(text, "data_lost", units[broken])

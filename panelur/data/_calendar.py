@@ -1,6 +1,5 @@
 """The evenly spaced calendar that the time labels lie on."""
 
-import contextlib
 import functools
 import math
 from collections.abc import Callable, Hashable
@@ -11,7 +10,7 @@ import numpy as np
 import pandas as pd
 
 from panelur.data._keys import plain_index
-from panelur.data._labels import read_labels
+from panelur.data._labels import read_labels, ticks_of
 from panelur.data._ticks import EPOCH, Dates, Ticks, month_numbers
 from panelur.data._values import quote
 from panelur.exceptions import PanelError
@@ -112,11 +111,12 @@ class Calendar:
         Years, quarters and months match in any form: ``1990Q1`` is also 31 March 1990.
         """
         labels = plain_index(labels)
-        ours, theirs = _identities(self.labels), _identities(labels)
-        if ours[0] != theirs[0]:
-            ours, theirs = ("", list(map(str, self.labels))), ("", list(map(str, labels)))
-        period_of = dict(zip(ours[1], self.positions.tolist(), strict=True))
-        return np.array([period_of.get(key, -1) for key in theirs[1]], dtype=np.intp)
+        our_kind, ours = _identities(self.labels)
+        their_kind, theirs = _identities(labels)
+        if our_kind != their_kind:
+            ours, theirs = list(map(str, self.labels)), list(map(str, labels))
+        period_of = dict(zip(ours, self.positions.tolist(), strict=True))
+        return np.array([period_of.get(key, -1) for key in theirs], dtype=np.intp)
 
     def check_size(self, n_units: int) -> None:
         """Refuse a grid too large to allocate."""
@@ -163,10 +163,7 @@ def build_calendar(
 
 def _identities(labels: pd.Index) -> tuple[object, list[Any]]:
     """Return a kind, and for each label a key that is comparable among labels of that kind."""
-    ticks = None
-    if not labels.hasnans:
-        with contextlib.suppress(PanelError):
-            ticks = read_labels(labels)
+    ticks = None if labels.hasnans else ticks_of(labels)
     if ticks is not None and ticks.months:
         months = ticks.values * ticks.months
         length = math.gcd(12, int(np.gcd.reduce(months - months.min())))

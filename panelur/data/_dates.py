@@ -9,8 +9,8 @@ import numpy as np
 import pandas as pd
 
 from panelur.data._calendar import Frequency
-from panelur.data._labels import read_labels
-from panelur.data._ticks import Dates, Ticks, month_numbers
+from panelur.data._labels import ticks_of
+from panelur.data._ticks import Dates, month_numbers
 from panelur.data._values import is_real, quote
 from panelur.exceptions import PanelError
 from panelur.numerics._types import Bools
@@ -64,7 +64,7 @@ def _read_date(label: Any) -> _Date | None:
         return None  # 2007.1 may be January, October or the first quarter
     if re.fullmatch(r"\d{4}-\d\d", text) and not isinstance(label, pd.Period):
         label = text.replace("-", "m")  # on its own, 2007-09 would be a spell of years
-    ticks = _ticks(pd.Index([label], tupleize_cols=False))
+    ticks = ticks_of(pd.Index([label], tupleize_cols=False))
     if ticks is None:
         return None
     if ticks.dates is not None:
@@ -76,16 +76,9 @@ def _read_date(label: Any) -> _Date | None:
     return _Date(first, first + ticks.months)
 
 
-def _ticks(labels: pd.Index) -> Ticks | None:
-    try:
-        return read_labels(labels)
-    except PanelError:
-        return None
-
-
 def dates_of(periods: pd.Index) -> Dates | None:
     """Return the instants of the periods, in local time, if they are labelled by dates."""
-    ticks = _ticks(periods)
+    ticks = ticks_of(periods)
     return None if ticks is None else ticks.dates
 
 

@@ -1,25 +1,24 @@
 """A panel in one line, and in one row for each unit."""
 
-import numpy as np
 import pandas as pd
 
 from panelur.data._grid import Grid
 from panelur.data._terms import further_terms
 from panelur.data._values import quote
+from panelur.data._words import counted
 
 
 def one_line(grid: Grid) -> str:
     """Give the panel's size, shape and settings."""
-    spans, first, last = grid.spans, quote(grid.periods[0]), quote(grid.periods[-1])
+    first, last = quote(grid.periods[0]), quote(grid.periods[-1])
     parts = [
-        _count(grid.n_units, "unit"),
-        f"{_count(grid.n_periods, 'period')} ({first} to {last})",
-        _count(grid.nobs, "observation"),
+        counted(grid.n_units, "unit"),
+        f"{counted(grid.n_periods, 'period')} ({first} to {last})",
+        counted(grid.nobs, "observation"),
         "balanced" if grid.is_balanced else "unbalanced",
     ]
-    if spans.has_holes:
-        holed = int(np.sum(spans.lengths < spans.stop - spans.start))
-        parts.append(f"holes in {_count(holed, 'unit')}")
+    if grid.spans.has_holes:
+        parts.append(f"holes in {counted(grid.holed.sum(), 'unit')}")
     parts += [f"trend={grid.trend!r}", *further_terms(grid.terms, grid.periods)]
     if grid.demean:
         parts.append("demeaned")
@@ -40,9 +39,5 @@ def unit_table(grid: Grid) -> pd.DataFrame:
         columns[name] = getattr(wide, name)().to_numpy()
     if spans.has_holes:
         columns["missing"] = spans.stop - spans.start - spans.lengths
-        columns["longest_gap"] = np.diff(spans.dates).max(axis=1, initial=1) - 1
+        columns["longest_gap"] = grid.longest_gaps
     return pd.DataFrame(columns, index=grid.units.view())
-
-
-def _count(number: int, noun: str) -> str:
-    return f"{number:,} {noun}{'' if number == 1 else 's'}"

@@ -198,9 +198,10 @@ class Evaluator:
             if bad.any():
                 row = int(bad.argmax())
                 given = " and ".join(f"{self._floats(arg, code)[row]:g}" for arg in inputs)
+                where = f", where it is given {given}" if given else ""
                 raise PanelError(
                     f"{code} is infinite or undefined for {self._table.place(row)}"
-                    f"{given and ', where it is given '}{given} ({bad.sum():,} in all). "
+                    f"{where} ({bad.sum():,} in all). "
                     "Correct or drop those rows, or choose another transformation."
                 )
         elif flags and isinstance(result, float) and not np.isfinite(result):

@@ -1,11 +1,9 @@
 """Split a formula into the series, the deterministic terms and the extra variables."""
 
 import re
-import sys
 from collections import ChainMap
 from collections.abc import Mapping
 from dataclasses import dataclass, replace
-from types import FrameType
 from typing import Any
 
 import numpy as np
@@ -14,14 +12,12 @@ from panelur._note import Note
 from panelur.data._expressions import Evaluator
 from panelur.data._grid import Grid
 from panelur.data._layouts import Variable
-from panelur.data._operators import read_terms
+from panelur.data._operators import STRING, read_terms
 from panelur.data._stacking import Rows
 from panelur.data._syntax import Expression
 from panelur.data._terms import is_term, with_terms
-from panelur.exceptions import PanelError
+from panelur.exceptions import PanelError, _outside_caller
 from panelur.numerics._types import Trend
-
-_STRING = r"""'[^']*'|"[^"]*\""""
 
 
 @dataclass(frozen=True)
@@ -105,10 +101,10 @@ def parse_formula(formula: Any) -> Formula:
 def _split(formula: str) -> tuple[str, str]:
     """Split at the first tilde outside brackets and quotes, and turn `a b` into Q('a b')."""
     formula = re.sub(
-        rf"{_STRING}|`([^`]*)`", lambda m: m[0] if m[1] is None else f"Q({m[1]!r})", formula
+        rf"{STRING}|`([^`]*)`", lambda m: m[0] if m[1] is None else f"Q({m[1]!r})", formula
     )
     depth = 0
-    for token in re.finditer(rf"{_STRING}|[][(){{}}~]", formula):
+    for token in re.finditer(rf"{STRING}|[][(){{}}~]", formula):
         depth += (token[0] in "([{") - (token[0] in ")]}")
         if token[0] == "~" and depth == 0:
             return formula[: token.start()].strip(), formula[token.end() :].strip()
@@ -117,7 +113,5 @@ def _split(formula: str) -> tuple[str, str]:
 
 def _callers_variables() -> Mapping[str, Any]:
     """Return the variables of the first caller outside the package."""
-    frame: FrameType | None = sys._getframe()
-    while frame is not None and frame.f_globals.get("__name__", "").startswith("panelur."):
-        frame = frame.f_back
+    frame, _ = _outside_caller()
     return {} if frame is None else ChainMap(dict(frame.f_locals), frame.f_globals)

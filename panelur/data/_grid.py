@@ -17,7 +17,7 @@ from panelur.exceptions import PanelError, _listing
 from panelur.numerics._means import cross_section_mean
 from panelur.numerics._spans import Spans
 from panelur.numerics._terms import Terms
-from panelur.numerics._types import TRENDS, Bools, Floats, Trend
+from panelur.numerics._types import TRENDS, Bools, Floats, Ints, Trend
 
 Gaps = Literal["longest", "keep", "raise"]
 
@@ -118,6 +118,26 @@ class Grid:
         return self.spans.is_balanced
 
     @property
+    def holed(self) -> Bools:
+        """Which units miss a period between their first and their last."""
+        return self.spans.lengths < self.spans.stop - self.spans.start
+
+    @property
+    def longest_gaps(self) -> Ints:
+        """The periods in each unit's longest hole."""
+        return np.diff(self.spans.dates).max(axis=1, initial=1) - 1
+
+    @property
+    def known_units(self) -> dict[Hashable, None]:
+        """Every unit that an option may name, also those without values, as an ordered set."""
+        return dict.fromkeys([*self.units, *self.empty, *self.x_only])
+
+    @property
+    def tested_name(self) -> str:
+        """The name of the series, which says so if it is demeaned."""
+        return f"{self.name}, less cross-section means" if self.demean else self.name
+
+    @property
     def x_names(self) -> tuple[str, ...]:
         return tuple(extra.name for extra in self.extras)
 
@@ -182,8 +202,7 @@ class Grid:
 
     def drop(self, labels: Sequence[Hashable]) -> "Grid":
         """Leave out these units, with their extra variables and the notes about them alone."""
-        gone = set(labels)
-        known = dict.fromkeys([*self.units, *self.empty, *self.x_only])
+        gone, known = set(labels), self.known_units
         if unknown := [label for label in dict.fromkeys(labels) if label not in known]:
             raise PanelError(
                 f"The panel has no unit {_listing(unknown)} to drop. {suggest(unknown[0], known)}"

@@ -10,6 +10,7 @@ import pandas as pd
 from panelur._note import Note
 from panelur._options import suggest
 from panelur.data._values import quote
+from panelur.data._words import examples
 from panelur.exceptions import PanelError, _listing
 from panelur.numerics._types import Bools, Ints
 
@@ -138,10 +139,9 @@ def twin_notes(units: pd.Index) -> tuple[Note, ...]:
     twins = [group for group in groups.values() if len(group) > 1]
     if not twins:
         return ()
-    more = f"; and {len(twins) - 5:,} more such groups" if len(twins) > 5 else ""
+    shown = examples([_listing(group) for group in twins[:5]], len(twins), "more such groups")
     text = (
-        "Some unit names differ only in case, spacing or typography: "
-        f"{'; '.join(map(_listing, twins[:5]))}{more}. "
+        f"Some unit names differ only in case, spacing or typography: {shown}. "
         "They are treated as separate units. If they are the same unit, give them one spelling."
     )
     return (Note(text, "twin_names", (label for group in twins for label in group)),)

@@ -114,7 +114,7 @@ def encode_periods(
     if labels.dtype.kind not in "OU" or isinstance(labels, pd.PeriodIndex):
         return codes, labels
     forms = set("\n".join(map(str, labels.tolist())).translate(_ZEROS).splitlines())
-    if len({shape_of(form) for form in forms}) < 2 or is_readable(labels):
+    if len({shape_of(form) for form in forms}) < 2 or ticks_of(labels) is not None:
         return codes, labels
     shapes = pd.Index([shape_of(label) for label in labels])
     keep = shapes.isin(shapes[np.unique(codes[(codes >= 0) & filled()])])
@@ -139,13 +139,12 @@ def refuse_strays(labels: list[object]) -> None:
             )
 
 
-def is_readable(labels: pd.Index) -> bool:
-    """Tell whether distinct labels can be put in time order."""
+def ticks_of(labels: pd.Index) -> Ticks | None:
+    """Put distinct labels on a scale; None if they cannot be put in time order."""
     try:
-        read_labels(labels)
+        return read_labels(labels)
     except PanelError:
-        return False
-    return True
+        return None
 
 
 def _odd_ones_first(cells: list[object]) -> list[object]:

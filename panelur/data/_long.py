@@ -17,6 +17,7 @@ from panelur.data._keys import (
 from panelur.data._labels import encode_periods
 from panelur.data._misread import filter_advice
 from panelur.data._values import quote
+from panelur.data._words import examples
 from panelur.exceptions import PanelError
 from panelur.numerics._types import Bools, Floats, Ints
 
@@ -142,12 +143,10 @@ class Long:
             return
         cells, counts = np.unique(self.cells, return_counts=True)
         twice = cells[counts > 1]
-        shown = "; ".join(self._cell(cell) for cell in twice[:5])
-        more = f"; and {len(twice) - 5:,} more" if len(twice) > 5 else ""
+        shown = examples([self._cell(cell) for cell in twice[:5]], len(twice))
         remedy = "If this is a long frame of several units, give both entity= and time=."
         if len(self.keys) > 1:
             again = np.isin(self.cells, twice)
-            remedy = filter_advice(
-                self.frame, self.rows[again], self.cells[again], [*self.keys]
-            ) or ("Keep one row for each unit and period, or check entity= and time=.")
-        raise PanelError(f"Duplicate rows: there is more than one for {shown}{more}. {remedy}")
+            advice = filter_advice(self.frame, self.rows[again], self.cells[again], [*self.keys])
+            remedy = advice or "Keep one row for each unit and period, or check entity= and time=."
+        raise PanelError(f"Duplicate rows: there is more than one for {shown}. {remedy}")

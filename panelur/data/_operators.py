@@ -7,6 +7,7 @@ from typing import Any
 from panelur._note import Note
 from panelur.exceptions import PanelError
 
+STRING = r"""'[^']*'|"[^"]*\""""  # in quotes, within a formula
 Term = tuple[str, ...]  # the expressions that are multiplied; the intercept has none
 
 
@@ -14,7 +15,7 @@ def read_terms(right: str, formula: str) -> tuple[list[Term], tuple[Note, ...]]:
     """Return the terms, and a note on each operator that looks like arithmetic and is none."""
     from patsy.parse_formula import parse_formula
 
-    if re.search(r"[\w)]#+\w", re.sub(r"""'[^']*'|"[^"]*\"""", "", right)):
+    if re.search(r"[\w)]#+\w", re.sub(STRING, "", right)):
         raise PanelError(f"In the formula {formula!r}, write a:b for a#b and a*b for a##b.")
     try:
         (tree,) = parse_formula(f"~ {right}").args

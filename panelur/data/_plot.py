@@ -69,8 +69,7 @@ def draw_series(axes: Any, panel: Grid) -> None:
         axes.set_ylim(low - 0.04 * room, high + 0.18 * room)  # the legend goes above the lines
     axes.margins(x=0.01)
     label_periods(axes, panel.periods)
-    name = plain(panel.name)
-    axes.set_title(f"{name}, less cross-section means" if panel.demean else name)
+    axes.set_title(plain(panel.tested_name))
 
 
 def _draw_lone_values(axes: Any, values: Floats, colours: list[Any], opacity: float) -> None:

@@ -11,7 +11,7 @@ import pandas as pd
 from panelur._note import Note
 from panelur.data._calendar import build_calendar
 from panelur.data._keys import plain_index
-from panelur.data._labels import is_readable, shape_of
+from panelur.data._labels import shape_of, ticks_of
 from panelur.data._values import has_values, holds_numbers, is_real, quote
 from panelur.exceptions import PanelError, _listing
 from panelur.numerics._types import Bools, Floats
@@ -123,7 +123,8 @@ def _columns_like_years(table: Floats) -> list[int]:
     twelfths = np.where(in_range, top, 0) * 12
     dated = (in_range & (np.abs(twelfths - np.round(twelfths)) < 0.05)).all(axis=0)
     dated[0] = in_range[0, 0]
-    return [*np.flatnonzero(dated)[:20].tolist(), *[len(dated) - 1] * bool(in_range[0, -1])]
+    first: list[int] = np.flatnonzero(dated)[:20].tolist()
+    return [*first, len(dated) - 1] if in_range[0, -1] else first
 
 
 def _holds_periods(column: Floats, by_name: bool) -> bool:
@@ -175,7 +176,7 @@ def period_columns(frame: pd.DataFrame) -> Bools:
         chosen = np.array([other == shape for other in shapes])
         if "#" not in shape or shape == "unnamed: #" or count < 2:
             continue
-        if shape.startswith("#") or is_readable(frame.columns[chosen]):
+        if shape.startswith("#") or ticks_of(frame.columns[chosen]) is not None:
             if any(has_values(frame.iloc[:, j]).any() for j in np.flatnonzero(chosen)):
                 return chosen
             groups.append(chosen)

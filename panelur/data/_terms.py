@@ -12,7 +12,7 @@ import pandas as pd
 from panelur._options import check_integer, check_number
 from panelur.data._dates import as_typed, dates_of
 from panelur.data._grid import Grid
-from panelur.data._values import quote
+from panelur.data._values import bare, quote
 from panelur.exceptions import PanelError
 from panelur.numerics._terms import Terms
 
@@ -22,7 +22,6 @@ EXAMPLES = {
     "slope_shift": "slope_shift(after=2007) or slope_shift(after='2007Q3')",
     "fourier": "fourier(1)",
 }
-_TRENDS = {"n": [], "c": ["intercept"], "ct": ["intercept", "linear trend"]}
 
 
 def is_term(code: str) -> bool:
@@ -144,11 +143,6 @@ _ADD: dict[str, Any] = {
 }
 
 
-def describe_terms(terms: Terms, periods: pd.Index) -> str:
-    """Say all terms in words: ``'intercept, 4 seasonal means, level shift after 2007Q3'``."""
-    return ", ".join([*_TRENDS[terms.trend], *further_terms(terms, periods)]) or "none"
-
-
 def further_terms(terms: Terms, periods: pd.Index) -> list[str]:
     """Name each kind of term beyond the intercept and the trend, with the labels of its dates."""
 
@@ -156,7 +150,7 @@ def further_terms(terms: Terms, periods: pd.Index) -> list[str]:
         return [f"{many if items[1:] else one} {' and '.join(items)}"] if items else []
 
     def labels(dates: tuple[int, ...]) -> list[str]:
-        return [p if isinstance(p, str) else quote(p) for p in periods[list(dates)]]
+        return [bare(period) for period in periods[list(dates)]]
 
     return [
         *([f"{terms.seasons} seasonal means"] if terms.seasons else []),

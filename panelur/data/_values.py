@@ -44,6 +44,11 @@ def quote(label: object) -> str:
     return _listing([label])
 
 
+def bare(period: object) -> str:
+    """Show a period in running text, where it needs no quotes."""
+    return period if isinstance(period, str) else quote(period)
+
+
 def is_real(dtype: Any) -> bool:
     """Tell whether a column of this type holds real numbers and nothing else."""
     return dtype.kind in "fiub"

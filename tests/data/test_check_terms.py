@@ -7,7 +7,7 @@ from scipy import stats
 from statsmodels.regression.linear_model import OLS
 
 import panelur as pu
-from panelur.data._checks import _drift, _seasons, break_date, has_drift, seasonal_period
+from panelur.data._checks import _drift, _seasons, has_drift, seasonal_period
 from panelur.data._panel import grid_of
 from tests.helpers import draw_panels, wide
 
@@ -101,7 +101,6 @@ def test_a_common_shift_is_a_break_and_nothing_else(size, design, missing):
     data = dated(wide(20, 60, **design) + size * (TIME > 25), missing=missing)
     table = panel(data).check()
     assert table.code.tolist() == ["break"] and table.period[0] == data.index[25]
-    assert break_date(grid_of(panel(data))) == data.index[25]
     assert "level_shift(after='1985')" in table.message[0]
     assert codes(data, "1 + level_shift(after='1985')") == []
 
@@ -109,7 +108,7 @@ def test_a_common_shift_is_a_break_and_nothing_else(size, design, missing):
 def test_a_second_shift_is_found_once_the_first_is_modelled():
     data = dated(wide(20, 60, roots=0.5) + 60 * (TIME > 25) + 40 * (TIME > 40))
     assert codes(data) == ["break"]
-    assert break_date(grid_of(panel(data, "1 + level_shift(after=1985)"))) == data.index[40]
+    assert panel(data, "1 + level_shift(after=1985)").check().period.tolist() == [data.index[40]]
 
 
 def test_a_shift_in_slope():

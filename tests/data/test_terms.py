@@ -8,8 +8,8 @@ import pandas as pd
 import pytest
 
 from panelur import PanelData, PanelError
+from panelur.core._summary import describe_deterministic
 from panelur.data._panel import grid_of
-from panelur.data._terms import describe_terms
 from panelur.numerics._terms import Terms
 
 QUARTERS = pd.period_range("2000Q1", periods=48, freq="Q")
@@ -135,7 +135,7 @@ def test_terms_follow_the_panel_when_it_is_cut_or_differenced():
         "Fourier frequency 1>"
     )
     changes = grid_of(panel.diff())
-    assert describe_terms(changes.terms, changes.periods) == (
+    assert describe_deterministic(changes) == (
         "intercept, 4 seasonal means, level shift after 2004Q1, impulse in 2007Q4, "
         "Fourier frequency 1"
     )

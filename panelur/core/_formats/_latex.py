@@ -135,10 +135,8 @@ def _tabulars(spec: str, head: list[str], rows: list[str], heights: list[int]) -
             used = 0
         pages[-1].append(row)
         used += height
-    begin, end = (
-        [rf"\begin{{tabular}}{{{spec}}}", r"\toprule"],
-        [r"\bottomrule", r"\end{tabular}\par"],
-    )
+    begin = [rf"\begin{{tabular}}{{{spec}}}", r"\toprule"]
+    end = [r"\bottomrule", r"\end{tabular}\par"]
     return [line for page in pages for line in [*begin, *head, *page, *end]]
 
 

@@ -4,13 +4,12 @@ No check changes the data. ``_inspection`` runs them in order, and ``_wording`` 
 """
 
 from panelur.data._checks._finding import Code
-from panelur.data._checks._inspection import break_date, has_drift, is_dummy, seasonal_period
+from panelur.data._checks._inspection import has_drift, is_dummy, seasonal_period
 from panelur.data._checks._plot import plot_findings
 from panelur.data._checks._wording import data_notes, findings_frame
 
 __all__ = [
     "Code",
-    "break_date",
     "data_notes",
     "findings_frame",
     "has_drift",

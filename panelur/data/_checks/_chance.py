@@ -9,6 +9,7 @@ import numpy as np
 from scipy.special import bdtrc
 
 from panelur.data._checks._rows import ROUNDING, row_min
+from panelur.numerics._runs import runs
 from panelur.numerics._types import Bools, Floats, Ints
 
 LEVEL = 0.002  # the chance that one check finds anything in a clean panel
@@ -24,10 +25,7 @@ def resolution(values: Floats) -> Floats:
 
 def long_runs(hits: Bools, n_places: Ints, least: int) -> tuple[Ints, Ints, Ints]:
     """Return the row, start and stop of each run of hits that is long enough to matter."""
-    padded = np.zeros((len(hits), hits.shape[1] + 2), bool)
-    padded[:, 1:-1] = hits
-    row, edge = np.divmod(np.flatnonzero(padded[:, 1:] != padded[:, :-1]), hits.shape[1] + 1)
-    row, start, stop = row[::2], edge[::2], edge[1::2]
+    row, start, stop = runs(hits)
     long = stop - start >= np.maximum(least, _MIN_SHARE * n_places[row])
     return row[long], start[long], stop[long]
 

@@ -5,7 +5,6 @@ a code for a missing value is not also an outlier, and neither is a December pea
 """
 
 import weakref
-from collections.abc import Hashable
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -74,12 +73,6 @@ def seasonal_period(grid: Grid) -> int | None:
     return inspect(grid).seasons
 
 
-def break_date(grid: Grid) -> Hashable | None:
-    """Return the last period before a common break that the grid's terms leave out, if any."""
-    shift = inspect(grid).shift
-    return None if shift is None else grid.periods[shift.date]
-
-
 def is_dummy(grid: Grid) -> bool:
     """Tell whether the variable takes two values only, apart from codes for a missing value."""
     return inspect(grid).is_dummy
@@ -88,7 +81,7 @@ def is_dummy(grid: Grid) -> bool:
 def _run(grid: Grid, terms: Terms) -> Inspection:
     named = find_named_groups(grid.units)
     if grid.n_periods < _MIN_PERIODS:
-        return Inspection(tuple(named), has_two_values(grid.values))
+        return Inspection(tuple(named), is_dummy=has_two_values(grid.values))
     codes = find_missing_codes(grid.values)
     values = without(grid.values, codes)
     coarse = find_few_values(values)
@@ -132,7 +125,8 @@ def _patterns(
 
     terms = replace(terms, level_shifts=tuple(dates.union(terms.level_shifts)))
     trending = drifts(_less_terms(_as_tested(without(values, spikes), grid), terms))
-    return Inspection((*spikes, *jumps), False, seasons, trending, shifts[0] if shifts else None)
+    shift = shifts[0] if shifts else None
+    return Inspection((*spikes, *jumps), seasons=seasons, drifts=trending, shift=shift)
 
 
 def _as_tested(values: Floats, grid: Grid) -> Floats:

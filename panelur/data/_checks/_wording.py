@@ -5,12 +5,13 @@ from dataclasses import dataclass
 
 import pandas as pd
 
-from panelur._note import Note
+from panelur._note import Note, combined
 from panelur.data._checks._finding import Code, Finding, literal
 from panelur.data._checks._inspection import inspect
 from panelur.data._dates import as_typed
 from panelur.data._grid import Grid
-from panelur.data._values import quote
+from panelur.data._values import bare, quote
+from panelur.data._words import counted
 from panelur.exceptions import _listing
 
 _MAX_EXAMPLES = 3
@@ -119,8 +120,7 @@ def data_notes(grid: Grid, codes: Iterable[str] | None = None) -> list[Note]:
             by_code.setdefault(finding.code, []).append(finding)
     notes = [_note(code, findings, grid) for code, findings in by_code.items()]
     if Code.DATA_LOST in wanted and (losses := _losses(grid)):
-        units = dict.fromkeys(unit for note in losses for unit in note.units)
-        notes.append(Note(" ".join(dict.fromkeys(losses)), Code.DATA_LOST.value, units))
+        notes.append(combined(losses))
     return notes
 
 
@@ -128,7 +128,7 @@ def _note(code: Code, findings: list[Finding], grid: Grid) -> Note:
     if findings[0].row is None:
         return Note(_sentence(findings[0], grid), code.value)
     units = grid.units[list(dict.fromkeys(finding.row for finding in findings))].tolist()
-    count = "1 unit has" if len(units) == 1 else f"{len(units):,} units have"
+    count = counted(len(units), "unit has", "units have")
     examples = _examples(findings, grid)
     if len(units) > 1 and len({(f.what, f.dates) for f in findings}) == 1:
         examples = f"{_listing(units, _MAX_EXAMPLES)}; each {_predicate(findings[0], grid)}"
@@ -156,12 +156,8 @@ def _sentence(finding: Finding, grid: Grid) -> str:
 def _predicate(finding: Finding, grid: Grid) -> str:
     if not finding.dates:
         return finding.what.format()
-    first, last = (_label(grid.periods[finding.dates[end]]) for end in (0, -1))
+    first, last = (bare(grid.periods[finding.dates[end]]) for end in (0, -1))
     return finding.what.format(first=first, last=last)
-
-
-def _label(period: Hashable) -> str:
-    return period if isinstance(period, str) else quote(period)
 
 
 def _losses(grid: Grid) -> list[Note]:

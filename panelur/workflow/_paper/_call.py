@@ -94,10 +94,8 @@ def unit_root_table(
     >>> table.to_frame()[["form", "stars"]].to_numpy().tolist()
     [['levels', ''], ['differences', '***']]
     """
-    style, source = (
-        Style.of(pvalues, stars, precision),
-        check_choice("method", method, get_args(Source)),
-    )
+    style = Style.of(pvalues, stars, precision)
+    source = check_choice("method", method, get_args(Source))
     gaps = check_choice("gaps", gaps, (*get_args(Gaps), None))
     runner, changes = Runner.from_options(rng, n_jobs, progress), Changes()
     drawing = Drawing.of(reps, rng, runner)

@@ -5,14 +5,17 @@ from collections.abc import Hashable, Iterable, Iterator, Sequence
 import numpy as np
 
 from panelur._note import Note
+from panelur.core._dominance import DOMINANT
+from panelur.core._lag_option import criterion_name
 from panelur.core._results import Results
 from panelur.core._stars import STARS_KEY
 from panelur.core._summary import TREND_NAMES
 from panelur.core._table import printable
 from panelur.data._checks import Code
 from panelur.data._terms import further_terms
+from panelur.data._words import extent, joined
 from panelur.workflow._paper._layout import Style, reasons
-from panelur.workflow._paper._notes import DOMINANT, on_data
+from panelur.workflow._paper._notes import on_data
 from panelur.workflow._paper._rows import Column, Plan, Row
 from panelur.workflow._variables import TrendChoice
 
@@ -60,17 +63,12 @@ def footnote(rows: Sequence[Row], plan: Plan, style: Style) -> str:
     return printable(" ".join(["Notes:", *sentences]))
 
 
-def _and(items: Iterable[object]) -> str:
-    *first, last = map(str, items)
-    return f"{', '.join(first)} and {last}" if first else last
-
-
 def _grouped(pairs: Iterable[tuple[Hashable, str]]) -> dict[str, str]:
     """Turn pairs of a name and a statement into each statement once, with its names in words."""
     names: dict[str, dict[Hashable, None]] = {}
     for name, statement in pairs:
         names.setdefault(statement, {})[name] = None
-    return {statement: _and(own) for statement, own in names.items()}
+    return {statement: joined(own) for statement, own in names.items()}
 
 
 def _nulls(by_test: dict[str, list[Results]]) -> list[str]:
@@ -111,7 +109,7 @@ def _dependence(rows: Sequence[Row]) -> Iterator[str]:
         if any(note.code == "dependence" for note in results.notes)
     ]
     if doubted:
-        tests, variables = (_and(dict.fromkeys(names)) for names in zip(*doubted, strict=True))
+        tests, variables = (joined(dict.fromkeys(names)) for names in zip(*doubted, strict=True))
         yield (
             f"The p-values of {tests} assume independent units, and can be far too small for "
             f"{variables}, whose units are correlated."
@@ -130,17 +128,10 @@ def _lag_rule(fits: list[Results]) -> str:
         return ""
     criterion = fits[0].settings.get("lags")
     if not isinstance(criterion, str):
-        return _range([results.lags for results in fits])
+        return extent(np.hstack([np.asarray(results.lags) for results in fits]))
     ends = (results.settings["max_lags"] for results in fits)
-    most = _range([list(end.values()) if isinstance(end, dict) else end for end in ends])
-    return f"chosen by {criterion if criterion == 't-stat' else criterion.upper()} (at most {most})"
-
-
-def _range(orders: list[object]) -> str:
-    values = np.hstack([np.asarray(order) for order in orders])
-    return (
-        f"{values.min()}" if values.min() == values.max() else f"{values.min()} to {values.max()}"
-    )
+    most = np.hstack([list(end.values()) if isinstance(end, dict) else end for end in ends])
+    return f"chosen by {criterion_name(criterion)} (at most {extent(most)})"
 
 
 def _terms(rows: Sequence[Row], plan: Plan) -> Iterator[str]:
@@ -153,9 +144,9 @@ def _terms(rows: Sequence[Row], plan: Plan) -> Iterator[str]:
         for each in row.panels.values():
             terms += further_terms(each.terms, each.periods)
         if tests := {c.entry.label: None for c, r in row.fitted() if r.settings["demean"]}:
-            terms.append(f"cross-section means removed in {_and(tests)}")
+            terms.append(f"cross-section means removed in {joined(tests)}")
         if tests := {c.entry.label: None for c, r in row.fitted() if r.x_names}:
-            terms.append(f"{_and(panel.x_names)} added to {_and(tests)}")
+            terms.append(f"{joined(panel.x_names)} added to {joined(tests)}")
         if terms:
             pairs.append((row.label, ", ".join(dict.fromkeys(terms))))
     if plan.trends == ["auto"]:
@@ -207,7 +198,7 @@ def _findings(row: Row) -> Iterator[str]:
     removed = all(panel.terms.seasons for panel in row.panels.values())
     notes = [note for note in on_data(row) if not (note.code == Code.SEASONS and removed)]
     if short := [_in_short(note) for note in notes if note.code in _FINDINGS]:
-        yield f"{row.label} has {_and(short)}."
+        yield f"{row.label} has {joined(short)}."
     yield from (f"{row.label}: {note}" for note in notes if note.code not in _FINDINGS)
 
 

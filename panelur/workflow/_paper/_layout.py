@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
-from typing import NamedTuple, Self
+from typing import Self
 
 from panelur._options import check_flag
 from panelur.core._results import Results
@@ -25,11 +25,15 @@ _TREND_HEADINGS: dict[TrendChoice, str] = {
 _LEAST_PVALUE = 0.001
 
 
-class Cell(NamedTuple):
+@dataclass(frozen=True)
+class Cell:
     """A cell's text, and its p-value if that is shown."""
 
     text: str
     pvalue: str = ""
+
+    def __str__(self) -> str:
+        return f"{self.text} {self.pvalue}".strip()
 
 
 @dataclass(frozen=True)
@@ -42,8 +46,8 @@ class Style:
 
     @classmethod
     def of(cls, pvalues: bool, stars: bool, precision: int) -> Self:
-        flags = check_flag("pvalues", pvalues), check_flag("stars", stars)
-        return cls(*flags, check_precision(precision))
+        pvalues, stars = check_flag("pvalues", pvalues), check_flag("stars", stars)
+        return cls(pvalues, stars, check_precision(precision))
 
     def cell(self, results: Results) -> Cell:
         text = format_number(results.statistic, self.precision)

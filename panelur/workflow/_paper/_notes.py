@@ -2,14 +2,13 @@
 
 from collections.abc import Iterable, Sequence
 
-from panelur._note import Note, headed
+from panelur._note import Note, combined, headed, units_of
 from panelur.classify._data import notes_on_data
 from panelur.core._description import Null
+from panelur.core._dominance import DOMINANT
 from panelur.data._checks import Code
 from panelur.workflow._doubts import merge_notes
 from panelur.workflow._paper._rows import Row
-
-DOMINANT = "dominant_unit"
 
 
 def on_data(row: Row) -> list[Note]:
@@ -45,9 +44,8 @@ def _by_code(notes: Iterable[Note]) -> list[Note]:
     alike: dict[str, list[Note]] = {}
     for note in notes:
         alike.setdefault(note.code, []).append(note)
-    merged = []
-    for code, group in alike.items():
-        units = dict.fromkeys(unit for note in group for unit in note.units)
-        texts = dict.fromkeys(group) if code == Code.DATA_LOST else group[:1]
-        merged.append(Note(" ".join(texts), code, units))
-    return merged
+    # Each loss is a matter of its own. Under any other code the first text stands for all.
+    return [
+        combined(group) if code == Code.DATA_LOST else Note(group[0], code, units_of(group))
+        for code, group in alike.items()
+    ]

@@ -2,8 +2,10 @@
 
 from collections.abc import Callable, Hashable, Iterator
 from dataclasses import dataclass, replace
+from functools import partial
 from typing import Literal
 
+from panelur._note import units_of
 from panelur.core._results import Results
 from panelur.data._grid import Grid
 from panelur.exceptions import PanelError
@@ -70,7 +72,7 @@ class Row:
         if self.panel is None:
             return None
         dropped = [
-            {unit for note in self.outcomes[column].dropped for unit in note.units}
+            set(units_of(self.outcomes[column].dropped))
             for column, _ in self.fitted()
             if column.form == "levels"
         ]
@@ -106,9 +108,9 @@ def tested_row(
 
 def _run(column: Column, panel: Grid, plan: Plan) -> Outcome:
     """Fit by the method asked for, or by the published one if the test has no bootstrap."""
-    test, differenced = (column.entry, panel, plan.drawing), column.form == "differences"
+    fit = partial(run, column.entry, panel, plan.drawing, differenced=column.form == "differences")
     if plan.source == "bootstrap":
-        outcome = run(*test, differenced=differenced, published=False)
+        outcome = fit(published=False)
         if outcome.either or outcome.reason:
             return outcome
-    return run(*test, differenced=differenced, bootstrap=False)
+    return fit(bootstrap=False)

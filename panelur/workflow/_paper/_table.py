@@ -49,7 +49,7 @@ class UnitRootTable:
         that could not be computed reads ``n/a``, with the number of its reason in the footnote.
         """
         paths = [(name, "", "") for name in SAMPLE_HEADINGS] + headings(self._plan)
-        texts = [[" ".join(cell).strip() for cell in row] for row in body(self._rows, self._style)]
+        texts = [[str(cell) for cell in row] for row in body(self._rows, self._style)]
         index = pd.Index([row.label for row in self._rows], name="variable", tupleize_cols=False)
         return pd.DataFrame(texts, index, _column_index(paths))
 
