@@ -10,6 +10,7 @@ import pandas as pd
 from panelur._note import Note
 from panelur._options import suggest
 from panelur.data._grid import Grid
+from panelur.data._values import bare
 from panelur.exceptions import PanelError, _listing
 from panelur.inference._kernel import Panels
 from panelur.numerics._means import cross_section_mean
@@ -128,10 +129,10 @@ class Sample:
         units = [c for c in self.covariates if c.extra is None]
         around = replace(Sample.shared(self.panel, self.row, units), covariates=self.covariates)
         if lost := int(around.complete().sum()) - self.length:
-            periods = self.panel.periods
+            first, last = map(bare, self.panel.periods[[self.start, self.stop - 1]])
             text = (
                 f"The extra variables of unit {_listing([self.unit])} have a hole. Kept the "
-                f"longest run ({periods[self.start]} to {periods[self.stop - 1]}) and dropped "
+                f"longest run ({first} to {last}) and dropped "
                 f"{lost:,} other periods."
             )
             return self.with_note(Note(text, "data_lost", [self.unit]))

@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING
 from panelur.core._table import Table
 from panelur.data._grid import Grid
 from panelur.data._terms import further_terms
+from panelur.data._values import bare
 from panelur.data._words import counted
 
 if TYPE_CHECKING:
@@ -42,7 +43,8 @@ def describe_sample(panel: Grid, *, name_lone_unit: bool = False) -> str:
     """Say how large a panel is."""
     named = name_lone_unit and panel.n_units == 1
     units = f"unit {panel.units[0]}" if named else counted(panel.n_units, "unit")
-    text = f"{units}, {panel.n_periods:,} periods ({panel.periods[0]} to {panel.periods[-1]})"
+    first, last = bare(panel.periods[0]), bare(panel.periods[-1])
+    text = f"{units}, {panel.n_periods:,} periods ({first} to {last})"
     if panel.spans.has_holes:
         return f"{text}, with holes"
     return text if panel.is_balanced else f"{text}, unbalanced"

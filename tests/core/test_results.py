@@ -2,6 +2,7 @@ import csv
 import io
 
 import numpy as np
+import pandas as pd
 import pytest
 from statsmodels.iolib.summary import Summary
 from statsmodels.stats.diagnostic import acorr_ljungbox
@@ -96,3 +97,8 @@ def test_names_stay_text_in_the_tables_of_a_summary():
 def test_a_drawn_pvalue_at_its_floor_prints_as_a_bound():
     text = pu.IPS(wide(roots=0.0)).fit("bootstrap", reps=199).summary().as_text()
     assert "<=0.0050" in text
+
+
+def test_a_summary_gives_dates_without_a_time_of_day():
+    y = wide(4, 30).set_axis(pd.date_range("2000-01-31", periods=30, freq="ME"))
+    assert "30 periods (2000-01-31 to 2002-06-30)" in str(pu.Hadri(y).fit())
