@@ -90,6 +90,8 @@ def test_what_demeaning_removes_is_no_finding():
     data = dated(wide(12, 60) + TIME + 6 * (TIME % 4 == 0) + 30 * (TIME > 30), "Q")
     assert codes(data) == ["seasons", "drift", "break"]
     assert codes(data, "1 + TimeEffects") == []
+    grid = grid_of(data)  # its copies share their values, and so their place in the cache
+    assert has_drift(grid) and not has_drift(grid.with_settings(demean=True))
 
 
 @pytest.mark.parametrize(

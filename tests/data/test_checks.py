@@ -12,7 +12,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import panelur as pu
-from panelur.data._checks import Code, _inspection, data_notes, is_dummy
+from panelur.data._checks import Code, _inspection, _repeats, data_notes, is_dummy
 from panelur.data._panel import grid_of
 from tests.helpers import wide
 
@@ -63,6 +63,15 @@ def test_missing_codes(code):
     assert found(data) == {("missing_code", *cell) for cell in cells}
 
 
+def test_a_code_that_is_in_use_is_one_also_among_values_near_it():
+    data = walks()
+    data["u03"] -= data.loc[1995, "u03"] + 999
+    data.loc[1995, "u03"] = -999
+    assert not found(data)
+    data.loc[1990, "u01"] = -999
+    assert found(data) == {("missing_code", "u01", 1990), ("missing_code", "u03", 1995)}
+
+
 def test_a_real_value_that_looks_like_a_code_is_left_alone():
     data = walks()
     data["u03"] += 99 - data.loc[1995, "u03"]
@@ -110,6 +119,20 @@ def test_stale_values(digits):
     data["u04"] = data["u04"].where(np.arange(40) % 4 == 0).ffill()
     starts = {"u01": 2008, "u02": 1981, "u03": 1982, "u04": 1982}
     assert found(data) == {("stale", *pair) for pair in starts.items()}
+
+
+def test_padding_is_stale_also_where_rounding_would_explain_the_run():
+    data = walks().round()
+    data.loc[:1985, "u02"] = 0
+    assert found(data) == {("stale", "u02", 1981)}
+
+
+def test_the_nearest_other_value_is_that_among_all_pairs_for_stale_runs():
+    values = holed(walks().round()).to_numpy().T
+    distance = np.abs(values[:, :, None] - values[:, None])
+    expected = np.where(distance > 0, distance, np.inf).min(axis=2)
+    nearest, seen = _repeats._nearest_other(values, np.ones(12)), ~np.isnan(values)
+    assert np.array_equal(nearest[seen], expected[seen])
 
 
 def test_many_runs_in_each_unit_take_memory_in_proportion_to_the_data():
@@ -176,6 +199,12 @@ def test_identical_units():
         ["identical", "u09"],
     ]
     assert "'u01'." in table.message[0] and "'u02' up to level and scale" in table.message[1]
+
+
+def test_units_that_share_half_of_their_steps_are_not_identical():
+    data = walks()
+    data.loc[2001:, "u07"] = data["u01"] + data.loc[2000, "u07"] - data.loc[2000, "u01"]
+    assert not found(data)
 
 
 def test_one_series_in_all_units():

@@ -70,6 +70,24 @@ def test_n_and_t_are_those_tested_and_other_samples_are_named(long):
     assert "observations left out (u01)" in table.footnote
 
 
+def test_n_and_t_count_a_unit_that_only_some_tests_drop(long):
+    frame = long[(long["unit"] != "u00") | (long["year"] > long["year"].max() - 15)]
+    tests = {"Few": partial(pu.IPS, lags=0), "Many": partial(pu.IPS, lags=7)}
+    with pytest.warns(pu.PanelWarning, match="u00"):
+        table = quick(frame, "walk", tests=tests)
+    assert (table.cells["N"].item(), table.cells["T"].item()) == ("8", "15-60")
+    assert "the sample of Many is 7 units" in table.footnote
+
+
+@pytest.mark.parametrize(("root", "size"), [(0.0, 3), (1.0, 10)])
+def test_a_break_is_named_only_where_the_unit_root_stands(root, size):
+    y = wide(20, 60, roots=root) + size * (np.arange(60)[:, None] > 25)
+    assert pu.PanelData(y).check().code.tolist() == ["break"]
+    table = pu.unit_root_table(y, trend="c", tests="IPS", method="published")
+    assert table.results["y", "levels", "c", "IPS"].reject() == (root < 1)
+    assert ("signs of a break" in table.footnote) == (root == 1)
+
+
 def test_holes_follow_the_option(long):
     frame = long.drop(index=20)
     own = pu.IPS(pu.PanelData(frame, "walk", **KEYS, gaps="keep")).fit()
