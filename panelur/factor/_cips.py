@@ -53,6 +53,9 @@ class CIPSKernel(AveragedKernel):
     laws: UnitLaws
     null_ignores_length = True
 
+    def takes_single(self, spans: Spans) -> bool:
+        return self.terms.is_plain and not spans.has_holes
+
     def given_averages(
         self, y: Floats, spans: Spans, z: Floats, units: Ints | slice = slice(None)
     ) -> tuple[Columns, Columns]:

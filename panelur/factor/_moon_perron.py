@@ -29,7 +29,8 @@ from panelur.numerics._prewhitened import prewhitened_variances
 from panelur.numerics._series import (
     cumulate,
 )
-from panelur.numerics._spans import Spans, at_dates
+from panelur.numerics._single import at_dates
+from panelur.numerics._spans import Spans
 from panelur.numerics._steps import Steps
 from panelur.numerics._terms import Terms
 from panelur.numerics._types import Floats, Trend

@@ -21,6 +21,7 @@ from panelur.inference._laws import Law, Normal, Tabulated
 from panelur.inference._term_laws import UnitMoments, adf_moments
 from panelur.numerics._adf import adf
 from panelur.numerics._lags import LagRule
+from panelur.numerics._spans import Spans
 from panelur.numerics._terms import Terms
 from panelur.numerics._types import Floats, Trend
 
@@ -38,6 +39,9 @@ class IPSKernel(PooledKernel):
     def in_table_1(self) -> bool:
         """Whether the paper has exact moments of t-bar: with intercepts alone, and no lags."""
         return self.terms.is_plain and self.terms.trend == "c" and not self.rule.orders.any()
+
+    def takes_single(self, spans: Spans) -> bool:
+        return self.terms.is_plain
 
     def unit_terms(self, panels: Panels) -> tuple[Columns, Columns]:
         fit = adf(panels.y, panels.spans, self.terms, self.rule)

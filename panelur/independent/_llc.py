@@ -30,6 +30,7 @@ from panelur.numerics._detrend import ols_detrend
 from panelur.numerics._holes import without_holes
 from panelur.numerics._lags import LagRule
 from panelur.numerics._long_run import KernelName, LongRun
+from panelur.numerics._spans import Spans
 from panelur.numerics._types import Floats, Trend
 
 
@@ -47,6 +48,9 @@ class LLCKernel(PooledKernel):
     trend: Trend
     rule: LagRule
     long_run: LongRun
+
+    def takes_single(self, spans: Spans) -> bool:
+        return True
 
     def unit_terms(self, panels: Panels) -> tuple[Columns, Columns]:
         fit = adf(panels.y, panels.spans, self.trend, self.rule)

@@ -15,6 +15,7 @@ import numpy as np
 from panelur.inference._kernel import Panels
 from panelur.inference._samplers import GaussianNull
 from panelur.numerics._means import chained_mean, cross_section_mean
+from panelur.numerics._single import like
 from panelur.numerics._spans import Spans
 from panelur.numerics._steps import Steps
 from panelur.numerics._terms import Terms
@@ -107,9 +108,14 @@ class AveragesNull:
         return self.walks.spans
 
     def draw(self, rng: np.random.Generator, size: int) -> Panels:
-        own = self.walks.draw(rng, size).y
-        factors = self._factors(rng, size)
-        y = self.spans.hold_flat(own + factors[:, :1])
+        return self._with_factors(self.walks.draw(rng, size).y, rng)
+
+    def draw_single(self, rng: np.random.Generator, size: int) -> Panels:
+        return self._with_factors(self.walks.draw_single(rng, size).y, rng)
+
+    def _with_factors(self, own: Floats, rng: np.random.Generator) -> Panels:
+        factors = self._factors(rng, len(own))
+        y = self.spans.hold_flat(own + like(factors[:, :1], own))
         if factors.shape[1] == 1:
             return Panels(y, self.spans)
         return Panels(y, self.spans, self._with_noise(rng, factors[:, 1:]))

@@ -6,7 +6,8 @@ from typing import TypeVar
 
 import numpy as np
 
-from panelur.inference._kernel import Columns, Kernel, Output, Sampler, evaluate, join
+from panelur.inference._draws import on_draws
+from panelur.inference._kernel import Columns, Kernel, Output, Sampler, join
 from panelur.inference._laws import Empirical
 from panelur.inference._runner import Runner, draws_in_chunk
 from panelur.numerics._types import Floats
@@ -45,7 +46,7 @@ def _chunk(
     rng: np.random.Generator,
     size: int,
 ) -> T:
-    return keep(evaluate(kernel, sampler.draw(rng, size)))
+    return keep(on_draws(kernel, sampler, rng, size))
 
 
 def _tally(observed: Floats | None, output: Output) -> tuple[Columns, Floats | float]:

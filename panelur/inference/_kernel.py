@@ -3,6 +3,7 @@
 A kernel is a pure, picklable function from a batch of panels to their statistics. The user's
 data are a batch of one; simulation, the bootstrap and Monte Carlo studies pass larger ones.
 A kernel raises nothing: it marks a unit or a replication that it cannot handle with NaN.
+The one exception is for draws in single precision, which ``_draws`` describes.
 """
 
 from abc import ABC, abstractmethod
@@ -14,6 +15,7 @@ import numpy as np
 
 from panelur.numerics._lags import LagRule
 from panelur.numerics._means import cross_section_mean
+from panelur.numerics._single import like
 from panelur.numerics._spans import Spans
 from panelur.numerics._terms import Terms
 from panelur.numerics._types import Bools, Floats, Ints, Trend
@@ -38,7 +40,7 @@ class Panels:
     def demeaned(self, terms: Terms | Trend, *, levels: bool = False) -> "Panels":
         """Remove each period's cross-section mean from ``y``; stationarity tests set ``levels``."""
         mean = cross_section_mean(self.y, self.spans.mask(), terms, levels=levels)
-        return replace(self, y=self.spans.hold_flat(self.y - mean[:, None]))
+        return replace(self, y=self.spans.hold_flat(self.y - like(mean[:, None], self.y)))
 
 
 @dataclass(frozen=True, eq=False)

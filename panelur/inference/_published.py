@@ -35,13 +35,15 @@ def ips_moments(trend: Trend, rows: Floats, lags: Ints) -> Floats:
     Beyond its first and last columns the table is held constant, as in other programs. Where it
     has no entry (many lags on a short sample, or more than 8) the moments are simulated.
     """
-    out = np.empty((2, *lags.shape))
-    for p in np.flatnonzero(np.bincount(lags.ravel())):
-        out[:, lags == p] = _moments_at_order(trend, rows[lags == p], int(p))
-    return out
+    n, out = rows.astype(np.intp), np.empty((2, lags.max() + 1, int(rows.max()) + 1))
+    wanted = np.zeros(out.shape[1:], bool)
+    wanted[lags, n] = True
+    for p in np.flatnonzero(wanted.any(axis=1)).tolist():
+        out[:, p, wanted[p]] = _moments_at_order(trend, np.flatnonzero(wanted[p]), p)
+    return out.reshape(2, -1).take(lags * out.shape[-1] + n, axis=-1)
 
 
-def _moments_at_order(trend: Trend, rows: Floats, lags: int) -> Floats:
+def _moments_at_order(trend: Trend, rows: Ints, lags: int) -> Floats:
     table = read_table("ips2003-table3", trend=trend, lags=lags)
     out = np.empty((2, len(rows)))
     missing = np.ones(len(rows), bool)

@@ -5,26 +5,48 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from panelur.inference._draws import draw_single
 from panelur.inference._kernel import Panels, Sampler
+from panelur.numerics._single import accumulate, like, single, take_units
 from panelur.numerics._spans import Spans
 from panelur.numerics._terms import Terms
 from panelur.numerics._types import Floats, Ints, Trend
 
+_PAIRS = 16_384  # transformed at a time, so that they stay in the processor's cache
+
 
 def normals(rng: np.random.Generator, *shape: int) -> Floats:
+    """Draw standard normals."""
+    return _box_muller(rng, shape).astype(float)
+
+
+def random_signs(rng: np.random.Generator, *shape: int) -> Floats:
+    """Draw the multipliers of a wild bootstrap, -1 or 1."""
+    return 2.0 * rng.integers(2, size=shape) - 1
+
+
+def _box_muller(rng: np.random.Generator, shape: tuple[int, ...]) -> Floats:
     """Draw standard normals by Box and Muller's method, in single precision.
 
     Drawing is the largest part of a simulated null, and this takes half the time of NumPy's own
     method. Seven digits, and tails cut at 6.6, are far below any Monte Carlo error.
     """
     count = math.prod(shape)
-    bits = rng.integers(2**64, size=(count + 1) // 2, dtype=np.uint64)
-    pairs = bits.view(np.int32).reshape(2, -1).astype(np.float32)
-    radius = np.sqrt(-2 * np.log((np.abs(pairs[0]) + 0.5) * 2.0**-31))
-    angle = pairs[1] * (math.pi * 2.0**-31)
-    np.multiply(radius, np.cos(angle), out=pairs[0])
-    np.multiply(radius, np.sin(angle), out=pairs[1])
-    return pairs.ravel()[:count].astype(float).reshape(shape)
+    bits = rng.integers(2**64, size=(count + 1) // 2, dtype=np.uint64).view(np.int32).reshape(2, -1)
+    out = bits.view(np.float32)  # the normals take the place of their bits
+    for first in range(0, bits.shape[1], _PAIRS):
+        some = np.s_[:, first : first + _PAIRS]
+        (radius, angle), (cosines, sines) = bits[some].astype(np.float32), out[some]
+        np.abs(radius, out=radius)
+        radius += 0.5
+        radius *= 2.0**-31
+        np.log(radius, out=radius)
+        radius *= -2
+        np.sqrt(radius, out=radius)
+        angle *= math.pi * 2.0**-31
+        np.multiply(np.cos(angle, out=cosines), radius, out=cosines)
+        np.multiply(np.sin(angle, out=sines), radius, out=sines)
+    return out.ravel()[:count].reshape(shape)
 
 
 def integrate(shocks: Floats, spans: Spans) -> Floats:
@@ -33,8 +55,8 @@ def integrate(shocks: Floats, spans: Spans) -> Floats:
     A unit starts at the first shock and moves on every date of its span, also unseen in a hole.
     """
     if not spans.is_balanced:
-        shocks[..., 1:] *= spans.filled().mask(1)[:, 1:]
-    walks = np.cumsum(shocks, axis=-1, out=shocks)
+        shocks[..., 1:] *= like(spans.filled().mask(1)[:, 1:], shocks)
+    walks = accumulate(shocks)
     return spans.hold_flat(walks) if spans.has_holes else walks
 
 
@@ -60,10 +82,16 @@ class GaussianNull:
         return np.lexsort([*lags, *pattern, spans.start, spans.lengths])
 
     def draw(self, rng: np.random.Generator, size: int) -> Panels:
-        spans, order = self.spans, self.order
-        e = normals(rng, size, spans.n_units, spans.n_periods)
+        return self._from_shocks(normals(rng, size, self.spans.n_units, self.spans.n_periods), rng)
+
+    def draw_single(self, rng: np.random.Generator, size: int) -> Panels:
+        shocks = _box_muller(rng, (size, self.spans.n_units, self.spans.n_periods))
+        return self._from_shocks(single(shocks), rng)
+
+    def _from_shocks(self, e: Floats, rng: np.random.Generator) -> Panels:
+        spans, order, size = self.spans, self.order, len(e)
         if (np.diff(order) < 0).any():
-            e = e[:, np.argsort(order)]
+            e = take_units(e, np.argsort(order))
         y = spans.hold_flat(e) if self.stationary else integrate(e, spans)
         if not self.n_x:
             return Panels(y, spans)
@@ -84,3 +112,6 @@ class Demeaned:
 
     def draw(self, rng: np.random.Generator, size: int) -> Panels:
         return self.source.draw(rng, size).demeaned(self.terms, levels=self.levels)
+
+    def draw_single(self, rng: np.random.Generator, size: int) -> Panels:
+        return draw_single(self.source, rng, size).demeaned(self.terms, levels=self.levels)

@@ -10,6 +10,7 @@ drawn on the whole calendar, and then given the data's pattern.
 
 from abc import ABC, abstractmethod
 from dataclasses import replace
+from functools import cached_property
 from typing import Literal, get_args
 
 import numpy as np
@@ -17,7 +18,7 @@ import numpy as np
 from panelur.exceptions import PanelError
 from panelur.inference._differences import Differences
 from panelur.inference._kernel import Panels, Sampler
-from panelur.inference._samplers import integrate
+from panelur.inference._samplers import integrate, random_signs
 from panelur.inference._sieve import Sieve
 from panelur.numerics._autoregression import autoregress
 from panelur.numerics._terms import Terms
@@ -46,8 +47,12 @@ class _Resampler(ABC):
         """Draw (size, series, periods)."""
 
     def draw(self, rng: np.random.Generator, size: int) -> Panels:
-        series, n = self._series(rng, size), self.spans.n_units
-        return Panels(series[:, :n], self.spans, series[:, n:] if series.shape[1] > n else None)
+        return self._panels(self._series(rng, size))
+
+    def _panels(self, series: Floats) -> Panels:
+        n = self.spans.n_units
+        x = series[:, n:].astype(float, order="C") if series.shape[1] > n else None
+        return Panels(series[:, :n], self.spans, x)
 
     def _cumulate(self, steps: Floats, first: Floats | float) -> Floats:
         shocks = np.empty((*steps.shape[:-1], self.spans.n_periods))
@@ -74,17 +79,23 @@ class _SieveWild(_Sieved):
     out once, and a matrix product replaces the recursion.
     """
 
-    def __init__(self, panels: Panels, terms: Terms, orders: Ints, pooled: bool) -> None:
-        super().__init__(panels, terms, orders, pooled)
-        self._effects, dates = None, self._e.shape[-1]
-        if len(self._e) == 1 and dates <= _LINEAR_DATES and dates * self._e.size <= _LINEAR_ENTRIES:
-            self._effects = self._signed(np.eye(dates), 0.0).reshape(dates, -1)
+    def draw_single(self, rng: np.random.Generator, size: int) -> Panels:
+        shocks = self._sieve.run_single(random_signs(rng, size, self._e.shape[-1]), lead=1)
+        shocks[..., 0] = self._first
+        return self._panels(integrate(shocks, self._all_spans))
+
+    @cached_property
+    def _effects(self) -> Floats | None:
+        dates = self._e.shape[-1]
+        if len(self._e) > 1 or dates > _LINEAR_DATES or dates * self._e.size > _LINEAR_ENTRIES:
+            return None
+        return self._signed(np.eye(dates), 0.0).reshape(dates, -1)
 
     def _signed(self, signs: Floats, first: Floats | float) -> Floats:
         return self._cumulate(self._sieve.run(signs[:, None] * self._e), first)
 
     def _series(self, rng: np.random.Generator, size: int) -> Floats:
-        signs = 2.0 * rng.integers(2, size=(size, self._e.shape[-1])) - 1
+        signs = random_signs(rng, size, self._e.shape[-1])
         if self._effects is None:
             return self._signed(signs, self._first)
         series = (signs @ self._effects).reshape(size, -1, self.spans.n_periods)

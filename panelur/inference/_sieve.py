@@ -6,6 +6,8 @@ from typing import Self
 import numpy as np
 
 from panelur.inference._differences import Differences, factor_model
+from panelur.inference._kernel import Panels
+from panelur.inference._samplers import random_signs
 from panelur.numerics._autoregression import (
     STATIONARY,
     ar_residuals,
@@ -15,6 +17,8 @@ from panelur.numerics._autoregression import (
 )
 from panelur.numerics._long_run import autocovariance_sums
 from panelur.numerics._pooled_autoregression import pooled_yule_walker
+from panelur.numerics._single import by_date, by_series, single
+from panelur.numerics._spans import Spans
 from panelur.numerics._steps import Steps
 from panelur.numerics._types import Floats, Ints
 
@@ -72,6 +76,46 @@ class Sieve:
         series = u.shape[1] - n_factors
         u[:, :n_units] += self.loadings @ u[:, series:]
         return u[:, :series]
+
+    def run_single(self, signs: Floats, lead: int = 0) -> Floats:
+        """Run one panel's own shocks, times ``signs`` (draws, periods), in single precision.
+
+        The series get ``lead`` periods of zeros before them.
+        """
+        (n_series, periods), size = self.shocks.shape[1:], len(signs)
+        u = np.zeros((lead + periods, size, n_series), np.float32)
+        np.einsum(
+            "tr,ts->trs", by_date(single(signs)), by_date(single(self.shocks[0])), out=u[lead:]
+        )
+        autoregress(by_series(u[lead:]), self.phi)
+        if self.loadings is None:
+            return by_series(u)
+        n_units, n_factors = self.loadings.shape[-2:]
+        loadings = np.zeros((n_factors, n_series - n_factors), np.float32)
+        loadings[:, :n_units] = self.loadings[0].T
+        flat = u.reshape(-1, n_series)
+        series = flat[:, n_series - n_factors :] @ loadings
+        series += flat[:, : n_series - n_factors]
+        return by_series(series.reshape(len(u), size, -1))
+
+
+@dataclass(frozen=True, eq=False)
+class WildLevels:
+    """Draws of autoregressions in levels, with one random sign for all the shocks of a date.
+
+    Fitted to one panel this gives any number of draws; fitted to a batch, one for each panel.
+    """
+
+    sieve: Sieve
+    spans: Spans
+
+    def draw(self, rng: np.random.Generator, size: int) -> Panels:
+        signs = random_signs(rng, size, 1, self.spans.n_periods)
+        return Panels(self.spans.hold_flat(self.sieve.run(signs * self.sieve.shocks)), self.spans)
+
+    def draw_single(self, rng: np.random.Generator, size: int) -> Panels:
+        y = self.sieve.run_single(random_signs(rng, size, self.spans.n_periods))
+        return Panels(self.spans.hold_flat(y), self.spans)
 
 
 def _separate_fit(u: Floats, orders: Ints, steps: Steps) -> Floats:

@@ -4,7 +4,8 @@ from functools import partial
 
 import numpy as np
 
-from panelur.inference._kernel import Columns, Kernel, Sampler, evaluate, join
+from panelur.inference._draws import on_draws
+from panelur.inference._kernel import Columns, Kernel, Sampler, join
 from panelur.inference._large_panels import short_cut
 from panelur.inference._laws import Empirical
 from panelur.inference._long_panels import shortened
@@ -33,4 +34,4 @@ def simulate(kernel: Kernel, sampler: Sampler, reps: int, runner: Runner) -> dic
 
 
 def _statistics(kernel: Kernel, sampler: Sampler, rng: np.random.Generator, size: int) -> Columns:
-    return evaluate(kernel, sampler.draw(rng, size)).statistics
+    return on_draws(kernel, sampler, rng, size).statistics

@@ -20,6 +20,7 @@ from panelur.numerics._detrend import gls_detrend
 from panelur.numerics._holes import reopen
 from panelur.numerics._lags import Candidates, Criterion, LagRule
 from panelur.numerics._refit import refit
+from panelur.numerics._single import is_single
 from panelur.numerics._spans import Spans
 from panelur.numerics._terms import Terms, remove_seasons
 from panelur.numerics._types import N_TERMS, Bools, Floats, Ints, Trend
@@ -69,8 +70,7 @@ def adf(
     """
     data = ADFData.of(y, spans, Terms.of(trend), z, levels=True)
     if rule.criterion is not None and z is None and data.terms.is_plain:
-        largest = np.tile(rule.orders, len(y))
-        return _search_and_refit(data.stacked(), largest, rule.criterion).reshape(data.shape)
+        return _search_and_refit(data, rule.orders, rule.criterion)
     return _fit(data, _choose(data, rule))
 
 
@@ -156,7 +156,7 @@ def _candidates(data: ADFData, most: int) -> Candidates:
 
 def _fit(data: ADFData, lags: Ints) -> ADFFit:
     """Fit each unit at its order in each replication."""
-    if len(lags) > 1 and data.z is None and not data.has_own_columns:
+    if data.z is None and not data.has_own_columns and (lags != lags[0]).any():
         # Nothing is specific to a replication, so the batch is one long panel.
         return _fit(data.stacked(), lags.reshape(1, -1)).reshape(data.shape)
     fit = ADFFit.empty(lags)
@@ -172,21 +172,19 @@ def _fit(data: ADFData, lags: Ints) -> ADFFit:
 
 
 def _search_and_refit(data: ADFData, largest: Ints, criterion: Criterion) -> ADFFit:
-    """Search the lags of one panel with plain terms, and refit from the search's sums."""
+    """Search the lags of panels with plain terms, and refit from the search's sums."""
     fit = ADFFit.empty(np.zeros(data.shape, np.intp))
     for units, most in _blocks(data, largest[None]):
         block = data.take(units)
         search = ADFRegression(block, most)
-        fit.lags[:, units] = chosen = search.candidates().choose(criterion)
-        nested = Nested.of(refit(search, block, chosen[0]))
-        fit.slope[:, units] = nested.slope[-1]
-        fit.level_ss[:, units] = nested.level_ss[-1]
-        fit.rss[:, units] = nested.rss[-1]
-    if len(redo := np.flatnonzero(np.isnan(fit.slope))):  # these need QR, or are degenerate
-        exact = _fit(data.take(redo), fit.lags[:, redo])
-        fit.slope[:, redo] = exact.slope
-        fit.level_ss[:, redo] = exact.level_ss
-        fit.rss[:, redo] = exact.rss
+        fit.lags[:, units] = chosen = search.choose(criterion)
+        fit.slope[:, units], fit.level_ss[:, units], fit.rss[:, units] = refit(
+            search, block, chosen
+        )
+    if (redo := np.isnan(fit.slope)).any():  # these need QR, or are degenerate
+        exact = _fit(data.pick(*np.nonzero(redo)), fit.lags[redo][None])
+        fit.slope[redo], fit.level_ss[redo] = exact.slope[0], exact.level_ss[0]
+        fit.rss[redo] = exact.rss[0]
     fit.rows[:] = data.spans.lengths - 1 - fit.lags
     fit.dof[:] = fit.rows - 1 - fit.lags - N_TERMS[data.terms.trend]
     return fit
@@ -197,7 +195,7 @@ def _blocks(data: ADFData, lags: Ints) -> Iterator[tuple[Ints | slice, int]]:
     for order in np.flatnonzero(np.bincount(lags.ravel())).tolist():
         # With many lags a unit's matrices outgrow its series.
         cells = len(data.y) * max(data.spans.n_periods, 2 * (order + 3) ** 2)
-        size = max(_BLOCK // cells, 64)
+        size = data.spans.n_units if is_single(data.y) else max(_BLOCK // cells, 64)
         if data.has_own_columns:
             terms, common = data.terms.count(order), data.n_common * (order + 2)
             matrices = data.shape[0] * (terms + common + order + 2) ** 2

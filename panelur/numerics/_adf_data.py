@@ -6,6 +6,7 @@ from typing import Self
 import numpy as np
 
 from panelur.numerics._holes import close_up
+from panelur.numerics._single import take_units
 from panelur.numerics._spans import Spans
 from panelur.numerics._terms import Terms, remove_terms
 from panelur.numerics._types import Floats, Ints
@@ -60,7 +61,14 @@ class ADFData:
         """Return the data of some units."""
         z = self.z if self.z is None or self.z.shape[1] == 1 else self.z[:, units]
         dates = self.dates if self.dates is None or len(self.dates) == 1 else self.dates[units]
-        return replace(self, y=self.y[:, units], spans=self.spans.take(units), z=z, dates=dates)
+        return replace(
+            self, y=take_units(self.y, units), spans=self.spans.take(units), z=z, dates=dates
+        )
+
+    def pick(self, draw: Ints, unit: Ints) -> Self:
+        """Return single series as one panel. They must have no common series or own columns."""
+        y = self.y[draw, unit][None].astype(float, copy=False)
+        return replace(self, y=y, spans=self.spans.take(unit))
 
     def stacked(self) -> Self:
         """Return the batch as one long panel. It must have no common series or own columns."""

@@ -6,17 +6,11 @@ from typing import Self
 import numpy as np
 
 from panelur.numerics._adf_data import ADFData
-from panelur.numerics._cholesky import (
-    cholesky,
-    diagonal,
-    factor_by_qr,
-    is_inaccurate,
-    solve_lower,
-    solve_upper,
-)
-from panelur.numerics._lags import Candidates
+from panelur.numerics._cholesky import diagonal, factor_with_care, solve_lower, solve_upper
+from panelur.numerics._lags import Candidates, Criterion, by_information
 from panelur.numerics._own_columns import OwnColumns
 from panelur.numerics._shared_columns import shared_columns
+from panelur.numerics._single import running_sums
 from panelur.numerics._types import Floats, Ints
 
 
@@ -31,15 +25,19 @@ class Nested:
     @classmethod
     def of(cls, lower: Floats) -> Self:
         """Read them all off the factor of the level, the lags and the response."""
-        first = np.zeros((len(lower) - 1, 1, 1))
+        first = np.zeros((len(lower) - 1, 1, 1), lower.dtype)
         first[0] = 1
         weight = solve_lower(lower, first)  # the level's column of the inverse factor
         response = lower[-1]
         return cls(
-            slope=np.cumsum(weight * response[:-1], axis=0),
-            level_ss=1 / np.cumsum(weight**2, axis=0),
-            rss=np.cumsum(response[:0:-1] ** 2, axis=0)[::-1],
+            slope=running_sums(weight * response[:-1]),
+            level_ss=1 / running_sums(weight**2),
+            rss=_nested_rss(lower),
         )
+
+
+def _nested_rss(lower: Floats) -> Floats:
+    return running_sums(lower[-1, :0:-1] ** 2)[::-1]
 
 
 class ADFRegression:
@@ -52,6 +50,8 @@ class ADFRegression:
         Differences left out at the start of each unit, if more than ``lags``.
     levels : bool
         False leaves out y(t-1) and z(t-1), which imposes the unit root.
+    common_lags : int, optional
+        The lags of dz, if fewer than ``lags``.
 
     Attributes
     ----------
@@ -67,10 +67,16 @@ class ADFRegression:
     """
 
     def __init__(
-        self, data: ADFData, lags: int, *, skip: int | None = None, levels: bool = True
+        self,
+        data: ADFData,
+        lags: int,
+        *,
+        skip: int | None = None,
+        levels: bool = True,
+        common_lags: int | None = None,
     ) -> None:
         self._own = own = OwnColumns(data, lags, lags if skip is None else skip, levels)
-        self._shared = shared_columns(data, own)
+        self._shared = shared_columns(data, own, lags if common_lags is None else common_lags)
         self.rows, self.origin = own.rows, own.origin
         self.dof = own.rows - levels - lags - self._shared.rank
         self.gram = own.gram()
@@ -88,10 +94,19 @@ class ADFRegression:
             rows=self.rows,
         )
 
+    def choose(self, criterion: Criterion) -> Ints:
+        """Return the orders that a search picks."""
+        if criterion in ("maic", "t-stat"):
+            return self.candidates().choose(criterion)
+        return by_information(_nested_rss(self.lower), self.rows, criterion)
+
+    def coefficients(self) -> Floats:
+        """Return those of the own regressors, (level and lags, replications, units)."""
+        return solve_upper(self.lower[:-1, :-1], self.lower[-1, :-1])
+
     def residuals(self) -> Floats:
         """Return residuals (replications, units, periods), zero outside the regression rows."""
-        own = self._own
-        coef = solve_upper(self.lower[:-1, :-1], self.lower[-1, :-1])
+        own, coef = self._own, self.coefficients()
         first_lag = len(coef) - own.lags
         weights = np.concatenate([np.ones((1, *coef.shape[1:])), -coef[first_lag:]])
         e = own.clip(np.einsum("j...,...jt->...t", weights, own.windows))
@@ -103,25 +118,19 @@ class ADFRegression:
 
     def _factor(self) -> Floats:
         gram, explained = self.gram, self.explained
-        net = np.zeros((*gram.shape[:2], *explained.shape[2:]))
+        net = np.zeros((*gram.shape[:2], *explained.shape[2:]), gram.dtype)
         for j in range(len(net)):
-            net[j:, j] = gram[j:, j] - np.einsum(
-                "ki...,k...->i...", explained[:, j:], explained[:, j]
-            )
-        lower = cholesky(net)
-        redo = is_inaccurate(lower, diagonal(gram)) | self._shared.inaccurate
-        if redo.any():
-            lower[:, :, redo] = self._factor_exactly(*np.nonzero(redo))
-        return lower
+            shared = np.einsum("ki...,k...->i...", explained[:, j:], explained[:, j])
+            np.subtract(gram[j:, j], shared, out=net[j:, j])
+        return factor_with_care(net, diagonal(gram), self._explicit, self._shared.inaccurate)
 
-    def _factor_exactly(self, draw: Ints, unit: Ints) -> Floats:
-        """Factor single regressions by QR: explosive or steep units, and collinear ones."""
+    def _explicit(self, draw: Ints, unit: Ints) -> Floats:
+        """Return all columns of single regressions: explosive or steep units, or collinear ones."""
         shared = self._shared.explicit(draw, unit)
         columns = np.concatenate([shared, self._own.explicit(draw, unit)], axis=1)
         columns *= self._own.rows_of(unit)[:, None]
-        width = shared.shape[1]
-        if (dropped := self._shared.dropped(unit)) is not None:
-            # A row of its own lets a dropped column stand, and explain nothing.
-            own_rows = np.eye(columns.shape[1], width) * dropped[:, None]
-            columns = np.concatenate([columns, own_rows], axis=-1)
-        return factor_by_qr(columns)[width:, width:]
+        if (dropped := self._shared.dropped(unit)) is None:
+            return columns
+        # A row of its own lets a dropped column stand, and explain nothing.
+        own_rows = np.eye(columns.shape[1], shared.shape[1]) * dropped[:, None]
+        return np.concatenate([columns, own_rows], axis=-1)

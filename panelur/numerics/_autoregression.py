@@ -3,6 +3,7 @@
 import numpy as np
 
 from panelur.numerics._long_run import autocovariance_sums
+from panelur.numerics._single import by_date, by_series, is_single
 from panelur.numerics._types import Floats, Ints
 
 # The largest partial autocorrelation that a corrected estimate may have.
@@ -50,14 +51,15 @@ def ar_residuals(u: Floats, phi: Floats) -> Floats:
 
 
 def autoregress(e: Floats, phi: Floats) -> Floats:
-    """Run u(t) = sum_j phi(j) u(t-j) + e(t) from zeros; ``phi`` is (lag, ...) and broadcasts."""
+    """Run u(t) = sum_j phi(j) u(t-j) + e(t) from zeros; ``phi`` is (lag, ...) and broadcasts.
+
+    Shocks in single precision are overwritten.
+    """
     order = len(phi)
     if order == 0:
         return e
-    batch = e.shape[:-1]
-    weights = np.array([np.broadcast_to(coef, batch) for coef in phi[::-1]])
-    u = np.zeros((order + e.shape[-1], *batch))  # time first: each step is one vector operation
-    u[order:] = np.moveaxis(e, -1, 0)
-    for t in range(1, e.shape[-1]):
-        u[order + t] += np.einsum("j...,j...->...", weights, u[t : order + t])
-    return np.ascontiguousarray(np.moveaxis(u[order:], 0, -1))
+    weights = np.array([np.broadcast_to(coef, e.shape[:-1]) for coef in phi[::-1]], e.dtype)
+    u = by_date(e) if is_single(e) else by_date(e).copy()  # each step is one vector operation
+    for t in range(1, len(u)):
+        u[t] += np.einsum("j...,j...->...", weights[-t:], u[max(t - order, 0) : t])
+    return e if is_single(e) else np.ascontiguousarray(by_series(u))

@@ -7,6 +7,7 @@ import numpy as np
 from panelur.numerics._types import Bools, Floats
 
 _MIN_PAIRS = 4
+_SIGNIFICANT = 2.0  # in standard errors: a smaller spread between the series is none
 
 
 @dataclass(frozen=True, eq=False)
@@ -37,6 +38,21 @@ class Partials:
         error = np.sqrt(2) * np.linalg.norm(self.weights * self.noise, axis=-1)
         return _ratio(self.excess_spread, error)
 
+    def evidence(self, bias: Floats) -> Floats:
+        """Return each lag's squared z-scores: of the mean less its ``bias``, and of the spread."""
+        z = np.nan_to_num((self.mean - bias) / self.error)
+        return z**2 + np.maximum(self.spread_score - 1, 0) ** 2
+
+    def shrunk(self, outlying: float = np.inf) -> Floats:
+        """Return values that keep only as much distance from the mean as noise cannot explain.
+
+        One that lies more than ``outlying`` standard errors away stays where it is.
+        """
+        spread = np.where(self.spread_score > _SIGNIFICANT, self.excess_spread, 0)[:, None]
+        kept = np.nan_to_num(np.sqrt(spread / (spread + self.noise)))
+        kept[np.abs(self.deviations) > outlying * np.sqrt(self.noise)] = 1
+        return self.mean[:, None] + kept * self.deviations
+
 
 def burg(x: Floats, observed: Bools, order: int) -> Partials:
     """Fit ``x`` (series, periods), not demeaned, on its ``observed`` cells with the gaps closed.
@@ -65,6 +81,11 @@ def burg(x: Floats, observed: Bools, order: int) -> Partials:
         error[j], noise[j] = np.linalg.norm(common), np.vecdot(own, own)
         forward, backward = forward - partial * backward, backward - partial * forward
     return Partials(values, weights, error, noise)
+
+
+def best_order(gains: Floats, cost: float) -> int:
+    """Return the number of lags whose gains, less a cost for each, add up to the most."""
+    return int(np.r_[0, np.cumsum(gains - cost)].argmax())
 
 
 def ar_coefficients(partials: Floats) -> Floats:

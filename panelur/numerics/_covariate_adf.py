@@ -2,7 +2,8 @@
 
 import numpy as np
 
-from panelur.numerics._cholesky import cholesky, diagonal, factor_by_qr, is_inaccurate
+from panelur.numerics._cholesky import diagonal, factor_with_care
+from panelur.numerics._single import dot, like, take_units
 from panelur.numerics._spans import Spans
 from panelur.numerics._types import Floats, Ints
 
@@ -20,8 +21,9 @@ def covariate_tstats(x: Floats, z: Floats, spans: Spans, lags: Ints) -> Floats:
         return _at_order(x, z, spans, orders[0])
     out = np.empty(x.shape[:2])
     for order in orders:
-        units = lags == order
-        out[:, units] = _at_order(x[:, units], z[:, units], spans.take(units), order)
+        units = np.flatnonzero(lags == order)
+        own = take_units(x, units), take_units(z, units), spans.take(units)
+        out[:, units] = _at_order(*own, order)
     return out
 
 
@@ -32,18 +34,19 @@ def _at_order(x: Floats, z: Floats, spans: Spans, p: int) -> Floats:
     columns += [x[..., p:end], dx[..., p:]]
     inside = spans.mask(p + 1)[:, p + 1 :]
 
-    gram = np.zeros((len(columns), len(columns), *x.shape[:2]))
+    gram = np.zeros((len(columns), len(columns), *x.shape[:2]), x.dtype)
     for j, column in enumerate(columns):
-        clipped = column if spans.is_balanced else column * inside
+        clipped = column if spans.is_balanced else column * like(inside, x)
         for i in range(j, len(columns)):
-            gram[i, j] = np.vecdot(columns[i], clipped)
+            gram[i, j] = dot(columns[i], clipped)
     covariates = diagonal(gram)[p:-2]
     absent = covariates == 0
-    covariates += absent
-    lower = cholesky(gram)
-    if (redo := is_inaccurate(lower, diagonal(gram))).any():
-        exact = np.stack([column[redo] for column in columns], axis=1)
-        lower[:, :, redo] = factor_by_qr(exact * inside[np.nonzero(redo)[1], None])
+    np.copyto(covariates, gram[-1, -1], where=absent)
+
+    def explicit(draw: Ints, unit: Ints) -> Floats:
+        return np.stack([column[draw, unit] for column in columns], axis=1) * inside[unit, None]
+
+    lower = factor_with_care(gram, diagonal(gram), explicit)
     # With the level last among the regressors, its t-ratio is in the factor's last row.
     dof = spans.lengths - p - len(columns) + absent.sum(axis=0)
     return lower[-1, -2] / lower[-1, -1] * np.sqrt(dof)

@@ -2,8 +2,9 @@
 
 import numpy as np
 
+from panelur.numerics._cholesky import factor_columns, solve_lower, solve_upper
 from panelur.numerics._holes import close_up, reopen
-from panelur.numerics._regression import least_squares
+from panelur.numerics._single import dot, less_multiple, like
 from panelur.numerics._spans import Spans
 from panelur.numerics._terms import Terms, remove_terms
 from panelur.numerics._types import N_TERMS, Floats, Trend
@@ -34,13 +35,13 @@ def ols_detrend(y: Floats, trend: Terms | Trend, spans: Spans | None = None) -> 
     inside = np.ones(periods) if spans is None or spans.is_balanced else spans.mask().astype(float)
     count = inside.sum(axis=-1)
     if trend != "n":
-        y = y - (np.vecdot(y, inside) / count)[..., None]
+        y = y - (dot(y, like(inside, y)) / count.astype(y.dtype))[..., None]
     if inside.ndim > 1:
-        y = y * inside
+        y = y * like(inside, y)
     if trend == "ct":
         t = np.arange(periods, dtype=float)
         t = (t - (inside @ t / count)[..., None]) * inside
-        y = y - (np.vecdot(y, t) / np.vecdot(t, t))[..., None] * t
+        y = less_multiple(y, dot(y, like(t / np.vecdot(t, t)[..., None], y)), like(t, y))
     return y
 
 
@@ -72,12 +73,15 @@ def gls_detrend(y: Floats, trend: Trend, spans: Spans | None = None) -> Floats:
     root = (1 - GLS_CBAR[trend] / spans.lengths)[:, None]
     age = np.clip(np.arange(spans.n_periods) - spans.start[:, None], 0, spans.lengths[:, None] - 1)
     terms = np.array([np.ones(age.shape), age])[: N_TERMS[trend]]
-
-    def quasi_difference(x: Floats) -> Floats:
-        out = x.copy()
-        out[..., 1:] -= root * spans.mask(1)[:, 1:] * x[..., :-1]
-        return spans.clear_outside(out)
-
+    decay = root * spans.mask(1)[:, 1:]
+    quasi = terms.copy()
+    quasi[..., 1:] -= decay * terms[..., :-1]
+    quasi = spans.clear_outside(quasi)
+    # The coefficients are linear in y: these weights give them without quasi-differencing it.
+    lower = factor_columns(quasi.swapaxes(0, 1))[..., None]
+    weights = solve_upper(lower, solve_lower(lower, quasi))
+    weights[..., :-1] -= decay * weights[..., 1:]
     y = y - y[..., :1]
-    fit = least_squares(quasi_difference(y), quasi_difference(terms).swapaxes(0, 1))
-    return y - np.einsum("...k,k...t->...t", fit.coef, terms)
+    coef = [dot(y, like(weight, y)) for weight in weights]
+    y -= coef[0][..., None]
+    return y if trend == "c" else less_multiple(y, coef[1], like(terms[1], y))

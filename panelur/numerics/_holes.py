@@ -5,7 +5,9 @@ A *step* joins two successive observations of a unit, and covers one date or mor
 
 import numpy as np
 
-from panelur.numerics._spans import Spans, at_dates
+from panelur.numerics._series import cumulate
+from panelur.numerics._single import at_dates, is_single, less_multiple, like
+from panelur.numerics._spans import Spans
 from panelur.numerics._types import Floats, Ints, Trend
 
 
@@ -22,6 +24,9 @@ def close_up(y: Floats, spans: Spans, trend: Trend) -> Floats:
     if trend == "ct":
         age = spans.dates - spans.dates[:, :1]
         share = age / np.maximum(age[:, -1:], 1)
+        if is_single(y):
+            first = closed[..., :1]
+            return less_multiple(closed - first, closed[..., -1] - first[..., 0], like(share, y))
         ends = closed[..., [0, -1]].reshape(-1, spans.n_units, 2).swapaxes(0, 1)
         closed -= (ends @ np.stack([1 - share, share], axis=1)).swapaxes(0, 1).reshape(closed.shape)
     return closed
@@ -63,18 +68,16 @@ def project(dy: Floats, spans: Spans, trend: Trend) -> Floats:
     """
     inside = spans.filled().mask(1)[:, 1:]
     if spans.has_holes:
-        level = np.zeros((*dy.shape[:-1], spans.n_periods))
-        np.cumsum(dy, axis=-1, out=level[..., 1:])
+        level = cumulate(dy)
         steps = at_dates(level, _step_ends(spans))
         steps -= at_dates(level, spans.held_dates[:, :-1])
-        steps *= inside / step_lengths(spans)
+        steps *= like(inside / step_lengths(spans), dy)
     else:
-        steps = dy * inside
-    if trend == "ct":
-        steps -= steps.sum(axis=-1, keepdims=True) * (
-            inside / np.maximum(inside.sum(-1), 1)[:, None]
-        )
-    return steps
+        steps = dy * like(inside, dy)
+    if trend != "ct":
+        return steps
+    shares = inside / np.maximum(inside.sum(-1), 1)[:, None]
+    return less_multiple(steps, steps.sum(axis=-1), like(shares, dy))
 
 
 def _step_ends(spans: Spans) -> Ints:

@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from panelur.numerics._single import accumulate, dot
 from panelur.numerics._spans import Spans
 from panelur.numerics._terms import COLLINEAR, Terms
 from panelur.numerics._types import Floats, Trend
@@ -12,8 +13,8 @@ KPSS_MOMENTS: dict[Trend, tuple[float, float]] = {"c": (1 / 6, 1 / 45), "ct": (1
 
 def partial_sum_squares(resid: Floats) -> Floats:
     """Return the sum of the squared partial sums of ``resid`` (..., periods)."""
-    sums = np.cumsum(resid, axis=-1)
-    return np.vecdot(sums, sums)
+    sums = accumulate(resid.copy(order="K"))
+    return dot(sums, sums)
 
 
 def standardise_kpss(mean: Floats, n_units: int, trend: Trend) -> Floats:

@@ -57,10 +57,17 @@ class Candidates:
 
     def choose(self, criterion: Criterion) -> Ints:
         """Return the chosen orders. Ties go to the smaller one."""
-        order = np.arange(len(self.rss)).reshape(-1, *[1] * (self.rss.ndim - 1))
         if criterion == "t-stat":
+            order = np.arange(len(self.rss)).reshape(-1, *[1] * (self.rss.ndim - 1))
             return (order * (self.last_lag_t2 >= _T_CRITICAL**2)).max(axis=0)
-        value = self.rows * np.log(self.rss) + penalty(criterion, self.rows) * self.per_lag * order
-        if criterion == "maic":
-            value += 2 * self.rows * self.level_fit / self.rss  # Ng and Perron's 2 tau
-        return value.argmin(axis=0)
+        tau = 2 * self.level_fit / self.rss if criterion == "maic" else 0.0  # Ng and Perron's
+        return by_information(self.rss, self.rows, criterion, self.per_lag, tau)
+
+
+def by_information(
+    rss: Floats, rows: Ints | int, criterion: Criterion, per_lag: int = 1, extra: Floats | float = 0
+) -> Ints:
+    """Return the orders that minimise log(rss) + extra + penalty / rows, over the first axis."""
+    step = (penalty(criterion, rows) * per_lag / rows).astype(rss.dtype)
+    order = np.arange(len(rss), dtype=rss.dtype).reshape(-1, *[1] * (rss.ndim - 1))
+    return (np.log(rss) + (step * order + extra)).argmin(axis=0)

@@ -11,6 +11,7 @@ import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 from scipy import fft
 
+from panelur.numerics._single import by_date, by_series, dot, is_single, like
 from panelur.numerics._types import Floats, Ints
 
 KernelName = Literal["bartlett", "parzen", "qs"]
@@ -52,6 +53,11 @@ def autocovariance_sums(u: Floats, lags: int) -> Floats:
         size = fft.next_fast_len(periods + lags, real=True)
         spectrum = fft.rfft(u, size)
         return fft.irfft(spectrum.real**2 + spectrum.imag**2, size)[..., : lags + 1]
+    if is_single(u):
+        padded = np.zeros((periods + lags, *u.shape[:-1]), u.dtype)
+        padded[:periods] = by_date(u)
+        windows = sliding_window_view(padded, periods, axis=0)
+        return by_series(np.einsum("j...t,...t->j...", windows, u))
     padded = np.zeros((*u.shape[:-1], periods + lags))
     padded[..., :periods] = u
     return np.vecdot(sliding_window_view(padded, periods, axis=-1), u[..., None, :])
@@ -61,7 +67,7 @@ def kernel_sum(u: Floats, kernel: KernelName, bandwidth: Floats | float) -> Floa
     """Return sum u(t)^2 + 2 sum_j w(j) sum u(t) u(t-j) for ``u`` (..., periods), not demeaned."""
     weights = kernel_weights(kernel, bandwidth, u.shape[-1])
     sums = autocovariance_sums(u, weights.shape[-1])
-    return sums[..., 0] + 2 * np.vecdot(sums[..., 1:], weights)
+    return sums[..., 0] + 2 * dot(sums[..., 1:], like(weights, u))
 
 
 def kernel_sum_matrix(u: Floats, kernel: KernelName, bandwidth: Floats | float) -> Floats:
@@ -101,7 +107,7 @@ class LongRun:
         lags = self._automatic(u, rows) if isinstance(self.truncation, str) else self.truncation
         variance = kernel_sum(u, self.kernel, np.add(lags, 1.0)) / rows
         if self.kernel == "qs" and not np.all(lags):  # no lags means none, for every kernel
-            variance = np.where(lags == 0, np.vecdot(u, u) / rows, variance)
+            variance = np.where(lags == 0, dot(u, u) / rows, variance)
         return variance, np.broadcast_to(lags, variance.shape).astype(float)
 
     def _automatic(self, u: Floats, rows: Floats | Ints) -> Floats:

@@ -7,6 +7,7 @@ mean on a complete panel. Values that are not ``observed`` (units, periods) may 
 import numpy as np
 
 from panelur.numerics._cache import Cache, pattern_key
+from panelur.numerics._single import by_date, by_series, is_single, like
 from panelur.numerics._spans import Spans
 from panelur.numerics._terms import Terms
 from panelur.numerics._two_way import period_effects
@@ -27,7 +28,7 @@ def cross_section_mean(
     """
     terms = Terms.of(terms)
     if observed.all():
-        return y.mean(axis=-2)
+        return sum_of_units(y) / y.shape[-2]
     if levels:
         return period_effects(y, observed, terms, levels=True)
     if terms.is_plain and not Spans.of(observed).has_holes:
@@ -44,16 +45,24 @@ def chained_mean(y: Floats, observed: Bools, trend: Trend) -> Floats:
     the others is taken out first, so that a fast-growing entrant does not bend the mean.
     """
     if observed.all():
-        return y.mean(axis=-2)
+        return sum_of_units(y) / y.shape[-2]
     moved = observed[:, 1:] & observed[:, :-1]
-    dy = np.where(moved, np.diff(y), 0.0)
-    step = dy.sum(axis=-2)
+    # Draws in single precision hold no NaN, and a product is quicker.
+    dy = np.diff(y) * like(moved, y) if is_single(y) else np.where(moved, np.diff(y), 0.0)
+    step = sum_of_units(dy)
     count = np.maximum(moved.sum(axis=0), 1)
     if trend == "ct" and moved.any():
         drifts = _DRIFTS.get(pattern_key(moved), lambda: _RelativeDrifts(moved), moved.size)
         step -= drifts(dy.sum(axis=-1), step) @ moved
     first = _first_mean(y, observed)
     return np.concatenate([first, first + np.cumsum(step / count, axis=-1)], axis=-1)
+
+
+def sum_of_units(y: Floats) -> Floats:
+    """Return the sums over the units, in double precision."""
+    if not is_single(y):
+        return y.sum(axis=-2)
+    return np.ascontiguousarray(by_series(by_date(y) @ np.ones(y.shape[-2], y.dtype)), float)
 
 
 def _first_mean(y: Floats, observed: Bools) -> Floats:

@@ -10,6 +10,7 @@ import numpy as np
 
 from panelur.numerics._adf_data import ADFData
 from panelur.numerics._regression import lag_windows
+from panelur.numerics._single import by_date, dot, is_single, like, rows_at, running_sums, spread
 from panelur.numerics._types import Floats, Ints
 
 
@@ -26,14 +27,13 @@ class OwnColumns:
         self.order = np.arange(1, lags + 2) % (lags + 1)  # the lags, then the response
         # An intercept absorbs any origin; without one, levels of 1e9 would lose digits. A series
         # that was closed up is measured from its last value, and so is zero beyond its rows.
-        self.origin: Floats = np.zeros((1, 1, 1))
+        self.origin: Floats = np.zeros((1, 1, 1), y.dtype)
         if data.terms.trend != "n":
             self.origin = y[..., -1:] if self._closed else y[..., :1]
         self.level = None
-        if levels and self._closed and data.terms.trend != "n":
-            self.level = y[..., skip:-1] - self.origin if self.origin.any() else y[..., skip:-1]
-        elif levels:
-            self.level = self.clip(y[..., skip:-1] - self.origin)
+        if levels:
+            level = y[..., skip:-1] - self.origin if self.origin.any() else y[..., skip:-1]
+            self.level = level if self._closed and data.terms.trend != "n" else self.clip(level)
 
     def __len__(self) -> int:
         return self.lags + 1 + (self.level is not None)
@@ -41,7 +41,7 @@ class OwnColumns:
     @cached_property
     def inside(self) -> Floats | None:
         """One on each unit's rows and zero elsewhere, or None if all units have all rows."""
-        return None if self.spans.is_balanced else self.rows_of(slice(None))
+        return None if self.spans.is_balanced else like(self.rows_of(slice(None)), self.dy)
 
     def rows_of(self, units: Ints | slice) -> Floats:
         """Return one on the rows of some units, and zero elsewhere."""
@@ -51,67 +51,96 @@ class OwnColumns:
         """Set a column to zero outside each unit's rows."""
         return column if self.inside is None else column * self.inside
 
+    @cached_property
+    def response(self) -> Floats:
+        """The differences on each unit's rows, and zero elsewhere."""
+        return self.windows[..., 0, :] if self._closed else self.clip(self.windows[..., 0, :])
+
+    @cached_property
+    def head(self) -> Floats:
+        """The differences (lags, replications, units) before a unit's rows, the latest first."""
+        return rows_at(self.dy, self.spans.start + self.skip - 1 - np.arange(self.lags)[:, None])
+
+    @cached_property
+    def tail(self) -> Floats:
+        """The last differences of each unit, in the same way."""
+        return rows_at(self.dy, self.spans.stop - 2 - np.arange(self.lags)[:, None])
+
     def gram(self) -> Floats:
         """Return the lower triangle of the Gram matrix, (own, own, replications, units)."""
-        p, dy, spans = self.lags, self.dy, self.spans
-        response = self.windows[..., 0, :] if self._closed else self.clip(self.windows[..., 0, :])
-        # s[j, k] = sum of dy(t-j) dy(t-k). One step down a diagonal moves the window back by a
-        # period: it gains a product at the unit's head and loses one at its tail.
-        s = np.empty((p + 1, p + 1, *dy.shape[:-1]))
-        s[0] = s[:, 0] = np.moveaxis(np.vecdot(self.windows, response[..., None, :]), -1, 0)
-        back, unit = np.arange(1, p + 1)[:, None], np.arange(spans.n_units)
-        head = dy[:, unit, spans.start + self.skip - back].swapaxes(0, 1).copy()
-        tail = dy[:, unit, spans.stop - 1 - back].swapaxes(0, 1).copy()
+        p, head, tail, level = self.lags, self.head, self.tail, self.level
+        gram = np.zeros((len(self), len(self), *self.dy.shape[:-1]), self.dy.dtype)
+        # One step down a diagonal of the sums of dy(t-j) dy(t-k) moves the window back by a period:
+        # it gains a product at the unit's head and loses one at its tail.
+        with_response = _times(self.windows, self.response)
+        lagged = gram[-p - 1 : -1, -p - 1 : -1]
         for j in range(p):
-            s[j + 1, 1:] = s[j, :-1] + (head[j] * head - tail[j] * tail)
-        ordered = s[self.order[:, None], self.order]
-        level = self.level
+            before = lagged[j - 1 : -1, j - 1] if j else with_response[:-1]
+            np.add(before, head[j] * head[j:] - tail[j] * tail[j:], out=lagged[j:, j])
+        gram[-1, -p - 1 :] = with_response[self.order]
         if level is None:
-            return ordered
-        gram = np.empty((p + 2, p + 2, *dy.shape[:-1]))
-        gram[0, 0], gram[1:, 1:] = np.vecdot(level, level), ordered
-        gram[-1, 0] = np.vecdot(level, response)
-        if p:  # y(t-1) = y(t-2) + dy(t-1) gives its products with the lags in the same way
-            before = level[:, unit, spans.start] - head[0]
-            last = level[:, unit, spans.start + self.rows - 1]
-            gram[1:-1, 0] = gram[-1, 0] + np.cumsum(before * head - last * tail + s[1, 1:], axis=0)
+            return gram
+        gram[0, 0], gram[-1, 0] = dot(level, level), dot(level, self.response)
+        gram[1:-1, 0] = gram[-1, 0] + self._level_gains(self, gram[1:-1, 1])
         return gram
+
+    def products_with_common(self, z: "OwnColumns") -> Floats:
+        """Return the products (own, own, replications, units) with the columns of a common series.
+
+        Both are balanced, and have levels and the same lags. The first axis is that of ``z``.
+        """
+        p = self.lags
+        cross = np.empty((p + 2, p + 2, *self.dy.shape[:-1]), self.dy.dtype)
+        assert self.level is not None
+        assert z.level is not None
+        dz, level = (spread(column, self.dy) for column in (z.dy, z.level))
+        windows = lag_windows(dz[..., self.skip - p :], p)
+        s = np.empty((p + 1, *cross[0, 1:].shape), cross.dtype)  # the sums of dz(t-j) dy(t-k)
+        s[0] = _times(self.windows, windows[..., 0, :])
+        s[1:, 0] = _times(windows[..., 1:, :], self.response)
+        for j, (head, tail) in enumerate(zip(z.head, z.tail, strict=True)):
+            gain = head.astype(s.dtype) * self.head - tail.astype(s.dtype) * self.tail
+            np.add(s[j, :-1], gain, out=s[j + 1, 1:])
+        cross[1:, 1:] = s[self.order[:, None], self.order]
+        cross[0, 0] = dot(level, self.level)
+        cross[-1, 0], cross[0, -1] = dot(self.level, windows[..., 0, :]), dot(level, self.response)
+        cross[1:-1, 0] = cross[-1, 0] + self._level_gains(z, cross[1:-1, 1])
+        cross[0, 1:-1] = cross[0, -1] + z._level_gains(self, cross[1, 1:-1])
+        return cross
+
+    def _level_gains(self, other: "OwnColumns", with_first_lag: Floats) -> Floats:
+        """Return how far y(t-1)'s products with the other's lags exceed that with its response.
+
+        That follows from y(t-1) = y(t-2) + dy(t-1), given dy(t-1)'s products with those lags.
+        """
+        assert self.level is not None
+        first, last = rows_at(self.level, self.spans.start + np.outer([0, 1], self.rows - 1))
+        before = first - self.head[:1]
+        return running_sums(before * other.head - last * other.tail + with_first_lag)
 
     def products(self, x: Floats) -> Floats:
         """Return the products (column, own, replications, units) with ``x`` over each unit's rows.
 
         ``x`` (replications or 1, column, row) is the same for all units.
         """
-        p, periods = self.lags, self.dy.shape[-1]
+        p, (width, rows), x = self.lags, x.shape[1:], x.astype(self.dy.dtype, copy=False)
         batch = np.broadcast_shapes((len(x), 1), self.dy.shape[:-1])
-        cross = np.empty((x.shape[1], len(self), *batch))
+        cross = np.empty((width, len(self), *batch), x.dtype)
         if self.level is not None:
-            cross[:, 0] = _products(x, self.level).swapaxes(0, 1)
-        if not (self._closed or self.spans.is_balanced):
-            for i, j in enumerate(self.order, -p - 1):
-                cross[:, i] = _products(x, self.clip(self.windows[..., j, :])).swapaxes(0, 1)
-            return cross
+            cross[:, 0] = _products(x, self.level)
         # Shifting the few columns of x instead of every unit leaves one matrix product.
-        shifted = np.zeros((*x.shape[:2], p + 1, periods))
-        for i, j in enumerate(self.order):
-            shifted[:, :, i, self.skip - j : periods - j] = x
-        product = _products(shifted.reshape(len(x), -1, periods), self.dy)
-        product = product.reshape(batch[0], x.shape[1], p + 1, batch[1])
-        cross[:, -p - 1 :] = product.transpose(1, 2, 0, 3)
-        if p and not self.spans.is_balanced:
-            cross[:, -p - 1 : -1] -= self._overhang(x)
+        padded = np.zeros((*x.shape[:2], rows + 2 * p), x.dtype)
+        padded[..., p : p + rows] = x
+        shifted = lag_windows(padded, p)[:, :, ::-1][:, :, self.order]  # x(t + j), from t = -p
+        all_rows = self.spans.is_balanced
+        steps = self.dy[..., self.skip - p :] if all_rows else self.response
+        shifted = shifted[..., -steps.shape[-1] :].reshape(len(x), width * (p + 1), steps.shape[-1])
+        cross[:, -p - 1 :] = _products(shifted, steps).reshape(width, p + 1, *batch)
+        if p and not all_rows:  # the lags reach before a unit's rows, and stop short of their end
+            first, lagged = self.spans.start + p, cross[:, -p - 1 : -1]
+            lagged += _at_edge(padded, first, self.head)
+            lagged -= _at_edge(padded, first + self.rows, self.tail)
         return cross
-
-    def _overhang(self, x: Floats) -> Floats:
-        """Return what the lags of a unit's last differences add to products, beyond its rows."""
-        p, back = self.lags, np.arange(self.lags)[:, None]
-        beyond = np.pad(x, ((0, 0), (0, 0), (0, p))).swapaxes(0, 1)[:, :, self.rows + back]
-        tail = self.dy[:, np.arange(self.spans.n_units), self.spans.stop - 2 - back]
-        sums = [
-            np.einsum("k...mu,...mu->k...u", beyond[:, :, :lag], tail[:, lag - 1 :: -1])
-            for lag in range(1, p + 1)
-        ]
-        return np.stack(sums, axis=1)
 
     def blocks(self) -> list[Floats]:
         """Return the columns as views (replications, units, columns, rows); lags are unclipped."""
@@ -123,8 +152,30 @@ class OwnColumns:
         return np.concatenate([block[draw % len(block), unit] for block in self.blocks()], axis=1)
 
 
+def _times(windows: Floats, column: Floats) -> Floats:
+    """Return a column's products with each window, (windows, replications, units)."""
+    if is_single(column):
+        return np.einsum("...jt,...t->j...", windows, column)
+    return np.moveaxis(np.vecdot(windows, column[..., None, :]), -1, 0)
+
+
 def _products(x: Floats, u: Floats) -> Floats:
-    """Return ``x @ u.mT``, as a single matrix product if one panel ``u`` meets many ``x``."""
-    if len(u) > 1:
-        return x @ u.mT
-    return (x.reshape(-1, x.shape[-1]) @ u[0].T).reshape(*x.shape[:2], u.shape[1])
+    """Return ``x @ u.mT`` as (column, replications, units), in one matrix product if possible."""
+    if len(x) == 1 and is_single(u):
+        return (x[0] @ by_date(u).reshape(u.shape[-1], -1)).reshape(x.shape[1], *u.shape[:2])
+    if len(x) == 1:
+        return (x[0] @ u.reshape(-1, u.shape[-1]).T).reshape(x.shape[1], *u.shape[:2])
+    if len(u) == 1:
+        flat = x.reshape(-1, x.shape[-1]) @ u[0].T
+        return flat.reshape(*x.shape[:2], u.shape[1]).swapaxes(0, 1)
+    return (x @ u.mT).swapaxes(0, 1)
+
+
+def _at_edge(x: Floats, edge: Ints, steps: Floats) -> Floats:
+    """Return (column, lag, ...): what the ``steps`` before each unit's ``edge`` meet beyond it."""
+    beyond = x.take(edge + np.arange(len(steps))[:, None], axis=-1).transpose(1, 2, 0, 3)
+    sums = [
+        np.einsum("km...,m...->k...", beyond[:, :lag], steps[lag - 1 :: -1])
+        for lag in range(1, len(steps) + 1)
+    ]
+    return np.stack(sums, axis=1)

@@ -3,6 +3,7 @@
 import numpy as np
 
 from panelur.numerics._autoregression import ar_residuals, yule_walker
+from panelur.numerics._single import accumulate
 from panelur.numerics._types import Floats
 
 
@@ -13,9 +14,9 @@ def centred(x: Floats) -> Floats:
 
 def cumulate(dy: Floats) -> Floats:
     """Return the series that start at zero and have these differences."""
-    y = np.zeros((*dy.shape[:-1], dy.shape[-1] + 1))
-    np.cumsum(dy, axis=-1, out=y[..., 1:])
-    return y
+    y = np.zeros_like(dy, shape=(*dy.shape[:-1], dy.shape[-1] + 1))
+    y[..., 1:] = dy
+    return accumulate(y)
 
 
 def first_autocorrelation(u: Floats) -> Floats:

@@ -5,6 +5,7 @@ have the same ones.
 """
 
 from abc import ABC, abstractmethod
+from functools import cached_property
 from itertools import pairwise
 
 import numpy as np
@@ -21,11 +22,14 @@ from panelur.numerics._cholesky import (
 from panelur.numerics._detrend import deterministic_terms, ols_detrend
 from panelur.numerics._own_columns import OwnColumns
 from panelur.numerics._regression import lag_windows, orthonormal, stack_columns
-from panelur.numerics._terms import COLLINEAR
+from panelur.numerics._single import is_single
+from panelur.numerics._terms import COLLINEAR, Terms
 from panelur.numerics._types import Bools, Floats, Ints
 
 # Numbers laid out at once for a matrix product, so that they stay in the processor's cache.
 _BUFFER = 60_000
+# Up to so many units, a common series is not worth laying out.
+_FEW, _FEW_IN_SINGLE = 8, 48
 
 
 class SharedColumns(ABC):
@@ -59,9 +63,11 @@ class SharedColumns(ABC):
         return None
 
 
-def shared_columns(data: ADFData, own: OwnColumns) -> SharedColumns:
+def shared_columns(data: ADFData, own: OwnColumns, common_lags: int) -> SharedColumns:
     """Return the shared columns, in the quickest form that the data allow."""
-    common = [] if data.z is None else _common_columns(data, own)
+    if _has_few_units_a_series(data) and own.level is not None and common_lags == own.lags:
+        return _OneSeries(data, own)
+    common = [] if data.z is None else _common_columns(data, own, common_lags)
     if data.has_own_columns:
         return _ByUnit(_term_basis(data, own.skip), common, own)
     if data.terms.is_plain:
@@ -71,6 +77,46 @@ def shared_columns(data: ADFData, own: OwnColumns) -> SharedColumns:
         terms = terms[terms.any(axis=-1)]
     columns = stack_columns(terms[None], *(block[:, 0] for block in common))
     return _Alike(columns) if data.spans.is_balanced else _BySpan(columns, own)
+
+
+def _has_few_units_a_series(data: ADFData) -> bool:
+    """Tell whether many small, complete panels with plain terms have one common series each."""
+    few = data.spans.n_units <= (_FEW_IN_SINGLE if is_single(data.y) else _FEW)
+    simple = data.terms.is_plain and data.spans.is_balanced and not data.is_closed_up
+    return few and simple and data.n_common == 1 and len(data.y) > 1
+
+
+class _OneSeries(SharedColumns):
+    """The terms and one common series, whose lags are never laid out."""
+
+    def __init__(self, data: ADFData, own: OwnColumns) -> None:
+        assert data.z is not None
+        z, trend = data.z[:, 0], data.terms.trend
+        alone = ADFData(ols_detrend(z, trend), data.spans.take(slice(1)), Terms("n"))
+        self._z = OwnColumns(alone, own.lags, own.skip, levels=True)
+        self._terms = terms = deterministic_terms(own.windows.shape[-1], trend)[None]
+        d, self.rank = terms.shape[1], terms.shape[1] + len(self._z)
+        gram = np.zeros((self.rank, self.rank, len(z), 1))
+        gram[:d, :d] = (terms[0] @ terms[0].T)[..., None, None]
+        gram[d:, :d], gram[d:, d:] = self._z.products(terms).swapaxes(0, 1), self._z.gram()
+        lower = cholesky(gram)
+        inverse = solve_lower(lower, np.eye(self.rank)[..., None, None])[..., 0]
+        self._inverse = np.ascontiguousarray(inverse.transpose(2, 0, 1), own.dy.dtype)
+        self.inaccurate = is_inaccurate(lower.astype(own.dy.dtype), diagonal(gram))
+
+    @cached_property
+    def _columns(self) -> Floats:  # type: ignore[override]
+        return stack_columns(self._terms, *(block[:, 0] for block in self._z.blocks()))
+
+    def coordinates(self, own: OwnColumns) -> Floats:
+        cross = np.concatenate([own.products(self._terms), own.products_with_common(self._z)])
+        out = np.empty_like(cross)
+        np.matmul(self._inverse, cross.transpose(1, 2, 0, 3), out=out.transpose(1, 2, 0, 3))
+        return out
+
+    def fit(self, u: Floats) -> Floats:
+        basis = self._inverse @ self._columns
+        return u @ basis.mT @ basis
 
 
 class _Alike(SharedColumns):
@@ -102,6 +148,7 @@ class _BySpan(SharedColumns):
         for j, column in enumerate(by_column := columns.swapaxes(0, 1)):
             gram[j:, j] = (by_column[j:] * column) @ inside.T
         lower = cholesky(gram)
+        lower = lower.astype(own.dy.dtype, copy=False)
         self.inaccurate = is_inaccurate(lower, diagonal(gram))[:, kind]
         self._lower = lower.take(kind, axis=-1)
 
@@ -174,14 +221,14 @@ class _ByUnit(SharedColumns):
         return self._dropped[unit]
 
 
-def _common_columns(data: ADFData, own: OwnColumns) -> list[Floats]:
+def _common_columns(data: ADFData, own: OwnColumns, lags: int) -> list[Floats]:
     """Return dz(t), its lags and z(t-1), in blocks (replications, units or 1, columns, rows)."""
     z, trend = data.z, data.terms.trend
     assert z is not None
     dz, level = np.diff(z), z[..., own.skip : -1]
     if not data.is_closed_up:  # closing up has taken out what would cost digits
         dz, level = ols_detrend(dz, "n" if trend == "n" else "c"), ols_detrend(level, trend)
-    windows = lag_windows(dz[..., own.skip - own.lags :], own.lags)
+    windows = lag_windows(dz[..., own.skip - lags :], lags)
     blocks = [windows[:, :, series] for series in range(data.n_common)]
     return blocks if own.level is None else [*blocks, level]
 

@@ -6,6 +6,7 @@ from typing import Self
 
 import numpy as np
 
+from panelur.numerics._single import at_dates, is_single, like
 from panelur.numerics._types import Bools, Floats, Ints
 
 
@@ -58,7 +59,7 @@ class Spans:
         """Each unit's number of observations."""
         return self.stop - self.start if self.observed is None else self._seen[..., -1].copy()
 
-    @property
+    @cached_property
     def is_balanced(self) -> bool:
         return self.observed is None and bool((self.lengths == self.n_periods).all())
 
@@ -155,21 +156,15 @@ class Spans:
 
     def clear_outside(self, y: Floats) -> Floats:
         """Set ``y`` (..., units, periods) to zero wherever a unit is not observed."""
-        return y if self.is_balanced else y * self.mask()
+        return y if self.is_balanced else y * like(self.mask(), y)
 
     def hold_flat(self, y: Floats) -> Floats:
         """Hold ``y`` (..., units, periods) flat wherever a unit is not observed."""
         if self.is_balanced:
             return y
-        if self.observed is not None:
+        if self.observed is not None or is_single(y):
             return at_dates(y, self.held_dates)
         return y[..., np.arange(self.n_units)[:, None], self.held_dates]
-
-
-def at_dates(y: Floats, dates: Ints) -> Floats:
-    """Read ``y`` (..., units or 1, periods) at each unit's own ``dates`` (units, any number)."""
-    cells = dates + y.shape[-1] * np.arange(y.shape[-2])[:, None]
-    return y.reshape(*y.shape[:-2], -1).take(cells, axis=-1)
 
 
 def longest_runs(observed: Bools) -> tuple[Ints, Ints]:

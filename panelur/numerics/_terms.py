@@ -6,7 +6,8 @@ from typing import Self
 
 import numpy as np
 
-from panelur.numerics._spans import Spans, at_dates
+from panelur.numerics._single import at_dates
+from panelur.numerics._spans import Spans
 from panelur.numerics._types import N_TERMS, Floats, Ints, Trend
 
 # Columns are of order one, so a direction that is this much shorter than the longest is rounding.

@@ -18,14 +18,18 @@ from panelur.inference._kernel import Output, Panels, Sampler
 from panelur.inference._laws import Normal
 from panelur.inference._schemes import Scheme
 from panelur.numerics._adf import adf, adf_residuals
+from panelur.numerics._adf_data import ADFData
+from panelur.numerics._adf_regression import ADFRegression
 from panelur.numerics._detrend import deterministic_terms, differences, ols_detrend
 from panelur.numerics._kpss import partial_sum_squares, standardise_kpss
 from panelur.numerics._lags import LagRule
-from panelur.numerics._regression import lag_windows, least_squares, stack_columns
+from panelur.numerics._means import sum_of_units
+from panelur.numerics._regression import lag_windows, stack_columns
 from panelur.numerics._spans import Spans
+from panelur.numerics._terms import Terms
 from panelur.numerics._types import N_TERMS, Floats, Trend
 from panelur.stationarity._base import NEEDS_LEVEL, StationarityCase
-from panelur.stationarity._sieve import StationarySieve
+from panelur.stationarity._sieve import stationary_sieve
 
 
 @dataclass(frozen=True, eq=False)
@@ -35,24 +39,27 @@ class HadriKurozumiKernel:
     trend: Trend
     rule: LagRule  # of the autoregressions in levels
 
+    def takes_single(self, spans: Spans) -> bool:
+        return True
+
     def __call__(self, panels: Panels, /) -> Output:
-        y = ols_detrend(panels.y, self.trend)
-        mean, (n, periods) = y.mean(axis=1, keepdims=True), y.shape[1:]
+        y, (n, periods) = ols_detrend(panels.y, self.trend), panels.y.shape[1:]
+        mean = sum_of_units(y)[:, None] / n
         # y(t) on p own lags and the mean at t, ..., t-p is the CADF regression of order p - 1.
         rule = LagRule(self.rule.orders - 1, self.rule.criterion)
         fit = adf(y, panels.spans, self.trend, rule, mean)
         lags, root = fit.lags + 1, 1 + fit.slope
+        data = ADFData.of(y, panels.spans, Terms(self.trend), mean, levels=True)
         numerator, augmented_root = np.empty((2, *lags.shape))
-        for p in np.unique(lags):
-            units = (lags == p).any(axis=0)
-            chosen = lags[:, units] == p
-            windows = lag_windows(y[:, units], p)
-            resid = self._net_of_mean(windows[:, :, :1], mean, p)[:, :, 0]
+        for p in np.flatnonzero(np.bincount(lags.ravel())).tolist():
+            units = np.flatnonzero((lags == p).any(axis=0))
+            chosen, some = lags[:, units] == p, data if len(units) == n else data.take(units)
+            resid = self._net_of_mean(some.y[..., p:], mean, p)
             numerator[lags == p] = partial_sum_squares(resid)[chosen] / periods**2
-            # One lag more than is needed, whose coefficient stays out of the sum.
-            net = self._net_of_mean(lag_windows(y[:, units], p + 1), mean, p)
-            coef = least_squares(net[:, :, 0], net[:, :, 1:]).coef
-            augmented_root[lags == p] = coef[..., :p].sum(axis=-1)[chosen]
+            # One own lag more than is needed. Its coefficient stays out of the sum, and is minus
+            # that of the last lagged difference.
+            coef = ADFRegression(some, p, common_lags=p - 1).coefficients()
+            augmented_root[lags == p] = (1 + coef[0] + coef[-1])[chosen]
         scaled = numerator * fit.rows / fit.rss
         # Sul, Phillips and Choi's bound keeps the variance finite under a unit root.
         spc = scaled * (1 - np.minimum(root, 1 - 1 / np.sqrt(fit.rows))) ** 2
@@ -64,14 +71,15 @@ class HadriKurozumiKernel:
         units_table = {"statistic": spc, "lags": lags, "rho": root, "statistic_la": la}
         return Output(statistics, units_table, {"usable": np.isfinite(la)})
 
-    def _net_of_mean(self, columns: Floats, mean: Floats, p: int) -> Floats:
-        """Remove the deterministic terms and the mean at t, ..., t-p from the last rows."""
-        rows = columns.shape[-1]
-        shared = lag_windows(mean[:, 0], p)[..., -rows:]
-        shared = stack_columns(deterministic_terms(rows, self.trend), shared)
-        basis = np.linalg.qr(shared.mT)[0]
-        flat = columns.reshape(len(columns), -1, rows)
-        return (flat - flat @ basis @ basis.mT).reshape(columns.shape)
+    def _net_of_mean(self, y: Floats, mean: Floats, p: int) -> Floats:
+        """Remove the deterministic terms and the mean at t, ..., t-p from y(t)."""
+        shared = stack_columns(
+            deterministic_terms(y.shape[-1], self.trend), lag_windows(mean[:, 0], p)
+        )
+        basis = np.linalg.qr(shared.mT)[0].astype(y.dtype)
+        fitted = np.empty_like(y)
+        np.matmul(basis, basis.mT @ y.mT, out=fitted.mT)
+        return y - fitted
 
 
 class HadriKurozumiCase(StationarityCase):
@@ -83,7 +91,7 @@ class HadriKurozumiCase(StationarityCase):
                 f"{self.name} does not take scheme={scheme!r}: its draws are stationary "
                 "autoregressions with random signs. Use scheme='sieve_wild'."
             )
-        return StationarySieve.fit(self.deviations(), self.panels.spans, self.data.trend)
+        return stationary_sieve(self.deviations(), self.panels.spans, self.data.trend)
 
     def own_part(self, e: Floats) -> Floats:
         mean = e.mean(axis=1, keepdims=True)

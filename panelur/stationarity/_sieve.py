@@ -3,16 +3,13 @@
 One random sign a date keeps the dependence between the units and any change in their variance.
 """
 
-from dataclasses import dataclass
-from typing import Self
 
 import numpy as np
 
 from panelur.inference._differences import factor_model
-from panelur.inference._kernel import Panels
-from panelur.inference._sieve import Sieve
+from panelur.inference._sieve import Sieve, WildLevels
 from panelur.numerics._autoregression import STATIONARY, ar_residuals
-from panelur.numerics._burg import ar_coefficients, burg
+from panelur.numerics._burg import ar_coefficients, best_order, burg
 from panelur.numerics._kpss import root_bound
 from panelur.numerics._lags import schwert_order
 from panelur.numerics._spans import Spans
@@ -21,42 +18,29 @@ from panelur.numerics._terms import Terms
 from panelur.numerics._types import N_TERMS, Floats, Trend
 
 _LAG_COST = 6.0  # the squared z-score by which a further lag earns its place
-_SIGNIFICANT = 2.0  # in standard errors: a smaller spread between the units is none
 
 
-@dataclass(frozen=True, eq=False)
-class StationarySieve:
-    """Fitted to one panel this gives any number of draws; fitted to a batch, one for each panel."""
-
-    sieve: Sieve
-    spans: Spans
-
-    @classmethod
-    @np.errstate(all="ignore")
-    def fit(cls, e: Floats, spans: Spans, trend: Trend) -> Self:
-        """Fit balanced, detrended panels ``e`` (replications, units, periods)."""
-        steps = Steps(spans, Terms(trend))
-        u = steps.differences(e)
-        # Differences show the loadings better than persistent levels do.
-        loadings, scale = factor_model(u, steps).loadings, u.std(axis=-1, keepdims=True)
-        factors = np.linalg.pinv(loadings / scale) @ (e / scale)
-        own = e - loadings @ factors
-        most = 1 + int(schwert_order(spans.n_periods))
-        partials = np.zeros((most, len(e), spans.n_units + factors.shape[1]))
-        for i, (units, common) in enumerate(zip(own, factors, strict=True)):
-            parts = [units, *common[:, None]]
-            partials[:, i] = np.hstack([_partials(part, most, trend) for part in parts])
-        # The coefficients sum to 1 - prod(1 - partial). Without a bound on that sum the draws
-        # would follow the data all the way to a unit root.
-        highest = 1 - (1 - root_bound(spans)) / np.prod(1 - partials[1:], axis=0)
-        partials[0] = np.maximum(np.minimum(partials[0], highest), -STATIONARY)
-        phi = ar_coefficients(partials)
-        shocks = ar_residuals(np.concatenate([own, factors], axis=1), phi)
-        return cls(Sieve(phi, shocks, loadings), spans)
-
-    def draw(self, rng: np.random.Generator, size: int) -> Panels:
-        signs = 2.0 * rng.integers(2, size=(size, 1, self.spans.n_periods)) - 1
-        return Panels(self.sieve.run(signs * self.sieve.shocks), self.spans)
+@np.errstate(all="ignore")
+def stationary_sieve(e: Floats, spans: Spans, trend: Trend) -> WildLevels:
+    """Fit balanced, detrended panels ``e`` (replications, units, periods)."""
+    steps = Steps(spans, Terms(trend))
+    u = steps.differences(e)
+    # Differences show the loadings better than persistent levels do.
+    loadings, scale = factor_model(u, steps).loadings, u.std(axis=-1, keepdims=True)
+    factors = np.linalg.pinv(loadings / scale) @ (e / scale)
+    own = e - loadings @ factors
+    most = 1 + int(schwert_order(spans.n_periods))
+    partials = np.zeros((most, len(e), spans.n_units + factors.shape[1]))
+    for i, (units, common) in enumerate(zip(own, factors, strict=True)):
+        parts = [units, *common[:, None]]
+        partials[:, i] = np.hstack([_partials(part, most, trend) for part in parts])
+    # The coefficients sum to 1 - prod(1 - partial). Without a bound on that sum the draws
+    # would follow the data all the way to a unit root.
+    highest = 1 - (1 - root_bound(spans)) / np.prod(1 - partials[1:], axis=0)
+    partials[0] = np.maximum(np.minimum(partials[0], highest), -STATIONARY)
+    phi = ar_coefficients(partials)
+    shocks = ar_residuals(np.concatenate([own, factors], axis=1), phi)
+    return WildLevels(Sieve(phi, shocks, loadings), spans)
 
 
 def _partials(x: Floats, most: int, trend: Trend) -> Floats:
@@ -64,12 +48,7 @@ def _partials(x: Floats, most: int, trend: Trend) -> Floats:
     fit, periods, d = burg(x, np.ones(x.shape, bool), most), x.shape[-1], N_TERMS[trend]
     # To first order an estimate has mean partial (1 - (2 + d) / T) - (d + [the lag is even]) / T.
     shift, shrink = (d + np.arange(most) % 2) / periods, max(1 - (2 + d) / periods, 0.5)
-    gain = np.nan_to_num((fit.mean + shift) / fit.error) ** 2
-    gain += np.maximum(fit.spread_score - 1, 0) ** 2
-    order = 1 + np.r_[0, np.cumsum(gain[1:] - _LAG_COST)].argmax()
-    # A series keeps only as much of its distance from the mean as noise cannot explain.
-    spread = np.where(fit.spread_score > _SIGNIFICANT, fit.excess_spread, 0)[:, None]
-    kept = np.nan_to_num(np.sqrt(spread / (spread + fit.noise)))
-    values = ((fit.mean + shift)[:, None] + kept * fit.deviations) / shrink
+    order = 1 + best_order(fit.evidence(-shift)[1:], _LAG_COST)
+    values = (fit.shrunk() + shift[:, None]) / shrink
     values[order:] = 0
     return np.clip(values, -STATIONARY, STATIONARY)

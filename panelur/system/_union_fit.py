@@ -12,6 +12,7 @@ from panelur.inference._differences import factor_model
 from panelur.inference._kernel import Output, Panels, Sampler, join
 from panelur.inference._runner import FIXED_STREAM, draws_in_chunk
 from panelur.inference._samplers import GaussianNull
+from panelur.inference._sieve import WildLevels
 from panelur.numerics._correlation import cd_statistic
 from panelur.numerics._spans import Spans
 from panelur.numerics._steps import Steps
@@ -19,7 +20,7 @@ from panelur.numerics._terms import Terms
 from panelur.numerics._types import N_TERMS, Bools, Ints, Trend
 from panelur.system._union_kernel import Means, Scales, UnitRegressions
 from panelur.system._union_lags import Bias, choose_order, longest_search
-from panelur.system._union_null import NullModel, WildLevels, t_ratios
+from panelur.system._union_null import NullModel, t_ratios
 
 Width = Literal["standard", "wide"]
 
@@ -130,6 +131,12 @@ class UnionKernel:
         if len(self.fits) == 1:
             return self.fits[0].sampler.draw(rng, size)
         return Panels(np.concatenate([fit.sampler.draw(rng, 1).y for fit in self.fits]), self.spans)
+
+    def draw_single(self, rng: np.random.Generator, size: int) -> Panels:
+        return self.fits[0].sampler.draw_single(rng, size)
+
+    def takes_single(self, spans: Spans) -> bool:
+        return len(self.fits) == 1
 
     def __call__(self, panels: Panels) -> Output:
         if len(self.fits) == 1:

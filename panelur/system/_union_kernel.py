@@ -9,8 +9,11 @@ from panelur.inference._kernel import Columns, Panels
 from panelur.numerics._adf import adf
 from panelur.numerics._covariate_adf import covariate_tstats
 from panelur.numerics._detrend import gls_detrend, ols_detrend
-from panelur.numerics._holes import close_up, project
+from panelur.numerics._holes import close_up, project, without_holes
 from panelur.numerics._lags import LagRule
+from panelur.numerics._means import sum_of_units
+from panelur.numerics._series import cumulate
+from panelur.numerics._single import dot, like
 from panelur.numerics._spans import Spans
 from panelur.numerics._types import Floats, Ints, Trend
 
@@ -38,13 +41,12 @@ class UnitRegressions:
     weights: Floats | None  # each unit's loading on the first factor; None without factors
 
     def __call__(self, panels: Panels) -> Ratios:
-        y, spans = self._closed(panels.y, panels.spans)
+        y, spans = without_holes(panels.y, panels.spans, self.trend)
         by_ols, by_gls = ols_detrend(y, self.trend, spans), gls_detrend(y, self.trend, spans)
-        by_ols = spans.hold_flat(by_ols)
         plain = self._tstats(by_ols, spans)
         if self.weights is None:
             # Leybourne's (1995) larger of the forward and the backward t-ratio.
-            backward = self._tstats(by_ols[..., ::-1], Spans.of(spans.mask()[:, ::-1]))
+            backward = self._tstats(by_ols[..., ::-1], spans.reversed())
             return Ratios(plain, plain, self._tstats(by_gls, spans), np.maximum(plain, backward))
         # Backward in time the covariate would hide mean reversion, so the two are not combined.
         z = self._covariate(panels, self.weights)
@@ -59,9 +61,6 @@ class UnitRegressions:
     def _tstats(self, detrended: Floats, spans: Spans) -> Floats:
         return adf(detrended, spans, "n", LagRule(self.lags)).tstat()
 
-    def _closed(self, y: Floats, spans: Spans) -> tuple[Floats, Spans]:
-        return (close_up(y, spans, self.trend), spans.closed()) if spans.has_holes else (y, spans)
-
     def _covariate(self, panels: Panels, weights: Floats) -> Floats:
         """Estimate the factor's change over each of a unit's steps from the *other* units.
 
@@ -69,18 +68,16 @@ class UnitRegressions:
         """
         spans = panels.spans
         steps = project(np.diff(panels.y), spans, self.trend)
-        size = np.sqrt(np.vecdot(steps, steps) / (spans.stop - spans.start - 1))
-        steps *= (weights / size)[..., None]
-        z = steps.sum(axis=1, keepdims=True) - steps
+        size = np.sqrt(dot(steps, steps) / (spans.stop - spans.start - 1))
+        steps *= (weights / size).astype(steps.dtype)[..., None]
+        z = np.subtract(like(sum_of_units(steps)[:, None], steps), steps, out=steps)
         if spans.is_balanced:
             return z
         # This is about the best linear predictor, whose scale holds as units enter and leave.
         present = weights[:, None] ** 2 * spans.filled().mask(1)[:, 1:]
-        z /= 1 + present.sum(axis=0) - present
+        z /= like(1 + present.sum(axis=0) - present, z)
         z = project(z, spans, self.trend)
-        if not spans.has_holes:
-            return z
-        return np.diff(close_up(np.pad(z, [(0, 0), (0, 0), (1, 0)]).cumsum(axis=-1), spans, "c"))
+        return np.diff(close_up(cumulate(z), spans, "c")) if spans.has_holes else z
 
 
 @dataclass(frozen=True, eq=False)

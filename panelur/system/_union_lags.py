@@ -7,7 +7,7 @@ import numpy as np
 from panelur.inference._kernel import Panels, Sampler
 from panelur.inference._runner import FIXED_STREAM, chunk_size
 from panelur.numerics._autoregression import STATIONARY
-from panelur.numerics._burg import Partials, ar_coefficients, burg
+from panelur.numerics._burg import Partials, ar_coefficients, best_order, burg
 from panelur.numerics._cache import Cache
 from panelur.numerics._detrend import ols_detrend
 from panelur.numerics._holes import project, step_lengths
@@ -18,9 +18,7 @@ from panelur.numerics._types import N_TERMS, Floats, Trend
 
 # What a lag must gain: for the panel to get any lags, and in deciding how many.
 _ENTRY, _FURTHER = 6.0, 3.0
-# In standard errors: a smaller spread between the units is none, and a unit farther from the mean
-# keeps its own estimate.
-_SIGNIFICANT, _OUTLYING = 2.0, np.sqrt(12)
+_OUTLYING = np.sqrt(12)  # standard errors from the mean, beyond which a unit keeps its own estimate
 _MIN_PANELS = 8
 
 _BIASES = Cache(capacity=256)
@@ -66,10 +64,8 @@ def choose_order(panel: Panels, trend: Trend, bias: Bias) -> int:
     """
     spans = panel.spans
     partials = burg(ols_detrend(panel.y[0], trend, spans), spans.mask(), len(bias.levels))
-    z = (partials.mean - bias.levels * (partials.weights @ (1 / spans.lengths))) / partials.error
-    gain = (np.nan_to_num(z) ** 2 + np.maximum(partials.spread_score - 1, 0) ** 2)[1:]
-    entry, further = (np.r_[0, np.cumsum(gain - cost)].argmax() for cost in (_ENTRY, _FURTHER))
-    return int(further) if entry else 0
+    gains = partials.evidence(bias.levels * (partials.weights @ (1 / spans.lengths)))[1:]
+    return best_order(gains, _FURTHER) if best_order(gains, _ENTRY) else 0
 
 
 def fit_sieve(u: Floats, steps: Steps, order: int, bias: Bias, *, pooled: bool) -> Floats:
@@ -80,11 +76,7 @@ def fit_sieve(u: Floats, steps: Steps, order: int, bias: Bias, *, pooled: bool) 
     partials, lengths = burg(u, steps.spans.mask(1)[:, 1:], order), steps.spans.lengths
     values, shift = partials.values, bias.steps[:order, None] / lengths
     if pooled:
-        deviations, noise = partials.deviations, partials.noise
-        spread = np.where(partials.spread_score > _SIGNIFICANT, partials.excess_spread, 0)[:, None]
-        kept = np.nan_to_num(np.sqrt(spread / (spread + noise)))
-        kept[deviations**2 > _OUTLYING**2 * noise] = 1
-        values = partials.mean[:, None] + kept * deviations
+        values = partials.shrunk(_OUTLYING)
         shift = np.vecdot(partials.weights, shift)[:, None]
     # Besides that shift, the estimates are too near zero by a factor.
     values = (values - shift) * (1 + (1 + N_TERMS[steps.terms.trend]) / steps.counts)

@@ -8,14 +8,16 @@ import numpy as np
 
 from panelur.inference._kernel import Panels
 from panelur.inference._runner import FIXED_STREAM
-from panelur.inference._sieve import Sieve
+from panelur.inference._sieve import Sieve, WildLevels
 from panelur.numerics._adf import adf
 from panelur.numerics._autoregression import ar_residuals, autoregress
 from panelur.numerics._detrend import ols_detrend
-from panelur.numerics._holes import close_up, step_lengths
+from panelur.numerics._holes import step_lengths, without_holes
 from panelur.numerics._lags import LagRule
 from panelur.numerics._regression import least_squares
-from panelur.numerics._spans import Spans, at_dates
+from panelur.numerics._series import cumulate
+from panelur.numerics._single import at_dates
+from panelur.numerics._spans import Spans
 from panelur.numerics._steps import Steps
 from panelur.numerics._terms import Terms, remove_seasons
 from panelur.numerics._types import Floats, Ints, Trend
@@ -24,19 +26,6 @@ from panelur.system._union_lags import Bias, fit_sieve
 _ROOTS = 1 - np.array([1, 0.7, 0.5, 0.35, 0.25, 0.17, 0.12, 0.08, 0.05, 0.03, 0.015, 0])
 _SERIES_PER_ROOT = 1000
 _RATIO_VARIANCE = 0.5  # about that of the t-ratios of units with one and the same root
-
-
-@dataclass(frozen=True, eq=False)
-class WildLevels:
-    """Draws of autoregressions in levels, with one random sign for all the shocks of a date."""
-
-    sieve: Sieve
-    spans: Spans
-
-    def draw(self, rng: np.random.Generator, size: int) -> Panels:
-        signs = 2.0 * rng.integers(2, size=(size, 1, self.spans.n_periods)) - 1
-        y = self.sieve.run(signs * self.sieve.shocks)
-        return Panels(self.spans.hold_flat(y), self.spans)
 
 
 @dataclass(frozen=True, eq=False)
@@ -53,7 +42,7 @@ class NullModel:
     @classmethod
     def integrated(cls, panel: Panels, trend: Trend, loadings: Floats, factors: Floats) -> Self:
         """Return the model in which the units' own parts have unit roots too."""
-        own = ols_detrend(panel.y[0] - loadings @ _levels(factors), trend, panel.spans)
+        own = ols_detrend(panel.y[0] - loadings @ cumulate(factors), trend, panel.spans)
         return cls(own, np.ones(len(own)), loadings, factors, panel.spans, trend)
 
     def own_parts(self) -> Self:
@@ -64,7 +53,7 @@ class NullModel:
         """Return the model in which the units' own parts revert as fast as they seem to."""
         spans, trend = self.spans, self.trend
         # Regressing on the factors' levels turns the loadings into long-run ones.
-        trends = ols_detrend(_levels(self.factors)[:, None] * spans.mask(), trend, spans)
+        trends = ols_detrend(cumulate(self.factors)[:, None] * spans.mask(), trend, spans)
         fit = least_squares(self.own, trends.swapaxes(0, 1))
         found = np.isfinite(fit.coef).all(axis=-1, keepdims=True)
         own, extra = np.where(found, fit.resid, self.own), np.where(found, fit.coef, 0)
@@ -121,8 +110,7 @@ class NullModel:
 
 def t_ratios(y: Floats, spans: Spans, trend: Trend, lags: Ints) -> Floats:
     """Return the ADF t-ratios (replications, units) of ``y`` after OLS detrending."""
-    if spans.has_holes:
-        y, spans = close_up(y, spans, trend), spans.closed()
+    y, spans = without_holes(y, spans, trend)
     return adf(spans.hold_flat(ols_detrend(y, trend, spans)), spans, "n", LagRule(lags)).tstat()
 
 
@@ -137,10 +125,6 @@ def _mean_ratios(periods: int, terms: Terms, lags: int, n_factors: int) -> Float
     x = least_squares(ols_detrend(x, terms.trend), ols_detrend(walks, terms.trend)[None]).resid
     ratios = t_ratios(x, spans, terms.trend, np.full(spans.n_units, lags))
     return np.maximum.accumulate(ratios.mean(axis=-1))
-
-
-def _levels(steps: Floats) -> Floats:
-    return np.cumsum(np.pad(steps, [(0, 0), (1, 0)]), axis=-1)
 
 
 def _geometric_sum(ratio: Floats, count: Floats) -> Floats:
