@@ -1,14 +1,19 @@
 """Simulated panels, batched rejection rates and invariance checks, for all test families."""
 
+from contextlib import contextmanager
+from unittest import mock
+
 import numpy as np
 import pandas as pd
 from scipy.signal import lfilter
 from statsmodels.regression.linear_model import OLS
 
 from panelur.core._model import case_of
+from panelur.inference import _draws
 from panelur.inference._kernel import evaluate
 from panelur.inference._laws import Empirical
 from panelur.inference._runner import Runner
+from panelur.inference._simulation import NULLS
 
 
 def draw_panels(reps, n, t, seed=0, *, factors=0, ar=0.0, roots=1.0):
@@ -58,6 +63,15 @@ def rejection_rates(test, y, method="asymptotic", *, reps=4000, scheme="sieve_wi
         name: np.mean(laws[name].pvalue(values, case_of(model).description.tails[name]) <= 0.05)
         for name, values in output.statistics.items()
     }
+
+
+@contextmanager
+def in_double():
+    """Run every draw in double precision, from the same random numbers."""
+    NULLS.clear()
+    with mock.patch.object(_draws, "draw_single", lambda sampler, *size: sampler.draw(*size)):
+        yield
+    NULLS.clear()
 
 
 def statistics(test, data, **options):

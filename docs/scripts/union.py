@@ -12,12 +12,8 @@ from panelur.core._model import case_of
 from panelur.data._grid import Grid
 from panelur.data._panel import grid_of, panel_of
 from panelur.montecarlo import RealisticDesign
-from panelur.system import _union_fit
 
-# The draws that scale the four statistics would take most of the time. Fewer of them only add
-# noise to the statistics' weights.
-_union_fit.SCALE_DRAWS = 30
-NULL_DRAWS, POWER_DRAWS = 39, 99
+NULL_DRAWS, POWER_DRAWS = 99, 199
 HARD = ["factor", "variance_break", "gdp_blocks", "noise_05", "noise_08", "cointegrated_weak"]
 HARD += ["monthly", "near_unity", "strong_factor"]
 
@@ -90,7 +86,7 @@ def rates(table: str, reps: int) -> pd.DataFrame:
     return (100 * pd.DataFrame(rows).T).round(1).fillna("")
 
 
-def nulls(reps: int = 60) -> pd.DataFrame:
+def nulls(reps: int = 500) -> pd.DataFrame:
     """Measure the 34 designs with unit roots, at 20 by 60."""
     table = rates("nulls", reps)
     plain = ~table.index.str.contains("noise|cointegrated|blocks")
@@ -100,22 +96,22 @@ def nulls(reps: int = 60) -> pd.DataFrame:
     return table
 
 
-def alternatives(reps: int = 30) -> pd.DataFrame:
+def alternatives(reps: int = 500) -> pd.DataFrame:
     """Measure the 13 designs with stationary units, at 20 by 60."""
     return rates("alternatives", reps)
 
 
-def short(reps: int = 20) -> pd.DataFrame:
+def short(reps: int = 200) -> pd.DataFrame:
     """Measure some designs at 100 by 25."""
     return rates("short", reps)
 
 
-def long(reps: int = 20) -> pd.DataFrame:
+def long(reps: int = 200) -> pd.DataFrame:
     """Measure some designs at 10 by 200."""
     return rates("long", reps)
 
 
-def incomplete(reps: int = 40) -> pd.DataFrame:
+def incomplete(reps: int = 200) -> pd.DataFrame:
     """Measure ragged, holed and demeaned panels."""
     return rates("incomplete", reps)
 

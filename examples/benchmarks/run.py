@@ -9,10 +9,10 @@ import os
 import sys
 
 TOPICS = (
+    "floors",
     "peers",
     "nulls",
     "holes",
-    "long",
     "scale",
     "reading",
     "covariates",

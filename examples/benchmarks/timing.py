@@ -24,9 +24,11 @@ class Row(NamedTuple):
     met: bool
 
 
-def walks(n_units: int, n_periods: int, ar: float = 0.0, factor: float = 0.0) -> np.ndarray:
+def walks(
+    n_units: int, n_periods: int, ar: float = 0.0, factor: float = 0.0, seed: int = 0
+) -> np.ndarray:
     """Return random walks, periods by units, with AR(1) steps and a common factor."""
-    rng = np.random.default_rng(0)
+    rng = np.random.default_rng(seed)
     steps = rng.standard_normal((n_periods, n_units))
     if factor:
         steps += factor * rng.standard_normal((n_periods, 1)) * rng.uniform(0.5, 1.5, n_units)

@@ -48,7 +48,7 @@ class ADFKernel:
     rule: LagRule
 
     def __call__(self, panels: Panels) -> Output:
-        units = adf(panels.y, panels.spans, self.trend, self.rule).columns()
+        units = panels.adf(self.trend, self.rule).columns()
         return Output({"t_min": np.fmin.reduce(units["statistic"], axis=-1)}, units)
 
 
@@ -92,8 +92,8 @@ class UnitsCase(PanelCase):
 
     def joint_draws(self, reps: int, scheme: Scheme, runner: Runner) -> Floats:
         """Return (1 + reps, units): the data's statistics, then those of the bootstrap."""
-        draws = resample(self.kernel, self.sampler("bootstrap", scheme), reps, runner, _t_ratios)
-        first, *others = np.concatenate([_t_ratios(self.output), *draws], axis=1)
+        draws = resample([self.kernel], self.sampler("bootstrap", scheme), reps, runner, _t_ratios)
+        first, *others = np.concatenate([_t_ratios([self.output]), *draws], axis=1)
         if not others:
             return first
         # Of several t-ratios a unit counts the one that lies farthest out in its own draws.
@@ -156,5 +156,6 @@ class UnionUnits(ADF, serves="Classify"):
         return UnionUnitsKernel(found.regressions)
 
 
-def _t_ratios(output: Output) -> Floats:
+def _t_ratios(outputs: list[Output]) -> Floats:
+    (output,) = outputs
     return np.array([output.units[name] for name in RATIOS if name in output.units])

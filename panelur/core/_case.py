@@ -19,7 +19,7 @@ from panelur.core._lag_option import LagCost
 from panelur.core._treatment import Treatment
 from panelur.data._grid import Grid
 from panelur.exceptions import PanelError
-from panelur.inference._bootstrap import bootstrap
+from panelur.inference._bootstrap import Drawn, bootstrap
 from panelur.inference._kernel import Kernel, Output, Panels, Sampler, evaluate
 from panelur.inference._laws import Empirical, Law, Tail
 from panelur.inference._runner import Runner
@@ -207,32 +207,35 @@ class Case(Setup):
         drawn = self.gaussian_null() if method == "simulated" else self.resampler(scheme)
         return self.treatment.around(drawn)
 
-    def drawn_laws(
-        self, method: Method, reps: int, scheme: Scheme, runner: Runner
-    ) -> tuple[dict[str, Empirical], Floats | None]:
-        """Return each statistic's law and, from a bootstrap, the units' p-values."""
+    def drawn_laws(self, method: Method, reps: int, scheme: Scheme, runner: Runner) -> Drawn:
+        """Return each statistic's law by a method that draws."""
         sampler = self.sampler(method, scheme)
         if method == "simulated":
-            return simulate(self.kernel, sampler, reps, runner), None
-        laws, pvalues = bootstrap(self.kernel, sampler, self.output, reps, runner)
-        if pvalues is not None and self.description.hypotheses.kind is Null.STATIONARY:
-            pvalues = 1 + 1 / (reps + 1) - pvalues  # these unit statistics reject when large
-        return laws, pvalues
+            return Drawn(simulate(self.kernel, sampler, reps, runner))
+        return bootstrap([self.kernel], [self.output], sampler, reps, runner)[0]
 
     def verdict(self, method: Method, reps: int, scheme: Scheme, runner: Runner) -> Verdict:
         """Find the null distributions by a method, and place the statistics in them."""
-        laws: Mapping[str, Law]
         if method == "asymptotic":
-            laws, unit_pvalues = self.limit_laws(), None
-        else:
-            laws, unit_pvalues = self.drawn_laws(method, reps, scheme, runner)
-            refuse_failed_draws(laws, reps)
-        pvalues = {
+            laws = self.limit_laws()
+            return Verdict(method, laws, self._pvalues(laws))
+        drawn = self.drawn_laws(method, reps, scheme, runner)
+        return self.verdict_on(method, drawn, reps, scheme)
+
+    def verdict_on(self, method: Method, drawn: Drawn, reps: int, scheme: Scheme) -> Verdict:
+        """Place the statistics among their draws."""
+        laws, unit_pvalues = drawn
+        refuse_failed_draws(laws, reps)
+        if unit_pvalues is not None and self.description.hypotheses.kind is Null.STATIONARY:
+            unit_pvalues = 1 + 1 / (reps + 1) - unit_pvalues  # these reject when large
+        used = scheme if method == "bootstrap" else None
+        return Verdict(method, laws, self._pvalues(laws), used, unit_pvalues)
+
+    def _pvalues(self, laws: Mapping[str, Law]) -> dict[str, float]:
+        return {
             name: float(laws[name].pvalue(value, self.description.tails[name])[0])
             for name, value in self.output.statistics.items()
         }
-        used = scheme if method == "bootstrap" else None
-        return Verdict(method, laws, pvalues, used, unit_pvalues)
 
     def unit_table(self, pvalues: Floats | None) -> pd.DataFrame:
         """Return the kernel's figures by unit, with these p-values."""

@@ -7,7 +7,7 @@ from collections.abc import Callable, Hashable
 from typing import TYPE_CHECKING, Any, ClassVar, Literal, Protocol, Self, TypeVar, cast
 
 from panelur._options import check_choice, check_integer, known_keywords, read_arguments
-from panelur.core._case import Case, Setup
+from panelur.core._case import Case, Setup, Verdict
 from panelur.core._description import CATALOGUE, Description, Listed, Method
 from panelur.core._docstrings import expand
 from panelur.core._lag_option import LagOption, by_unit
@@ -188,10 +188,7 @@ class Model:
         drawn = {"reps": reps, "rng": rng, "n_jobs": n_jobs, "progress": progress}
         _warn_of_idle_options(case, method, scheme, drawn)
         reps = 0 if method == "asymptotic" else reps or case.default_reps(method)
-        verdict = case.verdict(method, reps, scheme, runner)
-        settings = test._settings | {"method": method, "reps": reps or None}
-        settings |= {"scheme": verdict.scheme, "rng": seed if reps else None}
-        return self._results(case, verdict, settings)
+        return cast(R, results_of(test, case.verdict(method, reps, scheme, runner), reps, seed))
 
     if not TYPE_CHECKING:  # as a decorator it would hide the type of self
         fit = known_keywords(fit)
@@ -219,6 +216,13 @@ class Model:
 def case_of(test: Model) -> Case:
     """Return a test's values, with the hooks that work on them."""
     return test._case
+
+
+def results_of(test: Model, verdict: Verdict, reps: int, seed: Seed) -> Results:
+    """Return a test's own kind of Results. ``reps`` is zero if nothing was drawn."""
+    settings = test._settings | {"method": verdict.method, "reps": reps or None}
+    settings |= {"scheme": verdict.scheme, "rng": seed if reps else None}
+    return test._results(test._case, verdict, settings)
 
 
 def description_of(kind: type[Model]) -> Description:

@@ -30,7 +30,7 @@ class FisherKernel(PooledKernel):
     laws: UnitLaws | None  # in place of MacKinnon's
 
     def unit_tests(self, panels: Panels) -> Columns:
-        return adf(panels.y, panels.spans, self.terms, self.rule).columns(self.dfcor)
+        return panels.adf(self.terms, self.rule).columns(self.dfcor)
 
     def scores(self, statistics: Floats) -> Floats:
         return unit_scores(statistics, self.terms.trend, self.laws)

@@ -15,7 +15,6 @@ from panelur.core._pooled_root import effective_units, pooled_root_notes
 from panelur.independent._lagless import LaglessCase
 from panelur.inference._kernel import Columns, Panels, PooledKernel
 from panelur.inference._laws import Normal
-from panelur.numerics._adf import adf
 from panelur.numerics._lags import LagRule
 from panelur.numerics._types import Floats, Trend
 
@@ -37,7 +36,7 @@ class HarrisTzavalisKernel(PooledKernel):
     rows: int
 
     def unit_terms(self, panels: Panels) -> tuple[Columns, Columns]:
-        fit = adf(panels.y, panels.spans, self.trend, LagRule.common(0, panels.spans.n_units))
+        fit = panels.adf(self.trend, LagRule.common(0, panels.spans.n_units))
         terms = {"xx": fit.level_ss, "xy": (1 + fit.slope) * fit.level_ss}
         return terms, {"statistic": fit.tstat(), "rho": 1 + fit.slope}
 

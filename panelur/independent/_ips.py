@@ -19,7 +19,6 @@ from panelur.inference import _published
 from panelur.inference._kernel import Columns, Panels, PooledKernel
 from panelur.inference._laws import Law, Normal, Tabulated
 from panelur.inference._term_laws import UnitMoments, adf_moments
-from panelur.numerics._adf import adf
 from panelur.numerics._lags import LagRule
 from panelur.numerics._spans import Spans
 from panelur.numerics._terms import Terms
@@ -44,7 +43,7 @@ class IPSKernel(PooledKernel):
         return self.terms.is_plain
 
     def unit_terms(self, panels: Panels) -> tuple[Columns, Columns]:
-        fit = adf(panels.y, panels.spans, self.terms, self.rule)
+        fit = panels.adf(self.terms, self.rule)
         units = fit.columns(self.dfcor)
         if self.moments is None:
             mean, variance = _published.ips_moments(self.terms.trend, fit.rows, fit.lags)

@@ -25,7 +25,6 @@ from panelur.inference._laws import Normal
 from panelur.inference._published import llc_adjustments
 from panelur.inference._term_laws import laws_after_seasons
 from panelur.inference._unit_laws import ADFStatistic
-from panelur.numerics._adf import adf
 from panelur.numerics._detrend import ols_detrend
 from panelur.numerics._holes import without_holes
 from panelur.numerics._lags import LagRule
@@ -53,7 +52,7 @@ class LLCKernel(PooledKernel):
         return True
 
     def unit_terms(self, panels: Panels) -> tuple[Columns, Columns]:
-        fit = adf(panels.y, panels.spans, self.trend, self.rule)
+        fit = panels.adf(self.trend, self.rule)
         variance = fit.rss / fit.rows
         # The deterministic terms leave the differences as they would leave the levels. That is one
         # term more than differencing leaves, but it is what every program does.

@@ -15,7 +15,6 @@ from panelur.independent._unit_adf import UnitADFCase, laws_for_terms, unit_scor
 from panelur.inference._kernel import Output, Panels
 from panelur.inference._laws import Uniform
 from panelur.inference._unit_laws import UnitLaws
-from panelur.numerics._adf import adf
 from panelur.numerics._lags import LagRule
 from panelur.numerics._terms import Terms
 
@@ -29,7 +28,7 @@ class SimesKernel:
     laws: UnitLaws | None  # in place of MacKinnon's
 
     def __call__(self, panels: Panels) -> Output:
-        units = adf(panels.y, panels.spans, self.terms, self.rule).columns()
+        units = panels.adf(self.terms, self.rule).columns()
         p = np.sort(special.ndtr(unit_scores(units["statistic"], self.terms.trend, self.laws)))
         n = p.shape[-1]
         return Output({"simes": (n * p / np.arange(1, n + 1)).min(axis=-1)}, units)

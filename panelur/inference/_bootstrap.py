@@ -1,8 +1,8 @@
-"""The bootstrap: a kernel's statistics, and its unit statistics, on resampled panels."""
+"""The bootstrap: kernels' statistics, and their unit statistics, on resampled panels."""
 
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Sequence
 from functools import partial
-from typing import TypeVar
+from typing import NamedTuple, TypeVar
 
 import numpy as np
 
@@ -15,42 +15,70 @@ from panelur.numerics._types import Floats
 T = TypeVar("T")
 
 
+class Drawn(NamedTuple):
+    """Each statistic's law and, from a bootstrap, left-tail p-values of any unit statistics."""
+
+    laws: dict[str, Empirical]
+    unit_pvalues: Floats | None = None
+
+
 def resample(
-    kernel: Kernel, sampler: Sampler, reps: int, runner: Runner, keep: Callable[[Output], T]
+    kernels: Sequence[Kernel],
+    sampler: Sampler,
+    reps: int,
+    runner: Runner,
+    keep: Callable[[list[Output]], T],
 ) -> Iterator[T]:
-    """Yield what ``keep`` takes from the kernel's output on each chunk of draws."""
+    """Yield what ``keep`` takes from the kernels' outputs on each chunk of draws."""
     size = draws_in_chunk(sampler.spans)
-    return runner.run(partial(_chunk, kernel, sampler, keep), reps, size, "Bootstrap")
+    return runner.run(partial(_chunk, kernels, sampler, keep), reps, size, "Bootstrap")
 
 
 def bootstrap(
-    kernel: Kernel, sampler: Sampler, observed: Output, reps: int, runner: Runner
-) -> tuple[dict[str, Empirical], Floats | None]:
-    """Return each statistic's law, and left-tail p-values of the unit statistics if any.
+    kernels: Sequence[Kernel],
+    observed: Sequence[Output],
+    sampler: Sampler,
+    reps: int,
+    runner: Runner,
+) -> list[Drawn]:
+    """Run some kernels, with these outputs on the data, on the same draws.
 
     Unit statistics are only counted, so memory does not grow with units times draws.
     """
-    units = observed.units.get("statistic")
-    statistics, counts = [], np.ones((2, 1))
-    for drawn, count in resample(kernel, sampler, reps, runner, partial(_tally, units)):
-        statistics.append(drawn)
-        counts = counts + count
-    laws = {name: Empirical(draws) for name, draws in join(statistics).items()}
-    return laws, None if units is None else counts[0] / counts[1]
+    units = [output.units.get("statistic") for output in observed]
+    statistics: list[list[Columns]] = [[] for _ in kernels]
+    counts = [np.ones((2, 1)) for _ in kernels]
+    for tallies in resample(kernels, sampler, reps, runner, partial(_tallies, units)):
+        for k, (drawn, count) in enumerate(tallies):
+            statistics[k].append(drawn)
+            counts[k] = counts[k] + count
+    return [
+        Drawn(
+            {name: Empirical(draws) for name, draws in join(chunks).items()},
+            None if own is None else below / defined,
+        )
+        for chunks, own, (below, defined) in zip(statistics, units, counts, strict=True)
+    ]
 
 
 def _chunk(
-    kernel: Kernel,
+    kernels: Sequence[Kernel],
     sampler: Sampler,
-    keep: Callable[[Output], T],
+    keep: Callable[[list[Output]], T],
     rng: np.random.Generator,
     size: int,
 ) -> T:
-    return keep(on_draws(kernel, sampler, rng, size))
+    return keep(on_draws(kernels, sampler, rng, size))
 
 
-def _tally(observed: Floats | None, output: Output) -> tuple[Columns, Floats | float]:
-    if observed is None:
-        return output.statistics, 0.0
-    drawn = output.units["statistic"]
-    return output.statistics, np.sum([drawn <= observed, np.isfinite(drawn)], axis=1)
+def _tallies(
+    observed: list[Floats | None], outputs: list[Output]
+) -> list[tuple[Columns, Floats | float]]:
+    return [
+        (output.statistics, 0.0 if own is None else _count(own, output.units["statistic"]))
+        for own, output in zip(observed, outputs, strict=True)
+    ]
+
+
+def _count(observed: Floats, drawn: Floats) -> Floats:
+    return np.sum([drawn <= observed, np.isfinite(drawn)], axis=1)

@@ -13,6 +13,7 @@ from typing import ClassVar, Protocol
 
 import numpy as np
 
+from panelur.numerics._adf import ADFFit, adf
 from panelur.numerics._lags import LagRule
 from panelur.numerics._means import cross_section_mean
 from panelur.numerics._single import like
@@ -36,6 +37,10 @@ class Panels:
         """Return a copy of some replications."""
         x, x_noise = (None if part is None else part[which] for part in (self.x, self.x_noise))
         return Panels(self.y[which], self.spans, x, x_noise)
+
+    def adf(self, terms: Terms | Trend, rule: LagRule) -> ADFFit:
+        """Return the units' ADF regressions, which other kernels may share: only read them."""
+        return adf(self.y, self.spans, terms, rule)
 
     def demeaned(self, terms: Terms | Trend, *, levels: bool = False) -> "Panels":
         """Remove each period's cross-section mean from ``y``; stationarity tests set ``levels``."""

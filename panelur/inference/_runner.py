@@ -137,11 +137,11 @@ def _is_watched() -> bool:
 def _in_worker(
     task: Callable[[np.random.Generator, int], T], rng: np.random.Generator, n: int
 ) -> T:
-    _keep_heap()
+    keep_heap()
     return task(rng, n)
 
 
-def _keep_heap() -> None:
+def keep_heap() -> None:
     """Stop glibc from returning each chunk's temporaries to the system, a fifth of the run time.
 
     It keeps blocks up to the size of the largest that it has freed, 32 MiB at most. This one is

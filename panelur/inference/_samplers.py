@@ -2,6 +2,7 @@
 
 import math
 from dataclasses import dataclass
+from typing import cast
 
 import numpy as np
 
@@ -46,7 +47,7 @@ def _box_muller(rng: np.random.Generator, shape: tuple[int, ...]) -> Floats:
         angle *= math.pi * 2.0**-31
         np.multiply(np.cos(angle, out=cosines), radius, out=cosines)
         np.multiply(np.sin(angle, out=sines), radius, out=sines)
-    return out.ravel()[:count].reshape(shape)
+    return cast(Floats, out.ravel()[:count].reshape(shape))
 
 
 def integrate(shocks: Floats, spans: Spans) -> Floats:

@@ -34,4 +34,4 @@ def simulate(kernel: Kernel, sampler: Sampler, reps: int, runner: Runner) -> dic
 
 
 def _statistics(kernel: Kernel, sampler: Sampler, rng: np.random.Generator, size: int) -> Columns:
-    return on_draws(kernel, sampler, rng, size).statistics
+    return on_draws([kernel], sampler, rng, size)[0].statistics

@@ -8,10 +8,11 @@ from typing import Protocol
 import numpy as np
 from scipy import special
 
-from panelur.inference._runner import FIXED_STREAM, chunk_size
+from panelur.inference._runner import FIXED_STREAM, chunk_size, keep_heap
 from panelur.inference._samplers import normals
 from panelur.numerics._adf import adf, dfgls, max_adf
 from panelur.numerics._lags import Criterion, LagRule
+from panelur.numerics._single import accumulate
 from panelur.numerics._spans import Spans
 from panelur.numerics._terms import Terms
 from panelur.numerics._types import Floats, Ints, Trend
@@ -100,10 +101,11 @@ def null_draws(
     """Simulate the statistic on random walks of one length."""
 
     def chunk(rng: np.random.Generator, size: int) -> Floats:
-        walks = normals(rng, size, length).cumsum(axis=-1)
+        walks = accumulate(normals(rng, size, length))
         with np.errstate(all="ignore"):
             return statistic(walks, LagRule.common(order, size, criterion), rng)
 
+    keep_heap()
     size, stream = 100 * chunk_size(100 * length), FIXED_STREAM.branch(length, order)
     sizes = np.diff([*range(0, draws, size), draws])
     values = np.concatenate([chunk(stream.generator(i), n) for i, n in enumerate(sizes)])

@@ -3,7 +3,6 @@
 One random sign a date keeps the dependence between the units and any change in their variance.
 """
 
-
 import numpy as np
 
 from panelur.inference._differences import factor_model

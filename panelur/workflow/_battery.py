@@ -2,8 +2,8 @@
 
 import functools
 import inspect
-from collections.abc import Iterable
-from dataclasses import dataclass, field
+from collections.abc import Iterable, Iterator
+from dataclasses import dataclass, field, replace
 from types import ModuleType
 from typing import Any, Self
 
@@ -17,6 +17,7 @@ from panelur.core._description import Method, Shape
 from panelur.core._model import Model, case_of, check_reps, description_of
 from panelur.core._panel_test import PanelTest
 from panelur.core._results import Results
+from panelur.core._together import JointBootstrap
 from panelur.data._grid import Grid
 from panelur.exceptions import PanelError
 from panelur.inference._runner import Runner, Seed
@@ -135,16 +136,51 @@ def needs_block(kind: type[PanelTest], panel: Grid) -> bool:
     return description_of(kind).shape < (Shape.HOLED if panel.spans.has_holes else Shape.RAGGED)
 
 
-def run(
-    entry: Entry,
-    panel: Grid,
+def run(entry: Entry, panel: Grid, drawing: Drawing, **options: bool) -> Outcome:
+    """Do ``run_all`` for one test."""
+    return next(run_all([(entry, panel)], drawing, **options))
+
+
+def run_all(
+    jobs: Iterable[tuple[Entry, Grid]],
     drawing: Drawing,
     *,
     differenced: bool = False,
     published: bool = True,
     bootstrap: bool = True,
-) -> Outcome:
-    """Fit a test by its published method, by the bootstrap or by both, or say why not."""
+) -> Iterator[Outcome]:
+    """Fit each test by its published method, by the bootstrap or by both, or say why not.
+
+    Without ``published``, only a test that has no bootstrap gets its published method.
+    """
+    built = [_build(entry, panel, differenced) for entry, panel in jobs]
+    resampled = [
+        test
+        for test, _ in built
+        if bootstrap and test is not None and "bootstrap" in case_of(test).description.methods
+    ]
+    joint = JointBootstrap(resampled, drawing.reps, drawing.seed, drawing.n_jobs)
+    for test, outcome in built:
+        if test is None:
+            yield outcome
+            continue
+        default, fitted, reason = case_of(test).default_method(), {}, ""
+        methods: set[Method] = {"bootstrap"} if test in resampled else set()
+        if published or not methods:
+            methods.add(default)
+        for method in sorted(methods):
+            try:
+                shared = method == "bootstrap" and test in resampled
+                fitted[method] = joint.fit(test) if shared else drawing.fit(test, method)
+            except PanelError as error:
+                reason = str(error)
+        yield replace(
+            outcome, published=fitted.get(default), bootstrap=fitted.get("bootstrap"), reason=reason
+        )
+
+
+def _build(entry: Entry, panel: Grid, differenced: bool) -> tuple[Model | None, Outcome]:
+    """Set a test up on what it can take of a panel, and say what it left out or why it cannot."""
     description, on_block = description_of(entry.kind), needs_block(entry.kind, panel)
     try:
         panel = panel if description.extra_variables else panel.without_x()
@@ -153,18 +189,7 @@ def run(
         panel = panel.balance() if on_block else panel
         panel = panel.diff() if differenced else panel
         options: dict[str, Any] = {"unusable": "drop"} | entry.options
-        model = entry.kind(panel, **options)
+        test = entry.kind(panel, **options)
     except PanelError as error:
-        return Outcome(on_block=on_block, reason=str(error))
-    case, fitted, reason = case_of(model), {}, ""
-    default = case.default_method()
-    methods: set[Method] = {default} if published else set()
-    if bootstrap and "bootstrap" in case.description.methods:
-        methods.add("bootstrap")
-    for method in sorted(methods):
-        try:
-            fitted[method] = drawing.fit(model, method)
-        except PanelError as error:
-            reason = str(error)
-    dropped = case.data.notes[len(panel.notes) :]
-    return Outcome(fitted.get(default), fitted.get("bootstrap"), on_block, reason, dropped)
+        return None, Outcome(on_block=on_block, reason=str(error))
+    return test, Outcome(on_block=on_block, dropped=case_of(test).data.notes[len(panel.notes) :])

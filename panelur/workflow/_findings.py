@@ -9,11 +9,11 @@ from panelur.core._model import attempt, case_of
 from panelur.core._results import Results
 from panelur.data._grid import Grid
 from panelur.exceptions import PanelError
-from panelur.factor import PANIC, FactorResults
+from panelur.factor._count import FactorCount, count_factors
 from panelur.independent import IPS, PesaranCD
 from panelur.numerics._terms import Terms
 from panelur.workflow._answer import Answer, find_answer
-from panelur.workflow._battery import Drawing, Entry, Outcome, needs_block, run
+from panelur.workflow._battery import Drawing, Entry, Outcome, run_all
 from panelur.workflow._variables import Changes, TrendChoice, settle_terms, with_intercept
 
 Form = Literal["levels", "differences"]
@@ -42,17 +42,13 @@ class Findings:
     panel: Grid
     decided_on: Grid  # the same with an intercept; its notes hold what any test dropped
     cd: Results | None
-    factors: FactorResults | None
+    factors: FactorCount | None
     outcomes: dict[tuple[Form, str], Outcome]
     answer: Answer
 
     @property
     def deciding(self) -> dict[Form, Outcome]:
         return {"levels": self.answer.levels, "differences": self.answer.differences}
-
-    @property
-    def factors_on_block(self) -> bool:
-        return needs_block(PANIC, self.panel)
 
 
 def examine(
@@ -64,16 +60,21 @@ def examine(
     changes.warn(name, panel.notes[len(given.notes) :])
     decided_on = with_found_seasons(with_intercept(panel)) if panel.trend == "n" else panel
     deciding, outcomes, dropped = {}, {}, []
+    others = [
+        entry
+        for entry in plan.entries
+        if entry.kind is not plan.decider.kind or entry.options or decided_on is not panel
+    ]
+    jobs = [(plan.decider, decided_on), *((entry, panel) for entry in others)]
     for form in FORMS:
-        differenced = form == "differences"
-        deciding[form] = run(plan.decider, decided_on, plan.drawing, differenced=differenced)
+        fitted = run_all(jobs, plan.drawing, differenced=form == "differences")
+        deciding[form] = next(fitted)
         dropped += changes.warn(name, deciding[form].dropped, form)
         advance()
         for entry in plan.entries:
-            if entry.kind is plan.decider.kind and not entry.options and decided_on is panel:
-                outcome = deciding[form]
-            else:
-                outcome = run(entry, panel, plan.drawing, differenced=differenced)
+            outcome = deciding[form]
+            if entry in others:
+                outcome = next(fitted)
                 dropped += changes.warn(name, outcome.dropped, f"{entry.label} in {form}")
             outcomes[form, entry.label] = outcome
             advance()
@@ -95,13 +96,11 @@ def _with_dependence(panel: Grid) -> Grid:
     return panel.with_terms(Terms(panel.trend, panel.terms.seasons))  # CD and PANIC take no breaks
 
 
-def _dependence(panel: Grid) -> tuple[Results | None, FactorResults | None]:
-    """Return the CD test and the principal components."""
+def _dependence(panel: Grid) -> tuple[Results | None, FactorCount | None]:
+    """Return the CD test and the number of factors."""
     cd, panel = cd_test(panel), _with_dependence(panel)
     try:
-        sample = with_intercept(panel.balance() if needs_block(PANIC, panel) else panel)
-        # Only the number of factors is wanted, so PANIC is spared its simulations.
-        return cd, PANIC(sample, unusable="drop", lags=0, unit_pvalues="limit").fit("asymptotic")
+        return cd, count_factors(with_intercept(panel))
     except PanelError:
         return cd, None
 

@@ -89,7 +89,7 @@ class Report(Displayed):
             | {
                 "cd": found.cd.statistic if found.cd else np.nan,
                 "cd_pvalue": found.cd.pvalue if found.cd else np.nan,
-                "n_factors": found.factors.n_factors if found.factors else None,
+                "n_factors": found.factors.found if found.factors else None,
             }
             | {f"{form}_pvalue": outcome.pvalue for form, outcome in found.deciding.items()}
             for found in self._findings.values()

@@ -48,8 +48,7 @@ def report_summary(
 def _head(found: Findings) -> dict[str, str]:
     panel = found.panel
     head = {"Sample": f"{describe_sample(panel)}, {panel.nobs:,} observations"}
-    on_block = [outcome for outcome in found.outcomes.values() if outcome.on_block]
-    if (found.factors and found.factors_on_block) or any(o.either for o in on_block):
+    if any(outcome.on_block and outcome.either for outcome in found.outcomes.values()):
         head["Balanced block"] = describe_sample(panel.balance())
     head["Deterministic terms"] = describe_deterministic(panel)
     if found.plan.trend == "auto":
@@ -73,11 +72,9 @@ def _correlation(found: Findings) -> str:
 def _factors(found: Findings) -> str:
     if found.factors is None:
         return "the factors cannot be counted"
-    count = found.factors.n_factors
+    count, most = found.factors
     text = "1 factor by IC2" if count == 1 else f"{count} factors by IC2"
-    if found.factors_on_block:
-        text += " on the block"
-    return f"{text}, the most tried" if count == found.factors.settings["max_factors"] else text
+    return f"{text}, the most tried" if count == most else text
 
 
 def _tests(found: Findings, form: Form) -> Table:

@@ -8,7 +8,7 @@ import pandas as pd
 import pytest
 
 import panelur as pu
-from panelur.workflow._paper import _rows
+from panelur.workflow import _battery
 from tests.helpers import wide
 
 KEYS = {"entity": "unit", "time": "year"}
@@ -40,10 +40,10 @@ def test_every_cell_equals_the_tests_own_fit(long, method, drawn):
 
 
 def test_no_column_is_computed_twice(long, monkeypatch):
-    calls, run = [], _rows.run
-    monkeypatch.setattr(_rows, "run", lambda *a, **k: calls.append(k) or run(*a, **k))
+    calls, build = [], _battery._build
+    monkeypatch.setattr(_battery, "_build", lambda *a: calls.append(a) or build(*a))
     table = quick(long, "walk", trend=["n", "c", "CT", "c"], tests="LLC")
-    assert [call["differenced"] for call in calls] == [False] * 3 + [True] * 2
+    assert [differenced for *_, differenced in calls] == [False] * 3 + [True] * 2
     assert table.to_frame()["trend"].tolist() == ["n", "c", "ct", "n", "c"]
 
 

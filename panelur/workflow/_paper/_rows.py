@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Hashable, Iterator
 from dataclasses import dataclass, replace
-from functools import partial
+from itertools import groupby
 from typing import Literal
 
 from panelur._note import units_of
@@ -10,7 +10,7 @@ from panelur.core._results import Results
 from panelur.data._grid import Grid
 from panelur.exceptions import PanelError
 from panelur.numerics._types import Ints
-from panelur.workflow._battery import Drawing, Entry, Outcome, run
+from panelur.workflow._battery import Drawing, Entry, Outcome, run_all
 from panelur.workflow._findings import FORMS, Form, cd_test
 from panelur.workflow._variables import Changes, TrendChoice, settle_terms
 
@@ -97,20 +97,20 @@ def tested_row(
             panels[trend] = settle_terms(panel, trend)
         except PanelError as error:
             refusals[trend] = Outcome(reason=str(error))
-    for column in plan.columns:
-        outcome = refusals.get(column.trend) or _run(column, panels[column.trend], plan)
-        changes.warn(str(label), outcome.dropped, f"{column.entry.label} in {column.form}")
-        outcomes[column] = outcome
-        advance()
+    for form, columns in groupby(plan.columns, lambda column: column.form):
+        alike = list(columns)
+        jobs = [(c.entry, panels[c.trend]) for c in alike if c.trend in panels]
+        resample = plan.source == "bootstrap"
+        fitted = run_all(
+            jobs,
+            plan.drawing,
+            differenced=form == "differences",
+            published=False,
+            bootstrap=resample,
+        )
+        for column in alike:
+            outcomes[column] = outcome = refusals.get(column.trend) or next(fitted)
+            changes.warn(str(label), outcome.dropped, f"{column.entry.label} in {form}")
+            advance()
     row = Row(label, panels, outcomes)
     return row if row.panel is None else replace(row, cd=cd_test(row.panel))
-
-
-def _run(column: Column, panel: Grid, plan: Plan) -> Outcome:
-    """Fit by the method asked for, or by the published one if the test has no bootstrap."""
-    fit = partial(run, column.entry, panel, plan.drawing, differenced=column.form == "differences")
-    if plan.source == "bootstrap":
-        outcome = fit(published=False)
-        if outcome.either or outcome.reason:
-            return outcome
-    return fit(bootstrap=False)
