@@ -23,7 +23,7 @@ def models(frame, **options):
         pu.IPS(frame, lags="aic", **options),
         pu.LLC(frame, **options | {"trend": "n"}),
         pu.CIPS(frame, trend=options["trend"]),
-        pu.Breitung(frame, **options),
+        pu.Fisher(frame, lags=0, **options),
         pu.Union(frame, **options),
     ]
 
