@@ -62,6 +62,11 @@ def check_flag(name: str, value: Any) -> bool:
     return bool(value)
 
 
+def as_list(given: Any) -> list[Any]:
+    """Return the items of an option that takes one value or several. A string is one value."""
+    return list(given) if isinstance(given, Iterable) and not isinstance(given, str) else [given]
+
+
 def known_keywords(function: Callable[P, T]) -> Callable[P, T]:
     """Give a public function the treatment of ``read_arguments``."""
     read = read_arguments(function)

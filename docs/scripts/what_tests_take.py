@@ -9,8 +9,6 @@ from panelur.core._description import CATALOGUE, Listed, Shape
 PAGE = Path(__file__).parents[1] / "choosing.md"
 HEADER = ["Test", "Null", "Panels", "`trend`", "Other terms", "`demean`", "`x`", "Methods"]
 SHAPES = {Shape.BALANCED: "balanced", Shape.RAGGED: "unbalanced", Shape.HOLED: "with holes"}
-# These fit a trend whatever the panel's setting, so their descriptions need not refuse the others.
-ALWAYS_A_TREND = ("LeeStrazicich", "PanelLM", "TrendSlope")
 
 
 def row(test: Listed) -> list[str]:
@@ -23,7 +21,7 @@ def row(test: Listed) -> list[str]:
         f"one unit{', with holes' if takes.shape is Shape.HOLED else ''}"
         if test.of_one_unit
         else SHAPES[takes.shape],
-        "always ct" if test.name in ALWAYS_A_TREND else ", ".join(takes.trends),
+        "always ct" if takes.always_a_trend else ", ".join(takes.trends),
         "all" if takes.fits_terms else seasons,
         "no" if "demean" in takes.refuses else "yes",
         "yes" if takes.extra_variables else "no",

@@ -2,15 +2,9 @@
 
 from functools import partial
 
-import numpy as np
-from timing import SEEDS, Row, best_times, duration, walks
+from timing import Row, best_times, duration, fit, walks
 
 import panelur as pu
-
-
-def fit(test: type, y: np.ndarray, **options: str) -> float:
-    """Run a whole bootstrap of 1,999 draws with a new seed."""
-    return test(y, **options).fit("bootstrap", rng=next(SEEDS)).pvalue
 
 
 def run() -> list[Row]:
@@ -18,7 +12,10 @@ def run() -> list[Row]:
     rows = []
     for model, ar in (("level", 0.0), ("trend", 0.0), ("level", 0.3)):
         y = walks(20, 100, ar)
-        works = partial(fit, pu.IPS, y), partial(fit, pu.PanelLM, y, model=model)
+        works = (
+            partial(fit, pu.IPS, y, "bootstrap"),
+            partial(fit, pu.PanelLM, y, "bootstrap", model=model),
+        )
         ips, lm = best_times(*works, repeats=3)
         errors = f"AR({ar})" if ar else "white"
         work = f"PanelLM, one {model} break, {errors} errors, 1,999 draws, 20 by 100"

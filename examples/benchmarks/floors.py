@@ -5,7 +5,7 @@ from functools import partial
 
 import numpy as np
 import pandas as pd
-from timing import SEEDS, Row, best_time, best_times, duration, in_fresh_process, walks
+from timing import Row, best_time, best_times, duration, fit, in_fresh_process, price_levels, walks
 
 import panelur as pu
 
@@ -17,17 +17,6 @@ def draw_walks(n_units: int, n_periods: int, panels: int = 2000) -> None:
     rng = np.random.default_rng(0)
     for _ in range(panels // 10):
         rng.standard_normal((10, n_units, n_periods)).cumsum(axis=-1)
-
-
-def fit(test: type, y: np.ndarray, method: str, **options: object) -> float:
-    """Run a whole fit with a new seed."""
-    return test(y, **options).fit(method, rng=next(SEEDS)).pvalue
-
-
-def price_levels() -> pu.PanelData:
-    """Return the bundled price levels of all countries."""
-    pwt = pu.datasets.load_pwt()
-    return pu.PanelData.from_formula("log(pl_con)", pwt, entity="isocode", time="year")
 
 
 def report() -> str:

@@ -3,16 +3,11 @@
 from functools import partial
 
 import numpy as np
-from timing import SEEDS, Row, best_times, duration, peak_allocation, walks
+from timing import SEEDS, Row, best_times, duration, peak_allocation, walks, with_holes
 
 import panelur as pu
 
 TARGETS = {pu.IPS: 1.5, pu.CIPS: 4}
-
-
-def with_holes(y: np.ndarray) -> np.ndarray:
-    """Delete a tenth of the values, at random."""
-    return np.where(np.random.default_rng(1).random(y.shape) < 0.1, np.nan, y)
 
 
 def build(test: type, y: np.ndarray, **options: object) -> pu.IPS:

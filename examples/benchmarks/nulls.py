@@ -6,21 +6,9 @@ from functools import partial
 
 import joblib
 import numpy as np
-from timing import SEEDS, Row, best_time, best_times, duration, peak_allocation, walks
+from timing import Row, best_time, best_times, duration, fit, peak_allocation, walks
 
 import panelur as pu
-
-
-def draw_walks() -> None:
-    """Draw CIPS's 10,000 null panels with NumPy, in chunks that stay in the cache."""
-    rng = np.random.default_rng(0)
-    for _ in range(1000):
-        rng.standard_normal((10, 32, 123)).cumsum(axis=-1)
-
-
-def fit(test: type, y: np.ndarray, method: str, **options: int) -> float:
-    """Run a whole fit with a new seed."""
-    return test(y).fit(method, rng=next(SEEDS), **options).pvalue
 
 
 def two_workers(name: str, work: Callable[..., float]) -> Row:
@@ -40,14 +28,8 @@ def run() -> list[Row]:
     """Time default fits."""
     small, large = walks(32, 123), walks(1000, 200)
     fits = (partial(fit, pu.CIPS, y, "simulated") for y in (small, large))
-    draw, cips, big = best_times(draw_walks, *fits)
+    cips, big = best_times(*fits)
     rows = [
-        Row(
-            "CIPS, 10,000 null draws, 32 by 123",
-            f"{duration(cips)}, {cips / draw:.2f} times the drawing of the walks",
-            "1.5 times",
-            cips <= 1.5 * draw,
-        ),
         Row(
             "CIPS, 10,000 null draws, 1,000 by 200",
             f"{duration(big)}, {big / cips:.1f} times the fit at 32 by 123",

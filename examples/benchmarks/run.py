@@ -14,6 +14,7 @@ TOPICS = (
     "nulls",
     "holes",
     "scale",
+    "growth",
     "reading",
     "covariates",
     "breaks",

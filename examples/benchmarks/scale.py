@@ -1,9 +1,7 @@
-"""Small panels in a loop, growth in N and T, and very large panels."""
-
-from functools import partial
+"""Small panels in a loop, and very large panels."""
 
 import numpy as np
-from timing import Row, best_time, best_times, duration, in_fresh_process, peak_allocation, walks
+from timing import Row, best_time, duration, in_fresh_process, walks
 
 import panelur as pu
 
@@ -34,16 +32,6 @@ def repeated_fits() -> Row:
     return Row(work, measured, "about 5 ms", times[slowest] < 0.007)
 
 
-def growth(name: str) -> Row:
-    """Compare a statistic's time and memory at ten times the units and ten times the periods."""
-    fits = [partial(build, name, walks(*s)) for s in ((2000, 200), (20000, 200), (2000, 2000))]
-    costs = np.transpose([best_times(*fits), [peak_allocation(fit) for fit in fits]])
-    time, memory = (costs[1:] / costs[0]).T
-    measured = f"time {time[0]:.1f} and {time[1]:.1f}, memory {memory[0]:.1f} and {memory[1]:.1f}"
-    work = f"{name} from 2,000 by 200 to ten times N, and ten times T"
-    return Row(work, measured, "about 10 times", max(*time, *memory) < 15)
-
-
 def large_fit(name: str, n_units: int, n_periods: int, gigabytes: int) -> Row:
     """Measure a whole fit in a new process, the data and the imports included."""
     seconds, peak = in_fresh_process(whole_fit, name, n_units, n_periods)
@@ -54,6 +42,5 @@ def large_fit(name: str, n_units: int, n_periods: int, gigabytes: int) -> Row:
 
 def run() -> list[Row]:
     """Measure time and memory."""
-    rows = [repeated_fits(), *map(growth, LARGE)]
-    rows += [large_fit(name, 100_000, 100, 2) for name in LARGE]
+    rows = [repeated_fits(), *(large_fit(name, 100_000, 100, 2) for name in LARGE)]
     return rows + [large_fit(name, 10_000, 200, 1) for name in FACTOR]

@@ -11,6 +11,8 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+import panelur as pu
+
 # A new seed for every timed fit, so that none is answered from the cache of simulated nulls.
 SEEDS = count(1)
 
@@ -35,6 +37,23 @@ def walks(
     for t in range(1, n_periods):
         steps[t] += ar * steps[t - 1]
     return np.cumsum(steps, axis=0, out=steps)
+
+
+def with_holes(y: np.ndarray) -> np.ndarray:
+    """Delete a tenth of the values, at random."""
+    return np.where(np.random.default_rng(1).random(y.shape) < 0.1, np.nan, y)
+
+
+def fit(test: type, y: np.ndarray, method: str, **options: Any) -> float:
+    """Run a whole fit with a new seed."""
+    drawing = {name: options.pop(name) for name in ("reps", "n_jobs") if name in options}
+    return test(y, **options).fit(method, rng=next(SEEDS), **drawing).pvalue
+
+
+def price_levels() -> pu.PanelData:
+    """Return the bundled price levels of all countries."""
+    pwt = pu.datasets.load_pwt()
+    return pu.PanelData.from_formula("log(pl_con)", pwt, entity="isocode", time="year")
 
 
 def best_time(

@@ -139,6 +139,7 @@ class LeeStrazicich(SingleTest):
         ),
         default_method="simulated",
         refuses={"n": ALWAYS_A_TREND},
+        always_a_trend=True,
         shape=Shape.RAGGED,
         assumes=Assumptions(no_break=False),
     )

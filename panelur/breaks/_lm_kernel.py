@@ -4,7 +4,6 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 
 import numpy as np
-from scipy import special
 
 from panelur.breaks._lm_regression import LMRegression, Ratios
 from panelur.breaks._lm_search import LMSearch
@@ -13,13 +12,10 @@ from panelur.breaks._running_sums import blocks
 from panelur.inference._kernel import Output, Panels
 from panelur.inference._term_laws import UnitMoments
 from panelur.numerics._adf import choose_lags
-from panelur.numerics._lags import LagRule
-from panelur.numerics._series import (
-    cumulate,
-)
+from panelur.numerics._lags import SIGNIFICANT_LAG, LagRule
+from panelur.numerics._series import cumulate
 from panelur.numerics._types import Floats, Ints
 
-_SIGNIFICANT_LAG = special.ndtri(0.95) ** 2
 _MIN_SERIES = 64  # in a block, however many the choices of dates
 
 
@@ -136,6 +132,7 @@ def _general_to_specific(fits: list[Ratios]) -> tuple[Floats, Ints]:
     """Return the t-ratio and the place of the last fit with a significant lag, or the first's."""
     t, kept = fits[0].t, np.zeros(1, np.intp)
     for place, fit in enumerate(fits[1:], 1):
-        significant = fit.last_lag_t2 >= _SIGNIFICANT_LAG
+        assert fit.last_lag_t2 is not None
+        significant = fit.last_lag_t2 >= SIGNIFICANT_LAG
         t, kept = np.where(significant, fit.t, t), np.where(significant, place, kept)
     return t, kept

@@ -1,7 +1,7 @@
 """The ``dates``, ``n_breaks`` and ``trim`` options: checking them, and placing them in time."""
 
 import itertools
-from collections.abc import Hashable, Iterable, Mapping
+from collections.abc import Hashable, Mapping
 from dataclasses import dataclass, replace
 from numbers import Real
 from typing import Any
@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from panelur._options import check_integer, suggest
+from panelur._options import as_list, check_integer
 from panelur.breaks._regimes import candidate_dates, trimmed
 from panelur.data._dates import as_typed
 from panelur.data._grid import Grid
@@ -83,11 +83,7 @@ class BreakOption:
     def check_units(self, panel: Grid) -> None:
         """Refuse a mapping that names a unit which is not in the data."""
         if isinstance(self._given, dict):
-            known = dict.fromkeys([*panel.units, *panel.empty, *panel.x_only])
-            for unit in self._given:
-                if unit not in known:
-                    hint = suggest(unit, known)
-                    raise PanelError(f"dates names an unknown unit, {unit!r}. {hint}")
+            panel.check_named("dates", self._given)
 
     def known(self, data: Grid, room: Room) -> Ints:
         """Return the given dates as positions (units, breaks), padded; none if there are none."""
@@ -179,9 +175,7 @@ def _read_dates(dates: Dates) -> list[Any] | dict[Hashable, list[Any]]:
 
 
 def _labels(given: Any) -> list[Any]:
-    if isinstance(given, np.ndarray):
-        given = np.atleast_1d(given)
-    return list(given) if isinstance(given, Iterable) and not isinstance(given, str) else [given]
+    return as_list(np.atleast_1d(given) if isinstance(given, np.ndarray) else given)
 
 
 def _check_shared(dates: dict[Hashable, list[Any]], test: str) -> None:

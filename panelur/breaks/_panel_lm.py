@@ -154,6 +154,7 @@ class PanelLM(PanelTest):
         ),
         default_method="bootstrap",
         refuses={"n": ALWAYS_A_TREND},
+        always_a_trend=True,
         assumes=Assumptions(independence='Use fit("bootstrap").', no_break=False),
     )
     _case_type = PanelLMCase

@@ -171,7 +171,7 @@ def _serial_notes(case: UnitsCase, stationary: Bools) -> list[Note]:
             "The differences of the units that are not labelled I(0) are negatively autocorrelated "
             f"(median {correlation:.2f}). In a sample this short a lag search then takes too few "
             "lags, and false I(0) labels are more common than alpha. Confirm them with a fixed "
-            "order, such as lags=2.",
+            "order, such as lags=1.",
             "missed_lags",
         )
     ]

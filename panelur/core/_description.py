@@ -97,6 +97,7 @@ class Description:
     refuses: Mapping[Refusable, str] = field(default_factory=dict)  # each with its reason
     shape: Shape = Shape.BALANCED
     fits_terms: bool = False  # whether its regressions take the terms; else seasons are removed
+    always_a_trend: bool = False  # whether it fits a trend whatever the panel's setting
     extra_variables: bool = False
     assumes: Assumptions = Assumptions()
 

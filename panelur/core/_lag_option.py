@@ -7,7 +7,7 @@ from typing import Any, cast
 import numpy as np
 import pandas as pd
 
-from panelur._options import check_choice, check_integer, suggest
+from panelur._options import check_choice, check_integer
 from panelur.data._grid import Grid
 from panelur.data._words import extent
 from panelur.exceptions import OptionWarning, PanelError, _listing, _warn, _warn_ignored
@@ -118,12 +118,7 @@ class LagOption:
     def check_units(self, panel: Grid) -> None:
         """Refuse a mapping that names a unit which is not in the data."""
         if isinstance(self._given, dict):
-            known = panel.known_units
-            for unit in self._given:
-                if unit not in known:
-                    raise PanelError(
-                        f"lags names an unknown unit, {unit!r}. {suggest(unit, known)}"
-                    )
+            panel.check_named("lags", self._given)
 
     def demanded(self, units: pd.Index) -> Ints:
         """Return the orders that each unit must be long enough for."""

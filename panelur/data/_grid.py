@@ -1,6 +1,6 @@
 """The arrays behind a panel: the series on one calendar, and the extra variables."""
 
-from collections.abc import Hashable, Sequence
+from collections.abc import Hashable, Iterable, Sequence
 from dataclasses import dataclass, field, replace
 from typing import Any, Literal
 
@@ -131,6 +131,14 @@ class Grid:
     def known_units(self) -> dict[Hashable, None]:
         """Every unit that an option may name, also those without values, as an ordered set."""
         return dict.fromkeys([*self.units, *self.empty, *self.x_only])
+
+    def check_named(self, option: str, units: Iterable[Hashable]) -> None:
+        """Refuse an option that names a unit which is not in the data."""
+        known = self.known_units
+        for unit in units:
+            if unit not in known:
+                hint = suggest(unit, known)
+                raise PanelError(f"{option} names an unknown unit, {unit!r}. {hint}")
 
     @property
     def tested_name(self) -> str:

@@ -17,6 +17,7 @@ from panelur.core._model import Unusable
 from panelur.core._notes import leftover_note
 from panelur.core._panel_test import Needs, PanelTest
 from panelur.data._grid import Grid
+from panelur.exceptions import _warn_ignored
 from panelur.factor._base import (
     DEFACTORING_ASSUMES,
     DefactoringCase,
@@ -188,6 +189,8 @@ class Choi(PanelTest):
         self._limit = check_choice("unit_pvalues", unit_pvalues, UNIT_PVALUES) == "limit"
         option = LagOption(lags, max_lags, default=short_order)
         self._build(data, trend, demean, unusable, option)
+        if demean:
+            _warn_ignored(["demean"], "Choi removes each period's mean itself", "Leave it out.")
 
     def _make_kernel(self, setup: Setup) -> ChoiKernel:
         steps = steps_of(setup)

@@ -23,6 +23,7 @@ from panelur.factor._augmented import (
     has_light_tails,
     with_own_averages,
 )
+from panelur.factor._base import IN_DIFFERENCES
 from panelur.inference._kernel import AveragedKernel, Columns
 from panelur.inference._term_laws import laws_with_terms
 from panelur.numerics._adf import adf_residuals, choose_lags
@@ -148,8 +149,7 @@ class CSB(PanelTest):
         "Pesaran-Smith-Yamagata CSB panel unit root test",
         {"CSB": "left"},
         default_method="simulated",
-        refuses=AUGMENTED_REFUSES
-        | {"n": "it works on differences, which remove any intercept. Use trend='c'."},
+        refuses=AUGMENTED_REFUSES | IN_DIFFERENCES,
         shape=Shape.HOLED,
         extra_variables=True,
     )

@@ -30,17 +30,10 @@ from panelur.factor._unit_pvalues import UNIT_PVALUES, UnitPValues
 from panelur.inference._factor_null import FactorNull
 from panelur.inference._kernel import Output, Panels, Sampler
 from panelur.inference._laws import Normal
-from panelur.numerics._means import cross_section_mean
 from panelur.numerics._regression import least_squares, orthonormal
 from panelur.numerics._steps import Steps
 from panelur.numerics._terms import COLLINEAR, Terms
-from panelur.numerics._types import N_TERMS, Floats, Trend
-
-
-def averages(panels: Panels, terms: Terms) -> Floats:
-    """Return the mean of ``y`` and of the extra variables, (replications, series, periods)."""
-    mean = cross_section_mean(panels.y, panels.spans.mask(), terms)[:, None]
-    return mean if panels.x is None else np.concatenate([mean, panels.x], axis=1)
+from panelur.numerics._types import N_TERMS, Trend
 
 
 @dataclass(frozen=True, eq=False)
@@ -52,7 +45,7 @@ class PANICCAKernel:
 
     def __call__(self, panels: Panels, /) -> Output:
         steps = Steps(panels.spans, self.terms)
-        dy, factors = steps.differences(panels.y), np.diff(averages(panels, self.terms))
+        dy, factors = steps.differences(panels.y), np.diff(panels.averages(self.terms))
         factors = steps.shared(1).project(factors[:, :, None])
         # Each unit meets the averages over its own steps.
         seen = factors if panels.spans.is_balanced else steps.project(factors)
@@ -185,7 +178,7 @@ class PANICCA(PanelTest):
 
     def _make_kernel(self, setup: Setup) -> PANICCAKernel:
         terms = setup.data.terms
-        check_averages(setup, averages(setup.panels, terms))
+        check_averages(setup, setup.panels.averages(terms))
         return PANICCAKernel(terms, IdiosyncraticTests.of(setup, self._unit_pvalues, self._dfcor))
 
     def _needs(self, data: Grid) -> Needs:

@@ -42,6 +42,11 @@ class Panels:
         """Return the units' ADF regressions, which other kernels may share: only read them."""
         return adf(self.y, self.spans, terms, rule)
 
+    def averages(self, terms: Terms) -> Floats:
+        """Return the mean of ``y`` and the extra variables, (replications, series, periods)."""
+        mean = cross_section_mean(self.y, self.spans.mask(), terms)[:, None]
+        return mean if self.x is None else np.concatenate([mean, self.x], axis=1)
+
     def demeaned(self, terms: Terms | Trend, *, levels: bool = False) -> "Panels":
         """Remove each period's cross-section mean from ``y``; stationarity tests set ``levels``."""
         mean = cross_section_mean(self.y, self.spans.mask(), terms, levels=levels)
@@ -113,9 +118,8 @@ class AveragedKernel(PooledKernel):
         """Return ``unit_terms`` given averages ``z``; ``y`` and ``spans`` hold only ``units``."""
 
     def averages(self, panels: Panels) -> Floats:
-        """Return the mean of ``y`` and the extra variables, (replications, series, periods)."""
-        mean = cross_section_mean(panels.y, panels.spans.mask(), self.terms)[:, None]
-        return mean if panels.x is None else np.concatenate([mean, panels.x], axis=1)
+        """Return the series that the units' regressions share."""
+        return panels.averages(self.terms)
 
     def unit_terms(self, panels: Panels) -> tuple[Columns, Columns]:
         return self.given_averages(panels.y, panels.spans, self.averages(panels))

@@ -7,7 +7,14 @@ import numpy as np
 import pandas as pd
 from scipy import special
 
-from panelur._options import check_choice, check_flag, check_integer, check_number, known_keywords
+from panelur._options import (
+    as_list,
+    check_choice,
+    check_flag,
+    check_integer,
+    check_number,
+    known_keywords,
+)
 from panelur.exceptions import PanelError
 from panelur.factor._pooled_df import MOMENTS
 from panelur.inference._opoc_law import local_power, optimal_cbar
@@ -144,7 +151,7 @@ def panel_power(
     """
     grid, trend = _alternatives("c", c), check_choice("trend", trend, ("c", "ct"))
     alpha = check_number("alpha", alpha, 0, 1)
-    sizes = [check_integer("n_units", n, 1) for n in _listed(n_units)]
+    sizes = [check_integer("n_units", n, 1) for n in as_list(n_units)]
     if not sizes or max(sizes) > _MAX_UNITS:
         raise PanelError(f"n_units must be from 1 to {_MAX_UNITS}, not {n_units!r}.")
     shares = _numbers("share", share, 0, 1)
@@ -223,11 +230,7 @@ def _alternatives(name: str, given: Any) -> Floats:
 
 
 def _numbers(name: str, given: Any, low: float, high: float) -> Floats:
-    values = np.array([check_number(name, value) for value in _listed(given)])
+    values = np.array([check_number(name, value) for value in as_list(given)])
     if not len(values) or values.min() < low or values.max() > high:
         raise PanelError(f"{name} takes one or more numbers from {low:g} to {high:g}: {given!r}.")
     return values
-
-
-def _listed(given: Any) -> list[Any]:
-    return list(given) if isinstance(given, Iterable) and not isinstance(given, str) else [given]

@@ -5,7 +5,7 @@ from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import Any
 
-from panelur._options import check_choice
+from panelur._options import as_list, check_choice
 from panelur.core._description import METHODS, Method
 from panelur.core._model import Model, check_reps
 from panelur.exceptions import PanelError
@@ -92,9 +92,7 @@ def labelled(tests: Tests) -> list[tuple[str, Spec]]:
     if isinstance(tests, Mapping):
         specs = [(str(label), _as_spec(test)) for label, test in tests.items()]
     else:
-        several = isinstance(tests, Iterable) and not isinstance(tests, str)
-        listed: Any = tests if several else [tests]
-        specs = [(_label(spec), spec) for spec in map(_as_spec, listed)]
+        specs = [(_label(spec), spec) for spec in map(_as_spec, as_list(tests))]
     if not specs:
         raise PanelError("A study needs at least one test, such as panelur.IPS.")
     return specs

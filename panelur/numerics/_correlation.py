@@ -24,7 +24,7 @@ def pair_correlations(u: Floats, spans: Spans) -> Iterator[tuple[Floats, Floats]
     inside = spans.mask().astype(float)
     u = (u - u.sum(axis=-1, keepdims=True) / spans.lengths[..., None]) * inside
     square, n = u * u, spans.n_units
-    size = max(_BLOCK_PAIRS // n, 1)
+    size = max(_BLOCK_PAIRS // u[..., 0].size, 1)
     for first in range(0, n - 1, size):
         a, b = np.s_[..., first : first + size, :], np.s_[..., first:, :]
         count = inside[a] @ inside[b].mT

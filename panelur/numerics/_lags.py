@@ -10,8 +10,9 @@ from panelur.numerics._types import Floats, Ints
 Criterion = Literal["aic", "bic", "hqic", "maic", "t-stat"]
 CRITERIA: tuple[Criterion, ...] = get_args(Criterion)
 
-# The general-to-specific search keeps a lag that is significant at 10%, two-sided.
-_T_CRITICAL = 1.6448536269514722
+# The general-to-specific search keeps a lag that is significant at 10%, two-sided: its
+# squared t-ratio is at least this.
+SIGNIFICANT_LAG = 1.6448536269514722**2
 
 
 @dataclass(frozen=True, eq=False)
@@ -59,7 +60,7 @@ class Candidates:
         """Return the chosen orders. Ties go to the smaller one."""
         if criterion == "t-stat":
             order = np.arange(len(self.rss)).reshape(-1, *[1] * (self.rss.ndim - 1))
-            return (order * (self.last_lag_t2 >= _T_CRITICAL**2)).max(axis=0)
+            return (order * (self.last_lag_t2 >= SIGNIFICANT_LAG)).max(axis=0)
         tau = 2 * self.level_fit / self.rss if criterion == "maic" else 0.0  # Ng and Perron's
         return by_information(self.rss, self.rows, criterion, self.per_lag, tau)
 

@@ -160,8 +160,8 @@ class OPOC(CovariateTest):
     max_covariates : int, optional
         The most covariates, or factors, to choose. With up to 10 candidates every subset is tried.
         With more they are added one at a time, by default up to 3, since more make the test reject
-        too often; the number of candidates, or any larger one, lifts that cap. Factors are at most
-        4, and never more than half the candidates.
+        too often; the number of candidates, or any larger one, lifts that cap. Factors are by
+        default at most 4, and never more than half the candidates.
     lags : int, mapping or {"bic", "aic", "hqic", "t-stat"}
         The order of the VAR of the differences and the covariates. A search starts at 1 and is
         repeated for each set of covariates.

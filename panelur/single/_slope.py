@@ -219,6 +219,7 @@ class TrendSlope(SingleTest):
         limit=Normal(),
         refuses={"seasons": "its standard error does not allow for them."},
         shape=Shape.RAGGED,
+        always_a_trend=True,
         assumes=NO_ASSUMPTIONS,
     )
     _case_type = TrendSlopeCase

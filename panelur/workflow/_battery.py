@@ -11,7 +11,7 @@ import numpy as np
 
 from panelur import breaks, factor, independent, stationarity, system
 from panelur._note import Note
-from panelur._options import suggest
+from panelur._options import as_list, suggest
 from panelur.core._case import DEFAULT_REPS
 from panelur.core._description import Method, Shape
 from panelur.core._model import Model, case_of, check_reps, description_of
@@ -89,9 +89,7 @@ def read_tests(tests: TestChoice | Iterable[TestChoice] | None) -> list[Entry]:
     """Check the ``tests`` option. A test that is named twice runs once."""
     if tests is None:
         tests = DEFAULT_TESTS
-    many = isinstance(tests, Iterable) and not isinstance(tests, str)
-    choices: Any = tests if many else [tests]
-    entries = {entry.label: entry for entry in map(_entry, choices)}
+    entries = {entry.label: entry for entry in map(_entry, as_list(tests))}
     if not entries:
         raise PanelError("tests is empty. Name some, such as ['IPS', 'CIPS'], or leave it out.")
     return list(entries.values())

@@ -11,7 +11,7 @@ import numpy as np
 import pandas as pd
 
 from panelur._note import Note
-from panelur._options import check_flag, known_keywords
+from panelur._options import as_list, check_flag, known_keywords
 from panelur.core._model import Model
 from panelur.core._results import Results
 from panelur.core._stars import STARS_KEY, check_precision, starred, stars
@@ -140,8 +140,7 @@ def compare(
     if isinstance(results, Mapping):
         labelled = dict(zip(results, _checked(results.values()), strict=True))
         return Comparison(labelled, stars, digits)
-    many = isinstance(results, Iterable) and not isinstance(results, str)
-    items = _checked(results if many else [results])
+    items = _checked(as_list(results))
     return Comparison(dict(zip(_labels(items), items, strict=True)), stars, digits)
 
 

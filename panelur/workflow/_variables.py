@@ -7,7 +7,7 @@ from typing import Any, Literal, get_args
 import pandas as pd
 
 from panelur._note import Note, headed
-from panelur._options import check_choice
+from panelur._options import as_list, check_choice
 from panelur.classify._data import with_found_seasons
 from panelur.data import PanelData
 from panelur.data._checks import Code, has_drift
@@ -115,8 +115,7 @@ def _with_gaps(panel: Grid, gaps: Gaps | None) -> Grid:
 
 
 def _as_list(variables: Any) -> list[Hashable]:
-    many = isinstance(variables, Iterable) and not isinstance(variables, str)
-    names = list(variables) if many else [variables]
+    names = as_list(variables)
     if isinstance(variables, pd.DataFrame) or not all(isinstance(n, Hashable) for n in names):
         raise PanelError("variables must be column names or expressions such as 'log(gdp)'.")
     if twice := [name for i, name in enumerate(names) if name in names[:i]]:

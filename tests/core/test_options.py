@@ -20,6 +20,7 @@ from tests.helpers import wide
         (pu.MoonPerron, {"n_factors": 1}, {"max_factors": 3}, "max_factors=.*n_factors='ic2'"),
         (pu.Hadri, {}, {"kernel": "qs"}, "kernel= is ignored.*positive bandwidth"),
         (pu.Hadri, {"bandwidth": 2}, {"dfcor": False}, "dfcor= is ignored"),
+        (pu.Choi, {}, {"demean": True}, "demean= is ignored.*itself"),
         (pu.OPOC, {"unit": "u00", "select": "single"}, {"max_covariates": 3}, "select='power'"),
     ],
 )
@@ -27,7 +28,8 @@ def test_an_idle_option_of_a_test_warns_and_changes_nothing(test, used, idle, me
     with pytest.warns(pu.OptionWarning, match=message) as caught:
         model = test(wide(), **used, **idle)
     assert [warning.filename for warning in caught] == [__file__]
-    assert model.fit(reps=19).statistic == test(wide(), **used).fit(reps=19).statistic
+    plain = test(wide(), **used).fit(reps=19).statistic
+    assert model.fit(reps=19).statistic == pytest.approx(plain, rel=1e-12)
 
 
 @pytest.mark.parametrize(

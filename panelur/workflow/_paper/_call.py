@@ -5,7 +5,7 @@ from dataclasses import replace
 from typing import Any, get_args
 
 from panelur._note import Note
-from panelur._options import check_choice, known_keywords
+from panelur._options import as_list, check_choice, known_keywords
 from panelur.data._grid import Gaps, Grid
 from panelur.data._keys import UnknownName
 from panelur.exceptions import PanelError, _listing, _warn_ignored
@@ -120,8 +120,7 @@ def unit_root_table(
 
 
 def _read_trends(trend: Any) -> list[TrendChoice]:
-    many = isinstance(trend, Iterable) and not isinstance(trend, str)
-    given = list(trend) if many else [trend]
+    given = as_list(trend)
     if not given:
         raise PanelError("trend is empty. Name some, such as ('c', 'ct'), or leave it out.")
     valid = TRENDS if len(given) > 1 else (*TRENDS, "auto", None)
