@@ -86,7 +86,7 @@ def measure(design: Design, panels: int | None = None) -> dict[str, float]:
     return {"panels": len(rows)} | pd.DataFrame(rows).mean().round(3).to_dict()
 
 
-def compare_unit_tests(design: Design, panels: int = 60, draws: int = 39) -> pd.DataFrame:
+def compare_unit_tests(design: Design, panels: int = 500, draws: int = DRAWS) -> pd.DataFrame:
     """Return the step-down's error rate and share found, and the bound, by ``unit_test``."""
     rng, k, rows = np.random.default_rng(0), design.stationary, []
     for seed in range(panels):

@@ -9,9 +9,8 @@ from rates import headline_rates, print_tables
 import panelur as pu
 from panelur import montecarlo as mc
 
-DRAWS = 19  # the fewest with which an exact bootstrap test has a size of 5%
+DRAWS = 99
 FULL = {test.__name__: mc.Spec(test, "bootstrap", reps=DRAWS) for test in (pu.IPS, pu.CIPS)}
-POOLED = {test.__name__: mc.Spec(test, "bootstrap") for test in (pu.IPS, pu.CIPS)}
 PUBLISHED = {f"{test.__name__}, published": mc.Spec(test) for test in (pu.IPS, pu.CIPS)}
 OTHER_SHAPES = [(100, 25), (10, 200)]
 
@@ -25,22 +24,20 @@ def measure(
 
 
 def in_other_shapes(names: tuple[str, ...], reps: int) -> list[pd.DataFrame]:
-    """Return the pooled bootstraps in a wide panel, and in a long one."""
-    return [
-        measure(POOLED, names, (n, t), reps).add_suffix(f", {n} by {t}") for n, t in OTHER_SHAPES
-    ]
+    """Return the bootstraps in a wide panel, and in a long one."""
+    return [measure(FULL, names, (n, t), reps).add_suffix(f", {n} by {t}") for n, t in OTHER_SHAPES]
 
 
 def nulls(reps: int = 500) -> pd.DataFrame:
-    """Every null design. IPS at 20 by 60, which decides a report, gets a full bootstrap."""
+    """Every null design."""
     names = mc.RealisticDesign.NULLS
-    specs = PUBLISHED | {"IPS": FULL["IPS"], "CIPS": POOLED["CIPS"]}
+    specs = PUBLISHED | FULL
     tables = [measure(specs, names, (20, 60), reps), *in_other_shapes(names, reps)]
     return pd.concat(tables, axis=1)
 
 
-def power(reps: int = 200) -> pd.DataFrame:
-    """Every alternative, with full bootstraps at 20 by 60."""
+def power(reps: int = 500) -> pd.DataFrame:
+    """Every alternative."""
     names = mc.RealisticDesign.ALTERNATIVES
     return pd.concat([measure(FULL, names, (20, 60), reps), *in_other_shapes(names, reps)], axis=1)
 

@@ -11,8 +11,8 @@ from panelur.workflow._answer import DECIDERS, UNLAGGED, Answer, rejects
 from panelur.workflow._battery import Drawing, Outcome, run
 
 
-def second_orders(reps: int = 100) -> pd.DataFrame:
-    """Return how often the differences keep their unit root at 100 by 25, with 39 draws."""
+def second_orders(reps: int = 400) -> pd.DataFrame:
+    """Return how often the differences keep their unit root at 100 by 25, with 99 draws."""
     rows = {}
     for name, true_order in [("factor", 1), ("variance_break", 1), ("factor", 2)]:
         kept = []
@@ -20,7 +20,7 @@ def second_orders(reps: int = 100) -> pd.DataFrame:
             RealisticDesign(name, 100, 25).draw(np.random.default_rng(0), reps)
         ):
             panel = grid_of(np.diff(y, axis=0) if true_order == 1 else y[1:])
-            test, drawing = DECIDERS["ips"], Drawing(39, seed, None)
+            test, drawing = DECIDERS["ips"], Drawing(99, seed, None)
             by_ips = run(test, panel, drawing, published=False)
             unlagged = Outcome()
             if not rejects(by_ips):
@@ -31,14 +31,18 @@ def second_orders(reps: int = 100) -> pd.DataFrame:
     return pd.DataFrame(rows, ["IPS alone", "The report"]).T.round(1)
 
 
-def quiet_summaries(reps: int = 40) -> pd.DataFrame:
-    """Return the percentage of clean factor panels whose summary prints no note, with 199 draws.
-
-    Only the data and the deciding tests give such notes, so the other tests are left out.
-    """
+def quiet_summaries(reps: int = 200) -> pd.DataFrame:
+    """Return how the default summaries of clean factor panels look."""
     panels = RealisticDesign("factor").samples(reps, rng=0)
-    quiet = ["[1]" not in str(pu.report(panel, tests="IPS", reps=199)) for panel in panels]
-    return pd.DataFrame({"No note": [round(100 * np.mean(quiet), 1)]}, ["factor"])
+    summaries = [str(pu.report(panel)) for panel in panels]
+    lines = np.array([len(summary.splitlines()) for summary in summaries])
+    figures = {
+        "No note": 100 * np.mean(["[1]" not in summary for summary in summaries]),
+        "At most 30 lines": 100 * np.mean(lines <= 30),
+        "Median lines": np.median(lines),
+        "Most lines": lines.max(),
+    }
+    return pd.DataFrame(figures, ["factor"]).round(1)
 
 
 if __name__ == "__main__":

@@ -46,22 +46,29 @@ class Cell:
         return panel_of(replace(self.template, values=values))
 
     def outcome(self, seed: int) -> dict[str, bool]:
-        """Test one panel under both nulls, and ask the report where the wide one rejects."""
-        panel, is_null = self.panel(seed), self.design.name in RealisticDesign.NULLS
+        """Test one replication."""
+        is_null = self.design.name in RealisticDesign.NULLS
         reps = NULL_DRAWS if is_null else POWER_DRAWS
-        test = pu.Union(panel, null="wide")
-        found, wide = case_of(test).figures(), test.fit(reps=reps, rng=seed).reject()
-        # With short lags and no cointegration the two nulls are one, and so are their draws.
-        standard = wide
-        if found["cointegrated_null"] or found["lags_needed"] > max(self.design.seasons, 1) + 1:
-            standard = pu.Union(panel).fit(reps=reps, rng=seed).reject()
-        row = {"Standard": standard, "Wide": wide}
-        if is_null:
-            firm = confirmed = wide and not found["faint_factor"]
-            if confirmed:
-                firm = pu.report(panel, tests="IPS", reps=reps, rng=seed).firm.fillna(False).item()
-            row |= {"Firm, IPS": firm, "Firm, Union": confirmed and standard}
-        return row
+        return verdicts(self.panel(seed), reps, seed, self.design.seasons, with_firm=is_null)
+
+
+def verdicts(
+    panel: pu.PanelData, reps: int, seed: int, seasons: int = 1, *, with_firm: bool = True
+) -> dict[str, bool]:
+    """Test a panel under both nulls, and ask the report where the wide one rejects."""
+    test = pu.Union(panel, null="wide")
+    found, wide = case_of(test).figures(), test.fit(reps=reps, rng=seed).reject()
+    # With short lags and no cointegration the two nulls are one, and so are their draws.
+    standard = wide
+    if found["cointegrated_null"] or found["lags_needed"] > max(seasons, 1) + 1:
+        standard = pu.Union(panel).fit(reps=reps, rng=seed).reject()
+    row = {"Standard": standard, "Wide": wide}
+    if with_firm:
+        firm = confirmed = wide and not found["faint_factor"]
+        if confirmed:
+            firm = pu.report(panel, tests="IPS", reps=reps, rng=seed).firm.fillna(False).item()
+        row |= {"Firm, IPS": firm, "Firm, Union": confirmed and standard}
+    return row
 
 
 CELLS = {
@@ -96,6 +103,12 @@ def nulls(reps: int = 500) -> pd.DataFrame:
     return table
 
 
+def factor(reps: int = 3000) -> pd.DataFrame:
+    """Measure the factor design more closely."""
+    outcomes = pd.DataFrame(map(CELLS["nulls"]["factor"].outcome, range(reps)))
+    return (100 * outcomes.mean()).round(1).to_frame("factor").T
+
+
 def alternatives(reps: int = 500) -> pd.DataFrame:
     """Measure the 13 designs with stationary units, at 20 by 60."""
     return rates("alternatives", reps)
@@ -117,4 +130,4 @@ def incomplete(reps: int = 200) -> pd.DataFrame:
 
 
 if __name__ == "__main__":
-    print_tables(__doc__, [nulls, alternatives, short, long, incomplete])
+    print_tables(__doc__, [nulls, factor, alternatives, short, long, incomplete])
