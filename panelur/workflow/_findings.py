@@ -9,11 +9,12 @@ from panelur.core._model import attempt, case_of
 from panelur.core._results import Results
 from panelur.data._grid import Grid
 from panelur.exceptions import PanelError
+from panelur.factor import PANIC
 from panelur.factor._count import FactorCount, count_factors
 from panelur.independent import IPS, PesaranCD
 from panelur.numerics._terms import Terms
 from panelur.workflow._answer import Answer, find_answer
-from panelur.workflow._battery import Drawing, Entry, Outcome, run_all
+from panelur.workflow._battery import Drawing, Entry, Outcome, needs_block, run_all
 from panelur.workflow._variables import Changes, TrendChoice, settle_terms, with_intercept
 
 Form = Literal["levels", "differences"]
@@ -49,6 +50,10 @@ class Findings:
     @property
     def deciding(self) -> dict[Form, Outcome]:
         return {"levels": self.answer.levels, "differences": self.answer.differences}
+
+    @property
+    def factors_on_block(self) -> bool:
+        return needs_block(PANIC, self.panel)
 
 
 def examine(
@@ -100,7 +105,8 @@ def _dependence(panel: Grid) -> tuple[Results | None, FactorCount | None]:
     """Return the CD test and the number of factors."""
     cd, panel = cd_test(panel), _with_dependence(panel)
     try:
-        return cd, count_factors(with_intercept(panel))
+        sample = panel.balance() if needs_block(PANIC, panel) else panel
+        return cd, count_factors(with_intercept(sample))
     except PanelError:
         return cd, None
 

@@ -48,7 +48,8 @@ def report_summary(
 def _head(found: Findings) -> dict[str, str]:
     panel = found.panel
     head = {"Sample": f"{describe_sample(panel)}, {panel.nobs:,} observations"}
-    if any(outcome.on_block and outcome.either for outcome in found.outcomes.values()):
+    on_block = [outcome for outcome in found.outcomes.values() if outcome.on_block]
+    if (found.factors and found.factors_on_block) or any(o.either for o in on_block):
         head["Balanced block"] = describe_sample(panel.balance())
     head["Deterministic terms"] = describe_deterministic(panel)
     if found.plan.trend == "auto":
@@ -74,6 +75,8 @@ def _factors(found: Findings) -> str:
         return "the factors cannot be counted"
     count, most = found.factors
     text = "1 factor by IC2" if count == 1 else f"{count} factors by IC2"
+    if found.factors_on_block:
+        text += " on the block"
     return f"{text}, the most tried" if count == most else text
 
 
