@@ -92,7 +92,8 @@ class UnitsCase(PanelCase):
 
     def joint_draws(self, reps: int, scheme: Scheme, runner: Runner) -> Floats:
         """Return (1 + reps, units): the data's statistics, then those of the bootstrap."""
-        draws = resample([self.kernel], self.sampler("bootstrap", scheme), reps, runner, _t_ratios)
+        sampler = self.sampler("bootstrap", scheme)
+        draws = resample([self.kernel], [self.output], sampler, reps, runner, _t_ratios)
         first, *others = np.concatenate([_t_ratios([self.output]), *draws], axis=1)
         if not others:
             return first

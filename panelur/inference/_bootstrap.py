@@ -24,14 +24,19 @@ class Drawn(NamedTuple):
 
 def resample(
     kernels: Sequence[Kernel],
+    observed: Sequence[Output],
     sampler: Sampler,
     reps: int,
     runner: Runner,
     keep: Callable[[list[Output]], T],
 ) -> Iterator[T]:
-    """Yield what ``keep`` takes from the kernels' outputs on each chunk of draws."""
+    """Yield what ``keep`` takes from the kernels' outputs on each chunk of draws.
+
+    A figure that differs from the ``observed`` one by rounding alone is made equal to it.
+    """
     size = draws_in_chunk(sampler.spans)
-    return runner.run(partial(_chunk, kernels, sampler, keep), reps, size, "Bootstrap")
+    figures = [Output(output.statistics, output.units) for output in observed]
+    return runner.run(partial(_chunk, kernels, figures, sampler, keep), reps, size, "Bootstrap")
 
 
 def bootstrap(
@@ -48,7 +53,7 @@ def bootstrap(
     units = [output.units.get("statistic") for output in observed]
     statistics: list[list[Columns]] = [[] for _ in kernels]
     counts = [np.ones((2, 1)) for _ in kernels]
-    for tallies in resample(kernels, sampler, reps, runner, partial(_tallies, units)):
+    for tallies in resample(kernels, observed, sampler, reps, runner, partial(_tallies, units)):
         for k, (drawn, count) in enumerate(tallies):
             statistics[k].append(drawn)
             counts[k] = counts[k] + count
@@ -63,12 +68,29 @@ def bootstrap(
 
 def _chunk(
     kernels: Sequence[Kernel],
+    observed: Sequence[Output],
     sampler: Sampler,
     keep: Callable[[list[Output]], T],
     rng: np.random.Generator,
     size: int,
 ) -> T:
-    return keep(on_draws(kernels, sampler, rng, size))
+    pairs = zip(on_draws(kernels, sampler, rng, size), observed, strict=True)
+    return keep(
+        [Output(_tied(a.statistics, b.statistics), _tied(a.units, b.units)) for a, b in pairs]
+    )
+
+
+def _tied(drawn: Columns, observed: Columns) -> Columns:
+    """Restore the ties that rounding broke, which count for the null hypothesis.
+
+    Random signs often give back a series that has few shocks, such as a peg that moved once.
+    """
+    tied = dict(drawn)
+    for name in drawn.keys() & observed.keys():
+        values, own = drawn[name], observed[name]
+        if values.dtype == float:
+            tied[name] = np.where(np.isclose(values, own, rtol=1e-9, atol=1e-12), own, values)
+    return tied
 
 
 def _tallies(

@@ -3,7 +3,7 @@
 A kernel asks for single precision with a method ``takes_single(spans)``. It must then get its
 results from regressions that raise ``TooFewDigits`` when they cannot vouch for them, and the same
 draws are repeated in double. A sampler may save the conversion with a method ``draw_single``, which
-uses its random numbers just as ``draw`` does.
+uses its random numbers just as ``draw`` does, or raises the same error.
 """
 
 import contextlib

@@ -1,6 +1,7 @@
 """The autoregressions that the sieve bootstraps filter differences with."""
 
 from dataclasses import dataclass
+from functools import cached_property
 from typing import Self
 
 import numpy as np
@@ -17,13 +18,16 @@ from panelur.numerics._autoregression import (
 )
 from panelur.numerics._long_run import autocovariance_sums
 from panelur.numerics._pooled_autoregression import pooled_yule_walker
-from panelur.numerics._single import by_date, by_series, single
+from panelur.numerics._single import TooFewDigits, by_date, by_series, single
 from panelur.numerics._spans import Spans
 from panelur.numerics._steps import Steps
 from panelur.numerics._types import Floats, Ints
 
 _REACH = 24  # the lags of a first-order autoregression that count
 _CORRECTING_ROUNDS = 3
+# Random signs often give back a series that has fewer moves than this above such a share of its
+# largest.
+_FEW_MOVES, _NEGLIGIBLE = 12, 1e-3
 
 
 @dataclass(frozen=True, eq=False)
@@ -77,11 +81,19 @@ class Sieve:
         u[:, :n_units] += self.loadings @ u[:, series:]
         return u[:, :series]
 
+    @cached_property
+    def _repeats_a_series(self) -> bool:
+        size = np.abs(np.concatenate([self.shocks, self.run(self.shocks.copy())], axis=1))
+        moves = (size > _NEGLIGIBLE * size.max(axis=-1, keepdims=True)).sum(axis=-1)
+        return bool(((moves > 0) & (moves < _FEW_MOVES)).any())
+
     def run_single(self, signs: Floats, lead: int = 0) -> Floats:
         """Run one panel's own shocks, times ``signs`` (draws, periods), in single precision.
 
         The series get ``lead`` periods of zeros before them.
         """
+        if self._repeats_a_series:
+            raise TooFewDigits  # to tell a tie with the data from a near miss
         (n_series, periods), size = self.shocks.shape[1:], len(signs)
         u = np.zeros((lead + periods, size, n_series), np.float32)
         np.einsum(
