@@ -22,7 +22,6 @@ from panelur.classify._labelling import (
     UnitTest,
 )
 from panelur.classify._plot import Evidence, plot_labels
-from panelur.classify._unit_roots import RATIOS
 from panelur.core._stars import STARS_KEY, starred
 from panelur.core._summary import (
     Displayed,
@@ -34,6 +33,7 @@ from panelur.core._summary import (
 )
 from panelur.core._table import Table
 from panelur.data._grid import Grid
+from panelur.inference._bootstrap import RATIOS
 from panelur.numerics._types import Trend
 
 if TYPE_CHECKING:

@@ -14,7 +14,7 @@ from panelur.core._model import Unusable
 from panelur.core._panel_case import PanelCase
 from panelur.core._panel_test import Needs, PanelTest
 from panelur.data._grid import Grid
-from panelur.inference._bootstrap import resample
+from panelur.inference._bootstrap import RATIOS, resample
 from panelur.inference._kernel import Kernel, Output, Panels, Sampler
 from panelur.inference._multiple_testing import standardise
 from panelur.inference._runner import Runner
@@ -29,7 +29,6 @@ from panelur.system._union_kernel import UnitRegressions
 
 # A random walk's T (estimated root - 1) falls below minus this about one time in ten.
 _CHANCE_REVERSION = {"n": 5.7, "c": 11.2, "ct": 18.1}
-RATIOS = ("statistic", "gls", "plain")  # the columns that can hold a unit's t-ratios
 _MIN_DOF = 3  # with fewer a t-ratio has no variance
 _DESCRIPTION = Description(
     "Unit root tests of each unit",

@@ -13,6 +13,7 @@ from panelur.inference._runner import Runner, draws_in_chunk
 from panelur.numerics._types import Floats
 
 T = TypeVar("T")
+RATIOS = ("statistic", "gls", "plain")  # the columns that can hold a unit's test statistics
 
 
 class Drawn(NamedTuple):
@@ -35,7 +36,10 @@ def resample(
     A figure that differs from the ``observed`` one by rounding alone is made equal to it.
     """
     size = draws_in_chunk(sampler.spans)
-    figures = [Output(output.statistics, output.units) for output in observed]
+    figures = [
+        Output(o.statistics, {name: o.units[name] for name in RATIOS if name in o.units})
+        for o in observed
+    ]
     return runner.run(partial(_chunk, kernels, figures, sampler, keep), reps, size, "Bootstrap")
 
 
@@ -80,16 +84,16 @@ def _chunk(
     )
 
 
+@np.errstate(invalid="ignore")
 def _tied(drawn: Columns, observed: Columns) -> Columns:
     """Restore the ties that rounding broke, which count for the null hypothesis.
 
     Random signs often give back a series that has few shocks, such as a peg that moved once.
     """
     tied = dict(drawn)
-    for name in drawn.keys() & observed.keys():
-        values, own = drawn[name], observed[name]
-        if values.dtype == float:
-            tied[name] = np.where(np.isclose(values, own, rtol=1e-9, atol=1e-12), own, values)
+    for name, own in observed.items():
+        near = np.abs(drawn[name] - own) < 1e-9 * np.abs(own) + 1e-12
+        tied[name] = np.where(near, own, drawn[name])
     return tied
 
 
