@@ -81,7 +81,7 @@ def codes(frame: pd.DataFrame) -> set[str]:
     return set(pu.PanelData(frame, gaps="keep").check()["code"])
 
 
-def clean(reps: int = 90) -> pd.DataFrame:
+def clean(reps: int = 900) -> pd.DataFrame:
     """Return the percentage of clean panels with any finding. Roots and calendars take turns."""
     rows: dict[str, dict[str, int]] = {name: {} for name in SHOCKS}
     for seed, (name, shocks) in enumerate(SHOCKS.items()):
@@ -187,7 +187,7 @@ FAULTS = {  # the code to find, the root of the clean panel, and the fault
 }
 
 
-def faults(reps: int = 40) -> pd.DataFrame:
+def faults(reps: int = 400) -> pd.DataFrame:
     """Return how often each fault changes the verdict of IPS or CIPS, and is found, at 20 by 40."""
     n, t = 20, 40
     critical = pu.CIPS(series(np.random.default_rng(0), n, t)).fit().critical_values[0.05]
@@ -215,7 +215,7 @@ def faults(reps: int = 40) -> pd.DataFrame:
     return pd.DataFrame(rows).T
 
 
-def dominance(reps: int = 25) -> pd.DataFrame:
+def dominance(reps: int = 400) -> pd.DataFrame:
     """Return the percentage of results with the note ``dominant_unit``, at 20 by 40."""
 
     def mixed(rng: Rng) -> np.ndarray:
@@ -242,7 +242,7 @@ def dominance(reps: int = 25) -> pd.DataFrame:
     return pd.DataFrame(rows).T
 
 
-def realistic(reps: int = 50) -> pd.DataFrame:
+def realistic(reps: int = 500) -> pd.DataFrame:
     """Return the percentage of panels with each code, on unit root designs without drifts."""
     rows = {}
     for name in ("prices_blocks", "prices_fitted", "mixed_ar", "variance_break", "student3"):

@@ -1,5 +1,6 @@
 """What the benchmarks share: panels, clocks, a fresh process and the row that they report."""
 
+import importlib
 import multiprocessing
 import sys
 import time
@@ -84,7 +85,10 @@ def peak_allocation(work: Callable[[], object]) -> int:
 
 
 def in_fresh_process(work: Callable[..., object], *args: Any) -> tuple[float, int]:
-    """Return the seconds of ``work(*args)`` in a new interpreter, and its peak resident bytes."""
+    """Return the seconds of ``work(*args)`` in a new interpreter, and its peak resident bytes.
+
+    Imports are not timed.
+    """
     with ProcessPoolExecutor(1, multiprocessing.get_context("spawn")) as pool:
         return pool.submit(_measure, work, *args).result()
 
@@ -95,6 +99,8 @@ def duration(seconds: float) -> str:
 
 
 def _measure(work: Callable[..., object], *args: Any) -> tuple[float, int]:
+    for name in ("joblib", "tqdm", "statsmodels.iolib"):  # panelur imports them at first use
+        importlib.import_module(name)
     seconds = best_time(lambda: work(*args), 1)
     if sys.platform == "linux":  # getrusage would report the parent's peak if that is higher
         with open("/proc/self/status") as status:

@@ -10,9 +10,9 @@ from panelur.data._checks import Code, data_notes
 _ABOUT_ROOTS = (Null.UNIT_ROOT, Null.DEFACTORED_UNIT_ROOT, Null.STATIONARY)
 
 
-def notes_on_data(case: Case, verdict: Verdict) -> list[Note]:
-    """Return what was lost from the data, and what in them would mislead this test."""
-    description, codes = case.description, set(Code)
+def notes_on_data(case: Case, verdict: Verdict, *, findings: bool) -> list[Note]:
+    """Return what in the data would mislead this test; ``findings`` adds those of the checks."""
+    description, codes = case.description, set(Code) if findings else set()
     kind = description.hypotheses.kind
     # A break looks like a unit root, so it matters only where the test has found one.
     finds_root = kind in _ABOUT_ROOTS and verdict.rejects == (kind is Null.STATIONARY)

@@ -30,6 +30,7 @@ from panelur.core._summary import (
     make_summary,
 )
 from panelur.core._table import Table
+from panelur.data._checks import Code
 from panelur.inference._laws import LEVELS, Empirical
 from panelur.inference._schemes import Scheme
 from panelur.numerics._types import Trend
@@ -298,10 +299,18 @@ class Results(Displayed):
 
     @cached_property
     def _notes(self) -> list[Note]:
+        return self._noted(findings=True)
+
+    @cached_property
+    def _own_notes(self) -> list[Note]:
+        findings = set(Code)
+        return [note for note in self._noted(findings=False) if note.code not in findings]
+
+    def _noted(self, *, findings: bool) -> list[Note]:
         case, verdict = self._case, self._verdict
-        notes, law = notes_on_data(case, verdict) + case.notes(verdict), verdict.law
-        if isinstance(law, Empirical):
-            notes += draws_notes(law, self.pvalue, self.pvalue_se or 0.0)
+        notes = notes_on_data(case, verdict, findings=findings) + case.notes(verdict)
+        if isinstance(verdict.law, Empirical):
+            notes += draws_notes(verdict.law, self.pvalue, self.pvalue_se or 0.0)
         return notes
 
     if not TYPE_CHECKING:  # type checkers would take any attribute for granted
@@ -310,3 +319,8 @@ class Results(Displayed):
             if hasattr(type(self), name):  # a property raised the error: let it show
                 return object.__getattribute__(self, name)
             raise missing_attribute(self, name)
+
+
+def own_notes(results: Results | None) -> list[Note]:
+    """Return a test's notes less the findings in the data, which are then not looked for."""
+    return list(results._own_notes) if results else []

@@ -27,7 +27,7 @@ _REACH = 24  # the lags of a first-order autoregression that count
 _CORRECTING_ROUNDS = 3
 # Random signs often give back a series that has fewer moves than this above such a share of its
 # largest.
-_FEW_MOVES, _NEGLIGIBLE = 12, 1e-3
+_FEW_MOVES, _NEGLIGIBLE = 9, 1e-3
 
 
 @dataclass(frozen=True, eq=False)

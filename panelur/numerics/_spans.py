@@ -6,7 +6,7 @@ from typing import Self
 
 import numpy as np
 
-from panelur.numerics._single import at_dates, is_single, like
+from panelur.numerics._single import at_dates, like
 from panelur.numerics._types import Bools, Floats, Ints
 
 
@@ -160,11 +160,7 @@ class Spans:
 
     def hold_flat(self, y: Floats) -> Floats:
         """Hold ``y`` (..., units, periods) flat wherever a unit is not observed."""
-        if self.is_balanced:
-            return y
-        if self.observed is not None or is_single(y):
-            return at_dates(y, self.held_dates)
-        return y[..., np.arange(self.n_units)[:, None], self.held_dates]
+        return y if self.is_balanced else at_dates(y, self.held_dates)
 
 
 def longest_runs(observed: Bools) -> tuple[Ints, Ints]:

@@ -6,8 +6,7 @@ from typing import Self
 
 from panelur._note import Note, headed
 from panelur.classify._data import notes_on_data
-from panelur.core._results import Results
-from panelur.data._checks import Code
+from panelur.core._results import own_notes
 from panelur.workflow._battery import Outcome
 from panelur.workflow._doubts import merge_notes
 from panelur.workflow._findings import Findings
@@ -54,7 +53,7 @@ def _on_verdict(found: Findings) -> Iterator[_Remark]:
     else:
         decisive.append((answer.test.label, "differences", answer.differences))
     for test, form, outcome in [] if answer.is_dummy else decisive:
-        notes = [*_reason(outcome), *_own_notes(outcome.bootstrap)]
+        notes = [*_reason(outcome), *own_notes(outcome.bootstrap)]
         yield from (_Remark(test, form, note) for note in notes if note.code not in _IN_THE_ANSWER)
     for (form, test), outcome in found.outcomes.items():
         yield from (_Remark(test, form, note) for note in _reason(outcome))
@@ -63,8 +62,8 @@ def _on_verdict(found: Findings) -> Iterator[_Remark]:
 def _on_tests(found: Findings) -> Iterator[_Remark]:
     answer = found.answer
     for (form, test), outcome in found.outcomes.items():
-        drawn = _own_notes(outcome.bootstrap)
-        published = _own_notes(outcome.published)
+        drawn = own_notes(outcome.bootstrap)
+        published = own_notes(outcome.published)
         if outcome.bootstrap:
             alike = {note.code for note in drawn}.union(_ABOUT_DRAWS)
             published = [note if note.code in alike else _cured(note) for note in published]
@@ -72,14 +71,8 @@ def _on_tests(found: Findings) -> Iterator[_Remark]:
     if answer.union is not answer.levels:
         notes = [*answer.union.dropped]
         if answer.order != 0:
-            notes += [*_reason(answer.union), *_own_notes(answer.union.bootstrap)]
+            notes += [*_reason(answer.union), *own_notes(answer.union.bootstrap)]
         yield from (_Remark("Union", "levels", note) for note in notes)
-
-
-def _own_notes(results: Results | None) -> list[Note]:
-    """Return a test's notes, less the findings in the data: the report states those once."""
-    findings = set(Code)
-    return [note for note in results.notes if note.code not in findings] if results else []
 
 
 def _reason(outcome: Outcome) -> list[Note]:

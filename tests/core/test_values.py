@@ -104,11 +104,20 @@ def test_nothing_that_a_result_hands_out_leads_back_into_it():
 
 
 def test_notes_are_not_worked_out_unless_they_are_read(monkeypatch):
-    monkeypatch.setattr(_results, "notes_on_data", lambda *_: 1 / 0)
+    monkeypatch.setattr(_results, "notes_on_data", lambda *_, **__: 1 / 0)
     result = pu.IPS(wide()).fit()
     assert result.to_frame().loc["W_tbar", "pvalue"] == result.pvalue
     with pytest.raises(ZeroDivisionError):
         result.summary()
+
+
+def test_a_tests_own_notes_are_all_but_the_findings_in_the_data():
+    frame = wide(factors=1)
+    frame.iloc[20, 3] += 500
+    result = pu.IPS(frame).fit()
+    own = _results.own_notes(result)
+    assert own == [note for note in result.notes if note.code != "outlier"] != result.notes
+    assert "dependence" in [note.code for note in own]
 
 
 def test_a_note_keeps_its_code_and_units_in_a_pickle():

@@ -11,7 +11,7 @@ from panelur.inference._kernel import evaluate
 from panelur.inference._runner import Runner
 from panelur.inference._schemes import SCHEMES
 from panelur.inference._simulation import NULLS
-from tests.helpers import draw_panels, rejection_rates, wide
+from tests.helpers import draw_panels, in_double, rejection_rates, wide
 
 
 def test_pvalues_count_the_draws_at_least_as_extreme(q):
@@ -48,6 +48,9 @@ def test_unit_order_and_scale_do_not_move_the_pvalue():
     frame = wide(ragged=True, factors=1, ar=0.3)
     changed = frame.iloc[:, ::-1] * np.logspace(-6, 6, 8)
     first, second = (pu.IPS(f).fit("bootstrap", reps=199) for f in (frame, changed))
+    assert first.statistics["pvalue"].equals(second.statistics["pvalue"])
+    with in_double():  # single precision shows in the critical values' last digits
+        first, second = (pu.IPS(f).fit("bootstrap", reps=199) for f in (frame, changed))
     np.testing.assert_allclose(first.statistics, second.statistics)
 
 
@@ -120,7 +123,8 @@ def test_every_draw_is_demeaned_like_the_data(holes):
     if holes:
         frame.iloc[10:13, 0] = np.nan
     model = pu.IPS(pu.PanelData(frame, gaps="keep"), demean=True, lags=2)
-    result, case = model.fit("bootstrap", reps=99, rng=3), case_of(model)
+    with in_double():
+        result, case = model.fit("bootstrap", reps=99, rng=3), case_of(model)
     raw = case.resampler("sieve_wild").draw(Runner.from_options(3, None, False).generator(), 99)
     demeaned, plain = (
         np.sort(evaluate(case.kernel, drawn).statistics["W_tbar"])

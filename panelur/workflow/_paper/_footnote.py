@@ -7,7 +7,7 @@ import numpy as np
 from panelur._note import Note
 from panelur.core._dominance import DOMINANT
 from panelur.core._lag_option import criterion_name
-from panelur.core._results import Results
+from panelur.core._results import Results, own_notes
 from panelur.core._stars import STARS_KEY
 from panelur.core._summary import TREND_NAMES
 from panelur.core._table import printable
@@ -106,7 +106,7 @@ def _dependence(rows: Sequence[Row]) -> Iterator[str]:
         (column.entry.label, row.label)
         for row in rows
         for column, results in row.fitted()
-        if any(note.code == "dependence" for note in results.notes)
+        if any(note.code == "dependence" for note in own_notes(results))
     ]
     if doubted:
         tests, variables = (joined(dict.fromkeys(names)) for names in zip(*doubted, strict=True))

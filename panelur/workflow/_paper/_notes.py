@@ -6,6 +6,7 @@ from panelur._note import Note, combined, headed, units_of
 from panelur.classify._data import notes_on_data
 from panelur.core._description import Null
 from panelur.core._dominance import DOMINANT
+from panelur.core._results import own_notes
 from panelur.data._checks import Code
 from panelur.workflow._doubts import merge_notes
 from panelur.workflow._paper._rows import Row
@@ -22,7 +23,7 @@ def on_data(row: Row) -> list[Note]:
     notes = notes_on_data(panel, unit_root_stands=root_stands)
     notes += [note for outcome in row.outcomes.values() for note in outcome.dropped]
     notes += [
-        note for _, results in row.fitted() for note in results.notes if note.code == DOMINANT
+        note for _, results in row.fitted() for note in own_notes(results) if note.code == DOMINANT
     ]
     return _by_code(notes)
 
@@ -30,13 +31,13 @@ def on_data(row: Row) -> list[Note]:
 def all_notes(rows: Sequence[Row]) -> list[Note]:
     """Return the notes on the data, then each reason and doubt about the tests once."""
     data = [headed(note, str(row.label)) for row in rows for note in on_data(row)]
-    about_data = {*Code, DOMINANT}
     doubts = []
     for row in rows:
         for column, outcome in row.outcomes.items():
             source = f"{column.entry.label} on {row.label} in {column.form}"
-            notes = outcome.either.notes if outcome.either else [Note(outcome.reason, "cannot_run")]
-            doubts += [(source, note) for note in notes if note.code not in about_data]
+            ran = outcome.either
+            notes = own_notes(ran) if ran else [Note(outcome.reason, "cannot_run")]
+            doubts += [(source, note) for note in notes if note.code != DOMINANT]
     return [*data, *merge_notes(doubts)]
 
 
