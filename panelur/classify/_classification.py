@@ -47,6 +47,7 @@ _PROCEDURES = {
     "fdr": "Benjamini-Hochberg, false discovery rate {:g}",
     "covariate": "iterated OPOC tests, each at the level {:g}",
 }
+_NEARLY_ALL = 0.9
 _UNDECIDED = "An undecided unit rejects neither a unit root nor stationarity."
 
 
@@ -191,9 +192,9 @@ class Classification(Displayed):
         return f"<Classification ({self.procedure}): {self.counts.to_dict()}>"
 
     def _undecided_note(self) -> list[Note]:
-        """Say why no unit has a label, or none is I(0) although some must be."""
+        """Say why hardly any unit has a label, or none is I(0) although some must be."""
         fewest = self._labelling.fewest_stationary
-        if self.stationary or not (fewest or self.counts[UNDECIDED] == self.n_units):
+        if self.stationary or not (fewest or self.counts[UNDECIDED] >= _NEARLY_ALL * self.n_units):
             return []
         periods = np.median(self._data.spans.lengths)
         text = f"No unit is labelled I(0): {periods:.0f} periods give one unit's test little power"

@@ -103,6 +103,17 @@ def test_weak_evidence_in_many_units_gives_a_bound_and_a_reason_but_no_label():
     assert plain.min_stationary_share == 1 and "undecided" not in codes(plain)
 
 
+def test_a_lone_label_among_undecided_units_still_gets_the_advice():
+    pwt = pu.datasets.load_pwt()
+    rich = "AUS AUT BEL CAN CHE DEU DNK ESP FIN FRA GBR ITA JPN NLD NOR NZL PRT SWE USA".split()
+    rows = pwt[pwt["isocode"].isin(rich) & (pwt["year"] >= 1973)]
+    found = pu.Classify.from_formula("log(pl_con)", rows, entity="isocode", time="year").fit()
+    assert found.counts.to_dict() == {"I(0)": 0, "I(1)": 1, "undecided": 18}
+    assert found.min_stationary_share == 0 and "undecided" in codes(found)
+    decided = pu.Classify(wide(5, 2000)).fit(reps=99)
+    assert decided.counts["I(1)"] > 1 and "undecided" not in codes(decided)
+
+
 @pytest.mark.parametrize(
     ("options", "message"),
     [
