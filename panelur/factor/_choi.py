@@ -17,7 +17,7 @@ from panelur.core._model import Unusable
 from panelur.core._notes import leftover_note
 from panelur.core._panel_test import Needs, PanelTest
 from panelur.data._grid import Grid
-from panelur.exceptions import _warn_ignored
+from panelur.exceptions import OptionWarning, _warn
 from panelur.factor._base import (
     DEFACTORING_ASSUMES,
     DefactoringCase,
@@ -149,7 +149,7 @@ class Choi(PanelTest):
         Z = \frac{1}{\sqrt{N}} \sum_i \Phi^{-1}(p_i).
 
     ``Z``, the headline, is the inverse normal combination, ``Pm`` the standardised Fisher one and
-    ``L_star`` the logit one. ``demean`` makes no difference.
+    ``L_star`` the logit one. ``demean`` changes no statistic, only the bootstrap's draws.
 
     References
     ----------
@@ -190,7 +190,11 @@ class Choi(PanelTest):
         option = LagOption(lags, max_lags, default=short_order)
         self._build(data, trend, demean, unusable, option)
         if demean:
-            _warn_ignored(["demean"], "Choi removes each period's mean itself", "Leave it out.")
+            _warn(
+                "demean= changes no statistic, because Choi removes each period's mean itself. "
+                "Leave it out.",
+                OptionWarning,
+            )
 
     def _make_kernel(self, setup: Setup) -> ChoiKernel:
         steps = steps_of(setup)

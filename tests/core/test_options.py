@@ -20,7 +20,6 @@ from tests.helpers import wide
         (pu.MoonPerron, {"n_factors": 1}, {"max_factors": 3}, "max_factors=.*n_factors='ic2'"),
         (pu.Hadri, {}, {"kernel": "qs"}, "kernel= is ignored.*positive bandwidth"),
         (pu.Hadri, {"bandwidth": 2}, {"dfcor": False}, "dfcor= is ignored"),
-        (pu.Choi, {}, {"demean": True}, "demean= is ignored.*itself"),
         (pu.OPOC, {"unit": "u00", "select": "single"}, {"max_covariates": 3}, "select='power'"),
     ],
 )
@@ -28,7 +27,14 @@ def test_an_idle_option_of_a_test_warns_and_changes_nothing(test, used, idle, me
     with pytest.warns(pu.OptionWarning, match=message) as caught:
         model = test(wide(), **used, **idle)
     assert [warning.filename for warning in caught] == [__file__]
-    plain = test(wide(), **used).fit(reps=19).statistic
+    assert model.fit(reps=19).statistic == test(wide(), **used).fit(reps=19).statistic
+
+
+def test_choi_warns_that_demeaning_changes_no_statistic():
+    with pytest.warns(pu.OptionWarning, match="demean= changes no statistic.*itself") as caught:
+        model = pu.Choi(wide(), demean=True)
+    assert [warning.filename for warning in caught] == [__file__]
+    plain = pu.Choi(wide()).fit(reps=19).statistic
     assert model.fit(reps=19).statistic == pytest.approx(plain, rel=1e-12)
 
 
