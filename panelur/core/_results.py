@@ -30,7 +30,6 @@ from panelur.core._summary import (
     make_summary,
 )
 from panelur.core._table import Table
-from panelur.data._checks import Code
 from panelur.inference._laws import LEVELS, Empirical
 from panelur.inference._schemes import Scheme
 from panelur.numerics._types import Trend
@@ -303,8 +302,7 @@ class Results(Displayed):
 
     @cached_property
     def _own_notes(self) -> list[Note]:
-        findings = set(Code)
-        return [note for note in self._noted(findings=False) if note.code not in findings]
+        return self._noted(findings=False)
 
     def _noted(self, *, findings: bool) -> list[Note]:
         case, verdict = self._case, self._verdict
